@@ -3,6 +3,7 @@
 from pvcore.batch.stream import fit_many
 from pvcore.curves import Curve, read_curve, read_curves
 from pvcore.de import Optimizer, minimize, option, search
+from pvcore.diagnostics import Diagnostic
 from pvcore.diode import current
 from pvcore.errors import InputError
 from pvcore.export.files import save
@@ -19,6 +20,7 @@ from pvcore.version import VERSION as __version__
 
 __all__ = [
     "Curve",
+    "Diagnostic",
     "Failure",
     "Fit",
     "InputError",

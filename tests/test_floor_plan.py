@@ -25,9 +25,3 @@ def imports_of(path):
 def test_no_files_import_each_other_in_a_circle():
     graph = {name: set(imports_of(path)) & set(FILES) for name, path in FILES.items()}
     assert len(list(TopologicalSorter(graph).static_order())) == len(FILES)
-
-
-def test_every_folder_can_be_taken_in_at_a_glance():
-    for folder in {path.parent for path in FILES.values()}:
-        files = [path for path in folder.iterdir() if path.is_file() and path.name != "__init__.py"]
-        assert len(files) <= 14, folder

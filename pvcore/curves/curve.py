@@ -1,7 +1,7 @@
 """One measured sweep and the conditions it was measured under."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 from pvcore.arrays import Array
 from pvcore.curves.limits import check_points
 from pvcore.curves.signs import find_signs
+from pvcore.diagnostics import Diagnostic
 from pvcore.errors import InputError, check_name, whole_number
 
 ABSOLUTE_ZERO = -273.15
+LABELS = ("group", "device", "direction", "time")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -33,6 +35,8 @@ class Curve:
         notes: What was guessed or left out on the way, as sentences.
         light: Whether the device was lit. If ``None``, this and the signs are judged from the
             points; otherwise the points are taken exactly as they are.
+        labels: Strings by name. ``group``, ``device``, ``direction`` and ``time`` have a meaning.
+        diagnostics: What the reader found beyond its notes. A fit of the curve repeats them.
     """
 
     voltage: Array
@@ -47,6 +51,8 @@ class Curve:
     source: str
     notes: tuple[str, ...]
     light: bool
+    labels: dict[str, str]
+    diagnostics: tuple[Diagnostic, ...]
 
     def __init__(
         self,
@@ -63,6 +69,8 @@ class Curve:
         source: str = "",
         notes: Iterable[str] = (),
         light: bool | None = None,
+        labels: Mapping[str, str] | None = None,
+        diagnostics: Iterable[Diagnostic] = (),
     ) -> None:
         volts, amperes = _points("voltage", voltage), _points("current", current)
         if volts.size != amperes.size:
@@ -87,6 +95,8 @@ class Curve:
             source=str(source),
             notes=notes,
             light=bool(light),
+            labels={str(key): str(value) for key, value in (labels or {}).items()},
+            diagnostics=tuple(diagnostics),
         )
 
     def __repr__(self) -> str:

@@ -34,6 +34,7 @@ def outline(fit: Findings) -> dict[str, Any]:
         "source": curve.source,
         "name": curve.name,
         "error": None,
+        "labels": curve.labels,
         "model": fit.model,
         "algorithm": settings.algorithm_name,
         "mode": settings.mode,

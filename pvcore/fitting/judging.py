@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from pvcore.diagnostics import doubts
 from pvcore.diode import SERIES_MODELS, Chain, Circuit, any_circuit, as_columns, residual, to_circuit
 from pvcore.engine.objectives import side_by_side
 from pvcore.engine.polish import polish
@@ -123,7 +124,7 @@ def _findings(
         assessment = assess(problem, settings, parameters, intervals, judged)
     simple = "" if assessment.suspect or settings.levels == 1 else NOT_FOUND.get(settings.model, "")
     misfit, finding = evidence.misfit, assessment.finding or simple
-    warnings += assessment.warnings
+    warnings += [*(each.message for each in doubts(problem.curve.diagnostics)), *assessment.warnings]
     rows = zip(free, evidence.correlation, strict=True)
     return kind(
         curve=problem.curve,

@@ -44,7 +44,13 @@ def from_entry(entry: Mapping[str, Any]) -> Fit | Failure:
     if entry["error"] is not None:
         return Failure(str(entry["source"]), str(entry["name"]), str(entry["error"]))
     stated = {name: entry[name] for name in ("area", "irradiance", "current_unit", "name", "source", "light")}
-    curve = Curve(entry["points"]["voltage"], entry["points"]["current"], **stated, **entry["given"])
+    curve = Curve(
+        entry["points"]["voltage"],
+        entry["points"]["current"],
+        **stated,
+        **entry["given"],
+        labels=entry.get("labels"),
+    )
     model, intervals = entry["model"], entry["intervals"]
     # A fit in series has only the elements that it needs, and no residual.
     in_series = model in SERIES_MODELS
