@@ -14,14 +14,14 @@ from pvcore.cli.measurements import add_coefficients, curves_in
 from pvcore.cli.options import add_force, input_file
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.errors import InputError
-from pvcore.export.module import summary
-from pvcore.export.module.files import RENDERERS, save_module
+from pvcore.export import module_tables
+from pvcore.export.module_files import RENDERERS, save_module
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.datasheet.fitting import fit_datasheet
-from pvcore.module.files.saved import holds_module, load_module, to_document
 from pvcore.module.laws import MODEL_TITLES, STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
+from pvcore.module.saved import holds_module, load_module, to_document
 
 _POINTS = {"isc": "A", "voc": "V", "imp": "A", "vmp": "V"}
 _OF_A_DATASHEET = (*_POINTS, "low_light")
@@ -130,9 +130,9 @@ def _predictions(
 def _in_full(module: Module, predictions: list[dict[str, float]]) -> str:
     return in_blocks(
         [*filter(None, [module.name]), module.verdict],
-        aligned(summary.stc_rows(module)),
-        aligned(summary.parameter_rows(module)),
-        aligned(summary.error_rows(module) if len(module.errors) <= _MOST_ROWS else []),
+        aligned(module_tables.stc_rows(module)),
+        aligned(module_tables.parameter_rows(module)),
+        aligned(module_tables.error_rows(module) if len(module.errors) <= _MOST_ROWS else []),
         aligned(
             [dict(zip(_HEADERS, (f"{x:.5g}" for x in row.values()), strict=True)) for row in predictions]
         ),

@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 import pvcore
 from pvcore.dashboard.module import sources
 from pvcore.dashboard.uploads import Loaded
-from pvcore.export.module.files import RENDERERS
+from pvcore.export.module_files import RENDERERS
 from pvcore.locations import APP
 from tests.module import truth
 

@@ -14,8 +14,8 @@ from pvcore.dashboard.module.texts import explained_in, in_words, remarks, rows_
 from pvcore.dashboard.result import verdict_box
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.uploads import Loaded
-from pvcore.export.module import summary
-from pvcore.export.module.files import translated_csv
+from pvcore.export import module_tables
+from pvcore.export.module_files import translated_csv
 from pvcore.fitting.result import Fit
 from pvcore.locations import sample_path
 from pvcore.module.laws import TYPICAL
@@ -77,7 +77,7 @@ def show_at_stc(fit: Fit, key: str) -> None:
         given = edit_values("stc", hints | {name: f"{value:.3g}" for name, value in known.items()})
         with explained_in():
             translation = translated(Measurement.of(fit.curve), Request(**known | given))
-            st.html(rows_table(summary.translation_rows(translation, "At STC")))
+            st.html(rows_table(module_tables.translation_rows(translation, "At STC")))
             csv = partial(translated_csv, [translation.curve])
             st.download_button(
                 "Curve at STC",
@@ -107,4 +107,4 @@ def _show_rating(module: Module, curve: Curve, key: str) -> None:
     with plot:
         chart(modules.against("Measured and expected", curve, "Expected", expected), f"{key}-rating")
     status = "warning" if rating.doubtful else "ok"
-    words.html(verdict_box(in_words(rating.verdict), status) + rows_table(summary.rating_rows(rating)))
+    words.html(verdict_box(in_words(rating.verdict), status) + rows_table(module_tables.rating_rows(rating)))

@@ -9,8 +9,8 @@ from pvcore.dashboard.downloads import download_menu
 from pvcore.dashboard.frame import chart, kept, panels
 from pvcore.dashboard.module.texts import as_list, explained_in, in_words, remarks, rows_table, typeset
 from pvcore.dashboard.result import verdict_box
-from pvcore.export.module import summary
-from pvcore.export.module.files import RENDERERS
+from pvcore.export import module_tables
+from pvcore.export.module_files import RENDERERS
 from pvcore.module.laws import FIGURES
 from pvcore.module.result import Module
 from pvcore.plots import modules
@@ -50,7 +50,7 @@ def show_module(module: Module) -> None:
         )
         chart(modules.families(module, varied == "Temperature"), "module-curves")
     with right:
-        st.html(rows_table(summary.stc_rows(module)))
+        st.html(rows_table(module_tables.stc_rows(module)))
         _show_prediction(module)
 
     left, right = panels("module-conditions")
@@ -101,6 +101,6 @@ def _show_parameters(module: Module) -> None:
             "Value": row["Value"],
             "Meaning": row["Meaning"],
         }
-        for row in summary.parameter_rows(module)
+        for row in module_tables.parameter_rows(module)
     ]
     st.html(rows_table(rows, "pv-wide pv-meanings"))

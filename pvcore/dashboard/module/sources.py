@@ -15,11 +15,11 @@ from pvcore.dashboard.result import verdict_box
 from pvcore.dashboard.uploads import Loaded
 from pvcore.locations import SAMPLE_MATRIX, sample_path
 from pvcore.module.datasheet.fitting import fit_datasheet
-from pvcore.module.files.saved import holds_module, load_module
 from pvcore.module.laws import FIGURES, MODEL_TITLES
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.measured.rows import SeveralModules
 from pvcore.module.result import Module
+from pvcore.module.saved import holds_module, load_module
 from pvcore.wording import counted, listed
 
 # Made up, for the module of the sample synthetic_module when it was new and clean.

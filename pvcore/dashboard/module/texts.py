@@ -12,7 +12,7 @@ from pvcore.dashboard.frame import table
 from pvcore.dashboard.result import verdict_box
 from pvcore.dashboard.symbols import with_symbols
 from pvcore.errors import InputError
-from pvcore.export.module.summary import Rows
+from pvcore.export.module_tables import Rows
 
 # The keywords of messages, as the boxes on the page name them.
 _WORDS = {

@@ -16,10 +16,10 @@ from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import load_fits, looks_saved
 from pvcore.module.checks import BRIGHTEST, COLDEST, HOTTEST
-from pvcore.module.files.saved import first_bytes, holds_module
 from pvcore.module.laws import FIGURES
 from pvcore.module.measured.matrix import matrix_in, matrix_in_file
 from pvcore.module.measurement import Measurement
+from pvcore.module.saved import first_bytes, holds_module
 from pvcore.wording import counted, some_of
 
 _SHAPE_VOLTAGES = np.array([0.15, 0.3, 0.45, 0.6, 0.7, 0.88, 0.95])  # shares of Voc

@@ -1,0 +1,140 @@
+"""A module as JSON, and the way back from that or from a PAN file."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pvcore.curves.limits import MAX_FILE_BYTES
+from pvcore.errors import InputError, check_name, whole_number
+from pvcore.module.cells import TECHNOLOGIES
+from pvcore.module.checks import checked_conditions
+from pvcore.module.laws import FIGURES, KEYWORDS, TYPICAL, check_parameters
+from pvcore.module.pan import from_pan, looks_like_pan
+from pvcore.module.result import MEASURED_COLUMNS, Module
+
+FORMAT = 1
+_START = 400  # bytes
+_OPENING = re.compile(rb'\W*format"\s*:\s*\d+\s*,\s*"module"')
+
+
+def to_document(module: Module) -> dict[str, Any]:
+    """The verdict, the figures at STC and the coefficients are for other readers; we derive them anew."""
+    derived = {"verdict": module.verdict, "stc": module.stc, "coefficients": module.coefficients}
+    return {"format": FORMAT, "module": asdict(module) | derived}
+
+
+def to_json(module: Module) -> str:
+    return json.dumps(to_document(module), allow_nan=False) + "\n"
+
+
+def first_bytes(source: str | os.PathLike[str] | bytes) -> bytes:
+    """Enough of a file to tell its kind. None of a pipe, whose start a look would use up."""
+    if isinstance(source, bytes):
+        return source[:_START]
+    with suppress(OSError, ValueError):  # whoever reads the file says why it cannot be
+        if Path(source).is_file():
+            with Path(source).open("rb") as file:
+                return file.read(_START)
+    return b""
+
+
+def holds_module(source: str | os.PathLike[str] | bytes, filename: str) -> bool:
+    """Whether a file is one for ``load_module``, and not measurements."""
+    start = first_bytes(source)
+    return looks_like_pan(start, filename) or _OPENING.match(start.replace(b"\0", b"")) is not None
+
+
+def load_module(source: str | os.PathLike[str] | bytes, *, filename: str | None = None) -> Module:
+    """The module of a saved JSON file or of a PVsyst .PAN file, given by its path or its content."""
+    if not isinstance(source, str | os.PathLike | bytes):
+        raise InputError(f"A {type(source).__name__} cannot be opened: give a path, or the file's bytes.")
+    name = filename or ("" if isinstance(source, bytes) else Path(source).name)
+    try:
+        content = source if isinstance(source, bytes) else _read(Path(source))
+        return from_pan(content) if looks_like_pan(content, name) else _from_json(content)
+    except InputError as error:
+        raise InputError(f"{name}: {error}" if name else str(error)) from None
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_FILE_BYTES)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"The file cannot be opened ({getattr(error, 'strerror', error)}): check the path."
+        ) from None
+
+
+def _from_json(content: bytes) -> Module:
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError):
+        raise InputError(
+            "The file is cut off, or is neither a saved module nor a PAN file: save it again, or fit a module to "
+            "it if it holds measurements."
+        ) from None
+    if not isinstance(document, dict) or "module" not in document:
+        raise InputError("The file holds no module: give the JSON that pvcore wrote for one, or a PAN file.")
+    version = document.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"The module has format {version}, and this pvcore reads up to format {FORMAT}: upgrade to a newer pvcore."
+        )
+    try:
+        check_name("format", str(version), [str(FORMAT)])
+        return _from_entry(document["module"])
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        fault = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"The saved module is damaged ({fault}): save it again.") from None
+
+
+def _from_entry(entry: Mapping[str, Any]) -> Module:
+    check_name("module model", entry["model"], KEYWORDS)
+    if entry["technology"] is not None:
+        check_name("technology", entry["technology"], TECHNOLOGIES)
+    parameters = {name: float(entry["parameters"][name]) for name in KEYWORDS[entry["model"]]}
+    if "cells_in_series" in parameters:
+        parameters["cells_in_series"] = whole_number("number of cells", parameters["cells_in_series"])
+    check_parameters(parameters)
+    datasheet = {name: _finite(value) for name, value in entry["datasheet"].items()}
+    if datasheet and not set(FIGURES[:4]) <= datasheet.keys() <= {*FIGURES[:4], *TYPICAL, "low_light"}:
+        raise InputError("its datasheet has other values than those of fit_datasheet")
+    return Module(
+        model=entry["model"],
+        parameters=parameters,
+        cells=whole_number("number of cells", entry["cells"]),
+        strings=whole_number("number of strings", entry["strings"]),
+        technology=entry["technology"],
+        datasheet=datasheet,
+        measured=_measured(entry["measured"]) if entry["measured"] else {},
+        name=str(entry["name"]),
+        finding=str(entry["finding"]),
+        version=str(entry["version"]),
+        warnings=[*map(str, entry["warnings"])],
+        notes=[*map(str, entry["notes"])],
+    )
+
+
+def _measured(columns: Mapping[str, list]) -> dict[str, list]:
+    kinds: dict[str, Any] = {"name": str, "used": bool}
+    measured = {key: [kinds.get(key, _finite)(value) for value in columns[key]] for key in MEASURED_COLUMNS}
+    if (
+        len({len(values) for values in measured.values()}) > 1
+        or min(min(measured[key]) for key in FIGURES) <= 0
+    ):
+        raise InputError("its measurements are incomplete")
+    checked_conditions(measured["irradiance"], measured["temperature"])
+    return measured
+
+
+def _finite(value: Any) -> float:
+    if not math.isfinite(number := float(value)):
+        raise InputError(f"{value} is no number")
+    return number
