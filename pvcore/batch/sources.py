@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
 
 from pvcore.batch.inputs import File, Input, Source, expand, path_of
@@ -11,13 +11,24 @@ from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import load_fits
-from pvcore.module.files.saved import holds_module
+from pvcore.module.saved import holds_module
 
-__all__ = ["Batch", "File", "Item", "Source", "expand", "saved_in"]
+__all__ = ["Batch", "File", "Item", "SavedCurve", "Source", "expand"]
 
 _CONDITIONS = ("temperature", "cells", "strings", "area", "irradiance")
 
 Item: TypeAlias = tuple[Curve, Settings] | Failure
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class SavedCurve(Curve):
+    """A curve from the file of saved fits whose real path is ``saved_in``. Its ``source`` names the measurement."""
+
+    saved_in: str
+
+    def __init__(self, saved_in: str, **curve: Any) -> None:
+        super().__init__(**curve)
+        object.__setattr__(self, "saved_in", saved_in)
 
 
 class Batch:
@@ -74,15 +85,11 @@ class Batch:
         stale: dict[str, Any] = {"options": {}} if "algorithm" in self._overrides else {}
         curve = self._under_conditions(saved.curve)
         if path := path_of(file):
-            vars(curve)["_saved_in"] = os.path.realpath(path)  # on the curve, to come back from a worker
+            values = {field.name: getattr(curve, field.name) for field in fields(Curve)}
+            curve = SavedCurve(os.path.realpath(path), **values)
         return curve, replace(saved.settings, **{**stale, **self._overrides})
 
     def _under_conditions(self, curve: Curve) -> Curve:
         if others := [name for name in self.corrections if name not in _CONDITIONS]:
             raise InputError(f"{', '.join(others)} can correct only the reading of a measurement's own file.")
         return replace(curve, **self.corrections) if self.corrections else curve
-
-
-def saved_in(curve: Curve) -> str | None:
-    """The real path of the saved fits from which a batch took ``curve``. Its ``source`` names the measurement."""
-    return vars(curve).get("_saved_in")

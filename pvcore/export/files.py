@@ -3,15 +3,16 @@
 import io
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
-from pvcore.batch.sources import saved_in
+from pvcore.batch.sources import SavedCurve
 from pvcore.errors import InputError, check_name
-from pvcore.export.module.files import save_module
+from pvcore.export.atomic_write import atomic_write, check_replaceable
+from pvcore.export.module_files import save_module
 from pvcore.export.pvlib_keywords import write_pvlib
-from pvcore.export.replacing import replacing
 from pvcore.export.spice import write_spice
 from pvcore.export.tables import write_csv
 from pvcore.export.workbook import write_workbook
@@ -20,7 +21,7 @@ from pvcore.fitting.saved import written_as_json
 from pvcore.module.result import Module
 
 Results: TypeAlias = Iterable[Fit | Failure]
-Writer: TypeAlias = Callable[[Results, BinaryIO], None]
+Writer: TypeAlias = Callable[[Any, BinaryIO], None]
 
 
 def write_json(results: Results, file: BinaryIO) -> None:
@@ -33,6 +34,7 @@ def _write_report(results: Results, file: BinaryIO) -> None:
     write_report(results, file)
 
 
+# Fits are written as they come, so that a batch of any size takes little memory.
 WRITERS: dict[str, Writer] = {
     ".json": write_json,
     ".csv": write_csv,
@@ -41,40 +43,79 @@ WRITERS: dict[str, Writer] = {
     ".py": write_pvlib,
     **dict.fromkeys([".cir", ".lib", ".sp", ".spice", ".sub", ".subckt"], write_spice),
 }
+# Every other kind of result has a file with WRITERS of its own, which is imported on first use.
+_WRITTEN_BY: dict[type, str] = {}
 
 
-def render(results: Results, extension: str) -> bytes:
+def writers_of(kind: type) -> Mapping[str, Writer]:
+    """The writers of a ``kind`` of result, by extension. Any kind that is not listed is taken for fits."""
+    return import_module(_WRITTEN_BY[kind]).WRITERS if kind in _WRITTEN_BY else WRITERS
+
+
+def writer_for(path: Path, kind: type = Fit) -> Writer:
+    writers = writers_of(kind)
+    check_name("file extension", path.suffix.lower(), writers)
+    return writers[path.suffix.lower()]
+
+
+def check_output(path: Path, kind: type, inputs: Iterable[str | os.PathLike[str]], *, force: bool) -> None:
+    """Refuse, before a command does its work, an output that `save` would refuse or that is one of the ``inputs``."""
+    writer_for(path, kind)
+    check_replaceable(path, inputs, force=force)
+
+
+def render(results: object, extension: str) -> bytes:
+    """What `save` would write, for a download."""
     file = io.BytesIO()
-    WRITERS[extension](results, file)
+    writers_of(type(results))[extension](results, file)
     return file.getvalue()
 
 
-def writer_for(path: Path) -> Writer:
-    check_name("file extension", path.suffix.lower(), WRITERS)
-    return WRITERS[path.suffix.lower()]
+def save(results: object, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Write a result to a file, in the format that its extension names.
 
+    The file is written whole or not at all. An earlier output of pvcore, or an empty file, is replaced.
 
-def save(results: Fit | Results | Module, path: str | os.PathLike[str], *, force: bool = False) -> None:
-    """Write a fit, or many, in the format of the extension.
+    Parameters
+    ----------
+    results : Fit, iterable of Fit and Failure, or another result
+        Fits go to ``.json``, which `load_fit` opens again; ``.csv``, with a row for each curve; ``.xlsx``, which
+        adds the points; ``.html``, a report; ``.cir`` or ``.lib``, SPICE subcircuits; or ``.py``, keywords for
+        pvlib. A `Module` goes to ``.json``, ``.PAN``, ``.py`` or ``.csv``. Other results name their own formats.
+    path : str or path-like
+        The file, in a folder that exists.
+    force : bool
+        Also replace a file that pvcore did not write, or the saved fits that these results repeat, and write
+        results in which nothing was fitted over an earlier file.
 
-    ``.json`` opens again with ``load_fit``; ``.csv`` has a row a curve; ``.xlsx`` adds the points; ``.html``
-    is a report; ``.cir`` or ``.lib`` holds SPICE subcircuits and ``.py`` keywords for pvlib. A module is written
-    as ``.json``, ``.PAN``, ``.py`` or ``.csv``.
+    Raises
+    ------
+    InputError
+        If the result has no such format, or the file cannot be written or must not be replaced.
 
-    Earlier results are replaced. It takes ``force`` to replace a measurement or the saved fits that these
-    results repeat, and to replace anything by results that hold no fit.
+    Examples
+    --------
+    >>> import pathlib, tempfile, pvcore
+    >>> fit = pvcore.fit(pvcore.read_curve(pvcore.sample_path("rtc_france")))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pvcore.save(fit, pathlib.Path(folder, "cell.json"))
+    ...     pvcore.load_fit(pathlib.Path(folder, "cell.json")).parameters == fit.parameters
+    True
     """
     destination = Path(path)
     if isinstance(results, Module):
         save_module(results, destination, force=force)
         return
-    write = writer_for(destination)
-    listed = results if isinstance(results, Iterable) else [results]
-    with replacing(destination, force=force) as file:
-        write(_guarded(listed, destination, os.path.exists(destination) and not force), file)
+    write = writer_for(destination, type(results))
+    if type(results) not in _WRITTEN_BY:
+        listed = results if isinstance(results, Iterable) else [results]
+        results = _guarded(listed, destination, os.path.exists(destination) and not force)
+    with atomic_write(destination, force=force) as file:
+        write(results, file)
 
 
-def _guarded(results: Results, destination: Path, replaces: bool) -> Iterator[Fit | Failure]:
+def _guarded(results: Iterable[object], destination: Path, replaces: bool) -> Iterator[Fit | Failure]:
+    """The ``results``, which must not replace the saved fits that they repeat, nor anything if all failed."""
     target, fitted = os.path.realpath(destination), False
     cause = "there are no results, as from an iterator that is used up"
     for result in results:
@@ -82,7 +123,7 @@ def _guarded(results: Results, destination: Path, replaces: bool) -> Iterator[Fi
             cause = result.error.rstrip(".")
         elif not isinstance(result, Fit):
             raise InputError(f"A {type(result).__name__} cannot be saved: give a fit or a list of fits.")
-        elif replaces and saved_in(result.curve) == target:
+        elif replaces and isinstance(result.curve, SavedCurve) and result.curve.saved_in == target:
             raise InputError(f"{destination} is one of the input files: choose another name for the output.")
         else:
             fitted = True
