@@ -11,7 +11,7 @@ from pvcore.fitting.result import Failure, Fit, fit
 from pvcore.fitting.saved import load_fit, load_fits
 from pvcore.locations import sample_path
 from pvcore.module.datasheet.fitting import fit_datasheet
-from pvcore.module.files.saved import load_module
+from pvcore.module.saved import load_module
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
 from pvcore.module.translation.translating import translate

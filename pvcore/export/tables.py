@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from pvcore.diode import FIGURE_NAMES, SERIES_MODELS, parameter_names
 from pvcore.fitting.findings import point_columns
 from pvcore.fitting.result import Failure, Fit
@@ -83,12 +85,18 @@ def inert(value: Any) -> Any:
     return f"'{value}" if is_formula else value
 
 
+def plain_cell(value: Any) -> Any:
+    """``value`` in Python's own types, with ``None`` for NaN."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if value != value else value
+
+
 def write_rows(header: Sequence[str], rows: Iterable[Iterable[Any]], file: BinaryIO) -> None:
     text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
     try:
         writer = csv.writer(text)
         writer.writerow(header)
-        writer.writerows([inert(value) for value in row] for row in rows)
+        writer.writerows([inert(plain_cell(value)) for value in row] for row in rows)
     finally:
         text.detach()
 

@@ -10,16 +10,19 @@ import math
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Sequence
-from contextlib import closing
-from typing import Any, BinaryIO
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, BinaryIO, Self, TypeAlias
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
-from pvcore.export.tables import COLUMNS, row_of
+from pvcore.export.tables import COLUMNS, plain_cell, row_of
 from pvcore.fitting.findings import point_columns
 from pvcore.fitting.result import Failure, Fit
+
+Sheets: TypeAlias = Mapping[str, tuple[Sequence[str], Iterable[Iterable[Any]]]]
 
 _ROWS_A_SHEET = 1_048_576
 _LONGEST_TEXT = 32_767
@@ -44,19 +47,35 @@ _STYLES = (  # 0 is plain and 1 is bold
 )
 
 
-def write_workbook(results: Iterable[Fit | Failure], file: BinaryIO) -> None:
-    titles: list[str] = []
+def write_sheets(sheets: Sheets, file: BinaryIO) -> None:
+    """A workbook of plain tables: a header and its rows under each sheet's title."""
+    with _workbook(file, sheets):
+        pass
+
+
+def write_workbook(results: Iterable[Fit | Failure], file: BinaryIO, first: Sheets | None = None) -> None:
+    """The sheets Fits and Points, after any that come ``first``."""
     with (
-        ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as package,
-        closing(_Table(package, titles, "Fits", COLUMNS)) as fits,
-        closing(_Table(package, titles, "Points", _POINT_COLUMNS)) as points,
+        _workbook(file, first or {}) as table,
+        table("Fits", COLUMNS) as fits,
+        table("Points", _POINT_COLUMNS) as points,
     ):
         for result in results:
             fits.extend([_cells(row_of(result).values())], 1)
             if isinstance(result, Fit):
                 points.extend(_point_rows(result), len(result.curve.voltage))
-        fits.end_sheet()
-        points.end_sheet()
+
+
+@contextmanager
+def _workbook(file: BinaryIO, sheets: Sheets) -> Iterator[Callable[[str, Sequence[str]], "_Table"]]:
+    """Writes the ``sheets``, and gives the way to begin further tables."""
+    titles: list[str] = []
+    with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as package:
+        for title, (header, rows) in sheets.items():
+            with _Table(package, titles, title, header) as table:
+                for row in rows:
+                    table.extend([_cells(map(plain_cell, row))], 1)
+        yield partial(_Table, package, titles)
         for name, content in _other_parts(titles).items():
             package.writestr(name, _DECLARATION + content)
 
@@ -107,12 +126,12 @@ class _Table:
     def extend(self, rows: Iterable[str], count: int) -> None:
         """Add the cells of ``count`` rows, all to one sheet."""
         if self._rows + count > _ROWS_A_SHEET:
-            self.end_sheet()
+            self._end_sheet()
             self._begin_sheet()
         self._writer.writelines(f'<row r="{n}">{row}</row>' for n, row in enumerate(rows, self._rows + 1))
         self._rows += count
 
-    def end_sheet(self) -> None:
+    def _end_sheet(self) -> None:
         width = len(self._header)
         opening = (
             f'{_DECLARATION}<worksheet {_MAIN}><dimension ref="A1:{_letters(width)}{self._rows}"/>'
@@ -127,8 +146,13 @@ class _Table:
             shutil.copyfileobj(self._waiting, sheet)
             sheet.write(b"</sheetData></worksheet>")
 
-    def close(self) -> None:
-        self._writer.close()
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        with self._writer:
+            if not failure:
+                self._end_sheet()
 
 
 def _letters(column: int) -> str:

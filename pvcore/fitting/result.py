@@ -1,7 +1,7 @@
 """``fit`` and its result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from pvcore.curves import Curve
@@ -67,6 +67,7 @@ class Failure:
     source: str
     name: str
     error: str
+    curve: Curve | None = field(default=None, repr=False, compare=False)  # if it was read; never saved
 
     def to_dict(self) -> dict[str, Any]:
         return {"source": self.source, "name": self.name, "error": self.error}
