@@ -64,7 +64,7 @@ figure p { margin: .2rem 0; font-size: .93rem }
 def write_page(
     file: BinaryIO, title: str, parts: Iterable[str], *, about: str = "", charts: bool = True
 ) -> None:
-    """Write a whole report: its ``title``, a quiet line ``about`` it, and the ``parts`` that this file's functions make.
+    """Write a whole report: its ``title``, a quiet line ``about`` it, and its ``parts``.
 
     A page with a `chart` needs ``charts``, which adds Plotly's script of 5 MB.
     """

@@ -52,7 +52,7 @@ def _parts(results: Iterable[Fit | Failure]) -> Iterator[str]:
             yield from iter(partial(rows.read, 1 << 16), "")
             yield page.TABLE_END
     for number, result in enumerate(first, start=1):
-        yield from _section(result, f"fit-{number}")
+        yield from fit_section(result, f"fit-{number}")
 
 
 def _summary(counts: Counter[str], doubts: Doubts) -> Iterator[str]:
@@ -82,7 +82,8 @@ def _row(result: Fit | Failure) -> dict[str, str]:
     return {"Curve": summary.title_of(result.source, result.name), **numbers, "Verdict": verdict}
 
 
-def _section(result: Fit | Failure, key: str) -> Iterator[str]:
+def fit_section(result: Fit | Failure, key: str) -> Iterator[str]:
+    """One fit in full. No other on the page may have the same ``key``."""
     yield page.heading(summary.title_of(result.source, result.name))
     if isinstance(result, Failure):
         yield page.paragraph(result.error, "warning")
