@@ -1,0 +1,157 @@
+"""Which sweeps are of one device, which of them is its best, and whether the device is dead."""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import PurePosixPath
+
+from pvcore.curves import Curve
+from pvcore.curves.figures import area_of, measured_figures
+from pvcore.fitting.result import Failure, Fit
+
+ONE_SUN = 1000.0  # W/m2
+_LEAST_FILL_FACTOR = 0.27  # a resistor has 0.25
+_LEAST_SHARE = 0.1  # of the group's median
+DEAD_RULE = (
+    f"A device is dead if no sweep gives power, if its fill factor is under {100 * _LEAST_FILL_FACTOR:g} % "
+    f"(a resistor has 25 %), or if it gives less than {100 * _LEAST_SHARE:g} % of its group's median."
+)
+# Each figure of a device, and how the best of several values is found.
+FIGURES: dict[str, Callable[[Iterable[float]], float]] = {
+    **dict.fromkeys(["efficiency", "voc", "jsc", "ff"], max),
+    "hysteresis": partial(min, key=abs),
+    "n": min,
+    "rs": min,
+    "rsh": max,
+    **dict.fromkeys(["isc", "pmp"], max),
+    "rs_ohm": min,
+    "rsh_ohm": max,
+}
+
+
+class Sweep:
+    """A curve at its ``place`` among the results, with its ``figures``: NaN for those that are not known."""
+
+    def __init__(self, place: int, curve: Curve, result: Fit | Failure) -> None:
+        self.place, self.curve = place, curve
+        fit = result if isinstance(result, Fit) else None
+        measured = fit.measured if fit else measured_figures(curve)
+        self.has_diode = bool(fit and fit.shape != "line")
+        self.ends_early = bool(measured["isc"] and not measured["voc"] and not measured["pmp"])
+        isc, voc, pmp, ff = (measured[name] or math.nan for name in ("isc", "voc", "pmp", "ff"))
+        fitted = fit.parameters if fit and not fit.suspect else {}
+        n, rs, rsh = (fitted.get(name, math.nan) for name in ("n1", "rs", "rsh"))
+        # In A/cm2 the figures are those of 1 cm2, and the whole device is `size` times that.
+        area = area_of(curve) or math.nan
+        size = 1.0 if curve.current_unit == "A" else curve.area or math.nan
+        irradiance = (curve.irradiance or ONE_SUN) / 1e4  # W/cm2
+        self.figures = {
+            "efficiency": pmp / area / irradiance,
+            "voc": voc,
+            "jsc": isc / area,
+            "ff": ff,
+            "n": n,
+            "rs": rs * area,
+            "rsh": rsh * area,
+            "isc": isc * size,
+            "pmp": pmp * size,
+            "rs_ohm": rs / size,
+            "rsh_ohm": rsh / size,
+        }
+        # The efficiency, or without an area a number in proportion to it. It is 0 without power.
+        self.output = (measured["pmp"] or 0) / (area_of(curve) or 1) / irradiance
+        self.has_area = bool(area_of(curve))
+
+
+@dataclass(eq=False)
+class Device:
+    """The ``sweeps`` of one device. ``fault`` says why it is dead, and is empty if it works."""
+
+    group: str
+    sample: str
+    name: str
+    sweeps: list[Sweep]
+    fault: str = ""
+
+    @property
+    def title(self) -> str:
+        return " ".join(filter(None, [self.group, self.sample, self.name]))
+
+    @cached_property
+    def best(self) -> Sweep:
+        return max(self.sweeps, key=lambda s: (s.output > 0, s.has_area, s.output, s.curve.light))
+
+    @cached_property
+    def measured(self) -> bool:
+        """Whether the sweeps tell if it works. A short or an open contact under light looks like a dark curve."""
+        if any(sweep.curve.light for sweep in self.sweeps):
+            return self.best.output > 0 or not any(sweep.ends_early for sweep in self.sweeps)
+        return "device" in self.best.curve.labels and (
+            any(sweep.curve.irradiance for sweep in self.sweeps)
+            or not any(sweep.has_diode for sweep in self.sweeps)
+        )
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        return self.best.figures | {"hysteresis": self._hysteresis()}
+
+    def _hysteresis(self) -> float:
+        """From the best sweep and the one in the other direction that was taken nearest to it."""
+        best = self.best
+        own = best.curve.labels.get("direction")
+        other = {"forward": "reverse", "reverse": "forward"}.get(own or "")
+        partners = [s for s in self.sweeps if other and s.output and s.curve.labels.get("direction") == other]
+        if not partners:
+            return math.nan
+        # In a row of loops both neighbours are as near, and the order within the first loop tells the partner.
+        lit = [sweep for sweep in self.sweeps if sweep is best or sweep.output]
+        ahead = 0.25 if lit[0].curve.labels.get("direction") == own else -0.25
+        partner = min(
+            partners, key=lambda s: (s.curve.source != best.curve.source, abs(s.place - best.place - ahead))
+        )
+        forward, reverse = (best, partner) if own == "forward" else (partner, best)
+        return 1 - forward.output / reverse.output
+
+
+def sweeps_of(results: Sequence[Fit | Failure]) -> list[Sweep]:
+    return [Sweep(place, result.curve, result) for place, result in enumerate(results) if result.curve]
+
+
+def devices_of(results: Sequence[Fit | Failure]) -> list[Device]:
+    """The devices in the order in which they first appear, with their faults."""
+    sweeps = sweeps_of(results)
+    # Without labels a file is one device, unless it has two lit sweeps in the same direction.
+    lit = Counter((s.curve.source, s.curve.labels.get("direction")) for s in sweeps if s.curve.light)
+    crowded = {source for (source, _), count in lit.items() if count > 1} | {""}
+    devices: dict[tuple[object, ...], Device] = {}
+    for sweep in sweeps:
+        curve = sweep.curve
+        group, sample, name = (curve.labels.get(label, "") for label in ("group", "sample", "device"))
+        if name:
+            key: object = name
+        elif curve.source in crowded:
+            key, name = sweep.place, curve.name or str(sweep.place + 1)
+        else:
+            key, name = (curve.source,), PurePosixPath(curve.source).stem
+        devices.setdefault((group, sample, key), Device(group, sample, name, [])).sweeps.append(sweep)
+    _find_faults([device for device in devices.values() if device.measured])
+    return list(devices.values())
+
+
+def _find_faults(devices: Sequence[Device]) -> None:
+    peers = defaultdict(list)
+    for device in devices:
+        if not device.best.output:
+            device.fault = "no power"
+        elif device.best.figures["ff"] < _LEAST_FILL_FACTOR:
+            device.fault = "low fill factor"
+        elif device.group or device.best.has_area:  # or a cell could be held against a module
+            peers[device.group, device.best.has_area].append(device)
+    for alike in peers.values():
+        least = _LEAST_SHARE * statistics.median_high(device.best.output for device in alike)
+        for device in alike:
+            if device.best.output < least:
+                device.fault = "far below its group"

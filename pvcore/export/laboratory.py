@@ -1,0 +1,141 @@
+"""A summary of devices and groups as text, as a workbook, as CSV and as a report."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from pvcore.analysis.devices import DEAD_RULE
+from pvcore.analysis.summary import Summary, plotted_devices
+from pvcore.drawing.units import SHOWN, UNGROUPED, Shown, known, leading, shown_as
+from pvcore.export import page
+from pvcore.export.tables import write_rows
+from pvcore.export.workbook import write_workbook
+from pvcore.wording import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+METHOD = (
+    "Each device's figures are the measured ones of its best lit sweep, and n, Rs and Rsh are fitted to that sweep.",
+    "The hysteresis index is (Pmp reverse − Pmp forward) / Pmp reverse.",
+    DEAD_RULE,
+)
+_STATISTICS = {"best": "best", "median": "median", "q1": "lower quartile", "q3": "upper quartile"}
+
+
+def answer(summary: Summary) -> str:
+    """Which group is ahead by its median, in a sentence or two. It claims no significance."""
+    devices, groups = summary.devices, summary.groups
+    working = devices[devices["working"]]
+    name = leading(working)[0]
+    look = shown_as(name, working)
+    ranked = groups.dropna(subset=f"{name}_median").sort_values(f"{name}_median", ascending=False)
+    count = f"{len(working):,} of {counted(len(devices), 'device')} working."
+    if ranked.empty:
+        return count
+    figure = "efficiency" if name == "efficiency" else "power"
+    first, *others = ranked.head(2).to_dict("records")
+    median, best = (f"{look.text(first[f'{name}_{end}'])} {look.unit}" for end in ("median", "best"))
+    if not others:
+        where = f" of {first['group'] or UNGROUPED}" * (len(groups) > 1)
+        return f"The median {figure}{where} is {median}, and the best {best}. {count}"
+    second = others[0]
+    overlap = " Their boxes overlap." * (first[f"{name}_q1"] <= second[f"{name}_q3"])
+    return (
+        f"{first['group'] or UNGROUPED} leads with a median {figure} of {median}, against "
+        f"{look.text(second[f'{name}_median'])} {look.unit} for {second['group'] or UNGROUPED}.{overlap} {count}"
+    )
+
+
+def group_rows(summary: Summary) -> list[dict[str, str]]:
+    """A row of texts for each group: its yield, the best of the first figure, and the median of each."""
+    working = summary.devices[summary.devices["working"]]
+    names = leading(working, ("efficiency", "voc", "jsc", "ff", "hysteresis", "n", "rs", "rsh"))
+    columns = {}
+    for name in (name for name in names if working[name].count()):
+        look = shown_as(name, working)
+        if name == names[0]:
+            columns[look._replace(symbol="Best").title] = (look, f"{name}_best")
+        columns[look.title] = (look, f"{name}_median")
+    return [
+        {"Group": group["group"] or UNGROUPED, "Working": f"{group['working']:,} of {group['count']:,}"}
+        | {title: look.text(group[column]) for title, (look, column) in columns.items()}
+        for group in summary.groups.to_dict("records")
+    ]
+
+
+def device_rows(summary: Summary) -> list[dict[str, str]]:
+    """A row of texts for each device."""
+    looks = {name: shown_as(name, summary.devices) for name in known(summary.devices)}
+    return [
+        {"Group": device["group"], "Device": f"{device['sample']} {device['device']}".strip()}
+        | {look.title: look.text(device[name]) for name, look in looks.items()}
+        | {"Dead": device["fault"]}
+        for device in summary.devices.to_dict("records")
+    ]
+
+
+def _write_csv(summary: Summary, file: BinaryIO) -> None:
+    write_rows(list(summary.devices), summary.devices.itertuples(index=False), file)
+
+
+def _write_workbook(summary: Summary, file: BinaryIO) -> None:
+    figures = {name: SHOWN[name] for name in known(summary.devices)}
+    statistics = {
+        f"{name}_{end}": look._replace(symbol=f"{look.symbol}, {words}")
+        for name, look in figures.items()
+        for end, words in _STATISTICS.items()
+    }
+    conditions = {"area": Shown("Area", "cm²"), "irradiance": Shown("Irradiance", "W/m²")}
+    groups = _titled(group="Group", count="Devices", working="Working") | {"yield": Shown("Yield", "%", 100)}
+    devices = _titled(group="Group", device="Device", working="Working") | figures | conditions
+    devices |= _titled(
+        fault="Why dead", sample="Sample", sweeps="Sweeps", source="File of the best sweep", name="Best sweep"
+    )
+    notes = [answer(summary), *summary.warnings, *summary.notes, *METHOD]
+    sheets = {
+        "Groups": _sheet(summary.groups, groups | statistics),
+        "Devices": _sheet(summary.devices, devices),
+        "Notes": (["Notes"], [[note] for note in notes]),
+    }
+    write_workbook(summary.results, file, first=sheets)
+
+
+def _titled(**titles: str) -> dict[str, Shown]:
+    return {name: Shown(title) for name, title in titles.items()}
+
+
+def _sheet(table: "pd.DataFrame", looks: dict[str, Shown]) -> tuple[list[str], list[list[Any]]]:
+    scaled = table.assign(
+        **{name: table[name] * look.factor for name, look in looks.items() if look.factor != 1}
+    )
+    return [look.title for look in looks.values()], scaled[list(looks)].astype(object).to_numpy().tolist()
+
+
+def _write_report(summary: Summary, file: BinaryIO) -> None:
+    about = f"{counted(len(summary.devices), 'device')} in {counted(len(summary.groups), 'group')}"
+    page.write_page(file, "Summary of devices", _report(summary), about=about)
+
+
+def _report(summary: Summary) -> Iterator[str]:
+    from pvcore.drawing import groups
+
+    yield page.paragraph(answer(summary), "verdict")
+    rows = group_rows(summary)
+    yield page.table(rows, numbers=list(rows[0])[1:], wide=True)
+    yield page.paragraph("Apart from the best, the figures are medians of the working devices.", "quiet")
+    if len(plotted := plotted_devices(summary)):
+        figures = {"curves": groups.curves(plotted), "box-plots": groups.four_boxes(plotted)}
+        yield page.side_by_side(page.chart(figure, name) for name, figure in figures.items())
+    yield from (page.paragraph(warning, "warning") for warning in summary.warnings)
+    yield from (page.paragraph(note, "quiet") for note in (*summary.notes, " ".join(METHOD)))
+    yield page.heading("Devices")
+    rows = device_rows(summary)
+    statuses = ["ok" if working else "failed" for working in summary.devices["working"]]
+    yield page.table(rows, numbers=list(rows[0])[2:-1], statuses=statuses, wide=True)
+
+
+WRITERS: dict[str, Callable[[Summary, BinaryIO], None]] = {
+    ".xlsx": _write_workbook,
+    ".html": _write_report,
+    ".csv": _write_csv,
+}
