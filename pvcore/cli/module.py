@@ -18,13 +18,12 @@ from pvcore.export import module_tables
 from pvcore.export.module_files import RENDERERS, save_module
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.datasheet.fitting import fit_datasheet
-from pvcore.module.laws import MODEL_TITLES, STC_IRRADIANCE, STC_TEMPERATURE
+from pvcore.module.laws import MODEL_TITLES, POINTS, STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
 from pvcore.module.saved import holds_module, load_module, to_document
 
-_POINTS = {"isc": "A", "voc": "V", "imp": "A", "vmp": "V"}
-_OF_A_DATASHEET = (*_POINTS, "low_light")
+_OF_A_DATASHEET = (*POINTS, "low_light")
 _KEYWORDS = (*_OF_A_DATASHEET, "alpha_isc", "beta_voc", "gamma_pmp", "cells", "model", "technology", "name")
 _MOST_ROWS = 30
 _HEADERS = ("W/m2", "C", "Isc (A)", "Voc (V)", "Imp (A)", "Vmp (V)", "Pmp (W)")
@@ -56,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_force(parser)
 
     group = parser.add_argument_group("datasheet, at STC (with measurements, a coefficient given is fixed)")
-    for name, unit in _POINTS.items():
+    for name, unit in POINTS.items():
         group.add_argument(f"--{name}", type=float, metavar=unit)
     add_coefficients(group, "alpha_isc", "beta_voc", "gamma_pmp")
     group.add_argument(
@@ -84,9 +83,9 @@ def _module(
     files: list[Input], given: dict[str, Any], corrections: dict[str, Any], failures: list[str]
 ) -> Module:
     if not files:
-        if not given.keys() & _POINTS.keys():
+        if not given.keys() & POINTS.keys():
             raise InputError("Give a file, or a datasheet's --isc, --voc, --imp and --vmp. See --help.")
-        sheet: dict[str, Any] = dict.fromkeys(_POINTS) | given
+        sheet: dict[str, Any] = dict.fromkeys(POINTS) | given
         return fit_datasheet(**sheet)
     path = path_of(files[0]) if len(files) == 1 else None
     if path and holds_module(path, path.name):
@@ -115,16 +114,12 @@ def _for_measurements(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _predictions(
-    module: Module, light: list[float] | None, heat: list[float] | None
+    module: Module, irradiances: list[float] | None, temperatures: list[float] | None
 ) -> list[dict[str, float]]:
-    if not light and not heat:
+    if not irradiances and not temperatures:
         return []
-    irradiance, temperature = zip(*product(light or [STC_IRRADIANCE], heat or [STC_TEMPERATURE]), strict=True)
-    rows = module.predict(irradiance, temperature).to_dict("records")
-    return [
-        {"irradiance": g, "temperature": t, **row}
-        for g, t, row in zip(irradiance, temperature, rows, strict=True)
-    ]
+    conditions = product(irradiances or [STC_IRRADIANCE], temperatures or [STC_TEMPERATURE])
+    return [{"irradiance": g, "temperature": t, **module.predict(g, t).iloc[0]} for g, t in conditions]
 
 
 def _in_full(module: Module, predictions: list[dict[str, float]]) -> str:

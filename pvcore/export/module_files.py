@@ -5,8 +5,6 @@ import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-import numpy as np
-
 from pvcore.curves import Curve
 from pvcore.errors import InputError, check_name
 from pvcore.export.replacing import replacing
@@ -24,12 +22,11 @@ _IRRADIANCES, _TEMPERATURES = (100, 200, 400, 600, 800, 1000, 1100), (15, 25, 50
 
 
 def _matrix(module: Module) -> bytes:
-    light, heat = (x.ravel() for x in np.meshgrid(_IRRADIANCES, _TEMPERATURES))
-    figures = module.predict(light, heat).to_numpy().tolist()
-    rows = (
-        [module.model, *at, *row] for *at, row in zip(light.tolist(), heat.tolist(), figures, strict=True)
-    )
-    return _table([_PREDICTED, "irradiance", "temperature", *FIGURES], rows)
+    conditions = [(g, t) for t in _TEMPERATURES for g in _IRRADIANCES]
+    figures = module.predict(*zip(*conditions, strict=True)).to_numpy().tolist()
+    codes = " ".join(dict.fromkeys(each.code for each in module.diagnostics))
+    rows = ([module.model, *at, *row, codes] for at, row in zip(conditions, figures, strict=True))
+    return _table([_PREDICTED, "irradiance", "temperature", *FIGURES, "codes"], rows)
 
 
 def _pvlib(module: Module) -> bytes:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pvcore.diagnostics import Diagnosed, Diagnostic, note, warning
 from pvcore.engine.cells import estimate_cells
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.module.laws import SILICON_GAP, STC_TEMPERATURE
@@ -30,14 +31,13 @@ _MILLIVOLTS = 300
 
 
 @dataclass(frozen=True)
-class Cells:
+class Cells(Diagnosed):
     """``technology`` is ``None`` for cells that are not of crystalline silicon and were not named."""
 
     series: int
     parallel: int
     technology: str | None
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def gap(self) -> float:
@@ -52,8 +52,8 @@ def settle_cells(voc: float, cells: int | None, technology: str | None) -> Cells
     usual = max(round(voc / TECHNOLOGIES[kind].voc), 1)
     estimate = estimate_cells(voc, STC_TEMPERATURE) if kind == "silicon" else usual
     if cells is None:
-        note = f"The number of cells in series was not given: {estimate} was estimated from Voc."
-        return Cells(estimate, 1, kind, notes=(note,))
+        message = f"The number of cells in series was not given: {estimate} was estimated from Voc."
+        return Cells(estimate, 1, kind, (note("cells_estimated", message, cells=estimate),))
     cells = whole_number("number of cells", cells)
     each = voc / cells
     found = f"With cells = {cells}, each would give {each:.3g} V"
@@ -63,19 +63,24 @@ def settle_cells(voc: float, cells: int | None, technology: str | None) -> Cells
         for parallel in range(2, 9):
             if cells % parallel == 0 and _USUAL_LOWEST < each * parallel < HIGHEST_VOC_OF_SILICON:
                 layout = "half-cut cells" if parallel == 2 else "cut cells"
-                warning = (
+                message = (
                     f"{found}. That is a count of {layout} in {parallel} parallel strings, so "
                     f"{cells // parallel} cells in series were taken: give that number."
                 )
-                return Cells(cells // parallel, parallel, kind, (warning,))
+                return Cells(
+                    cells // parallel,
+                    parallel,
+                    kind,
+                    (warning("cells_in_parallel", message, strings=parallel),),
+                )
     highest = HIGHEST_VOC_OF_SILICON if technology == "silicon" else _HIGHEST
     if cells != estimate and not _LOWEST <= each <= highest:
-        warning = f"{found}, so {estimate} were taken instead: give the number of cells in series."
-        return Cells(estimate, 1, kind, (warning,))
+        message = f"{found}, so {estimate} were taken instead: give the number of cells in series."
+        return Cells(estimate, 1, kind, (warning("cells_impossible", message, cells=estimate),))
     if technology is None and each > HIGHEST_VOC_OF_SILICON:
-        note = (
+        message = (
             f"Each cell gives {each:.3g} V, more than crystalline silicon can, so the module was taken as thin "
             "film. Name the technology, or correct the number of cells in series."
         )
-        return Cells(cells, 1, None, notes=(note,))
+        return Cells(cells, 1, None, (note("thin_film", message, cell_voc=each),))
     return Cells(cells, 1, kind)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pvcore.arrays import Array
 from pvcore.errors import InputError
 from pvcore.module.laws import TYPICAL
+from pvcore.wording import listed
 
 # In %/K. The limits enclose the CEC library.
 _POSSIBLE = {"alpha_isc": (-0.15, 0.6), "beta_voc": (-0.9, -0.05), "gamma_pmp": (-0.9, -0.05)}
@@ -17,6 +18,7 @@ _OF = {"alpha_isc": ("Isc", "mA/K"), "beta_voc": ("Voc", "mV/K"), "gamma_pmp": (
 
 COLDEST, HOTTEST = -100.0, 150.0  # C
 BRIGHTEST = 1e4  # W/m2
+MOST_AMPERES = 60.0  # three times the Isc of the largest modules
 
 
 def optional_number(name: str, value: object) -> float | None:
@@ -44,6 +46,10 @@ def checked_coefficients(given: Mapping[str, object]) -> dict[str, float]:
     return values
 
 
+def in_percent_per_kelvin(coefficients: Mapping[str, float]) -> str:
+    return listed([f"{name} = {value:.3g}" for name, value in coefficients.items()]) + " %/K"
+
+
 def _slip(name: str, value: float) -> str:
     figure, unit = _OF[name]
     usual = f"where {TYPICAL[name]:g} is usual"
@@ -61,27 +67,28 @@ def checked_conditions(irradiance: ArrayLike, temperature: ArrayLike) -> tuple[A
     try:
         if irradiance is None or temperature is None:
             raise TypeError
-        light, heat = np.broadcast_arrays(np.asarray(irradiance, float), np.asarray(temperature, float))
+        pair = np.broadcast_arrays(np.asarray(irradiance, float), np.asarray(temperature, float))
     except (TypeError, ValueError):
         raise InputError(
             "Give the irradiance in W/m2 and the temperature in degrees Celsius as numbers, "
             "or as lists of the same length."
         ) from None
-    if (wrong := light[(light < 0) | (light > BRIGHTEST)]).size:
+    irradiances, temperatures = (values.ravel() for values in pair)
+    if (wrong := irradiances[(irradiances < 0) | (irradiances > BRIGHTEST)]).size:
         raise InputError(
             f"An irradiance is {wrong[0]:g}: give W/m2 from 0 to {BRIGHTEST:g}, and 0 for the night."
         )
-    if (wrong := heat[(heat < COLDEST) | (heat > HOTTEST)]).size:
+    if (wrong := temperatures[(temperatures < COLDEST) | (temperatures > HOTTEST)]).size:
         raise InputError(
             f"A temperature is {wrong[0]:g}: give the cells' degrees Celsius (not kelvin), "
             f"from {COLDEST:g} to {HOTTEST:g}."
         )
-    return light.ravel(), heat.ravel()
+    return irradiances, temperatures
 
 
 def one_condition(irradiance: float, temperature: float) -> tuple[float, float]:
     """One irradiance [W/m2] above zero and one temperature [C]."""
-    light, heat = checked_conditions(irradiance, temperature)
-    if light.size != 1 or not light[0] > 0 or np.isnan(heat[0]):
+    irradiances, temperatures = checked_conditions(irradiance, temperature)
+    if irradiances.size != 1 or not irradiances[0] > 0 or np.isnan(temperatures[0]):
         raise InputError("Give one irradiance above 0 W/m2, and one temperature in degrees Celsius.")
-    return float(light[0]), float(heat[0])
+    return float(irradiances[0]), float(temperatures[0])

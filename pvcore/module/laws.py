@@ -23,7 +23,8 @@ K = Boltzmann / elementary_charge  # V/K
 SILICON_GAP = 1.121  # eV
 GAP_SLOPE = -0.0002677  # 1/K
 SHUNT_EXPONENT = 5.5
-FIGURES = ("isc", "voc", "imp", "vmp", "pmp")
+POINTS = {"isc": "A", "voc": "V", "imp": "A", "vmp": "V"}  # what a datasheet or a matrix must give
+FIGURES = (*POINTS, "pmp")
 REFERENCE = {"irrad_ref": STC_IRRADIANCE, "temp_ref": STC_TEMPERATURE}
 
 MODEL_TITLES = {"pvsyst": "PVsyst", "desoto": "De Soto", "cec": "CEC"}
@@ -65,8 +66,8 @@ def _alpha(p: Parameters) -> float:
 
 def points_at(p: Parameters, irradiance: ArrayLike, temperature: ArrayLike) -> dict[str, Array]:
     """The ``FIGURES`` [A, V, W] at each ``irradiance`` [W/m2] and ``temperature`` [C], in flat arrays."""
-    light, heat = (np.reshape(x, (-1, 1)) for x in np.broadcast_arrays(irradiance, temperature))
-    figures = np.where(light == 0, 0.0, figures_of_each(circuit_at(p, light, heat)))
+    irradiance, temperature = (np.reshape(x, (-1, 1)) for x in np.broadcast_arrays(irradiance, temperature))
+    figures = np.where(irradiance == 0, 0.0, figures_of_each(circuit_at(p, irradiance, temperature)))
     return {name: figures[:, FIGURE_NAMES.index(name)] for name in FIGURES}
 
 

@@ -2,11 +2,13 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from pvcore.curves.reader.text.decoding import decode
+from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.errors import InputError, whole_number
 from pvcore.module import laws
 from pvcore.module.cells import TECHNOLOGIES
@@ -106,37 +108,45 @@ def from_pan(content: bytes) -> Module:
             else "The file has a recombination loss (D2MuTau), which pvlib's calcparams_pvsyst and pvcore lack"
         )
         module = fit_datasheet(**sheet, cells=cells, technology=technology, name=name)  # type: ignore[arg-type]
-        warning = f"{why}, so the model was fitted anew to its datasheet values: expect other results than PVsyst's."
-        return replace(module, strings=strings, warnings=[warning, *module.warnings])
+        message = f"{why}, so the model was fitted anew to its datasheet values: expect other results than PVsyst's."
+        return replace(
+            module, strings=strings, diagnostics=(warning("refitted", message), *module.diagnostics)
+        )
 
-    parameters = _parameters(numbers, cells, TECHNOLOGIES[technology].gap)
-    rated = laws.point_at(parameters, numbers["gref"], numbers["tref"])
-    miss = 100 * (rated["pmp"] / (sheet["imp"] * sheet["vmp"]) - 1)
-    warnings = []
+    p = _parameters(numbers, cells, TECHNOLOGIES[technology].gap)
+    miss = 100 * (laws.point_at(p, p["irrad_ref"], p["temp_ref"])["pmp"] / (sheet["imp"] * sheet["vmp"]) - 1)
+    finding = f"the PAN file's model meets its Isc and Voc, and its Imp times Vmp to {abs(miss):.2f} %"
+    found = [*_disagreements(p, sheet, miss)]
+    return Module("pvsyst", p, cells, strings, technology, name, finding, datasheet=sheet, diagnostics=found)
+
+
+def _disagreements(p: laws.Parameters, sheet: dict[str, float], miss: float) -> Iterator[Diagnostic]:
+    """Where the file's model departs from its own datasheet values. It has ``miss`` [%] more power."""
     if abs(miss) > _NOTABLE_MISS:
-        warnings.append(
+        message = (
             f"The file's model gives {miss:+.1f} % of power against its own Imp and Vmp: check the file, or fit "
             "its datasheet values instead."
         )
-    if (shunt := 1 / float(laws.circuit_at(parameters, numbers["gref"], 0).gsh)) > 1.001 * numbers["rshunt"]:
-        warnings.append(
+        yield warning("power_missed", message, miss=miss)
+    if (shunt := 1 / float(laws.circuit_at(p, p["irrad_ref"], 0).gsh)) > 1.001 * p["R_sh_ref"]:
+        message = (
             f"Rp_0 is so high that the shunt never falls to RShunt: at full light it is {shunt:.0f} ohm, not "
-            f"{numbers['rshunt']:g}, here as in pvlib. Check Rp_0 and Rp_Exp."
+            f"{p['R_sh_ref']:g}, here as in pvlib. Check Rp_0 and Rp_Exp."
         )
-    notes = [
+        yield warning("shunt_missed", message, found=shunt, stated=p["R_sh_ref"])
+    gamma = laws.coefficients(p)["gamma_pmp"]
+    if abs(gamma - (stated := sheet.get("gamma_pmp", gamma))) > _NOTABLE_SLOPE:
+        message = (
+            f"The file's Gamma and muGamma give a gamma_pmp of {gamma:.3f} %/K, not its stated {stated:g}, which "
+            f"is {40 * (gamma - stated):+.1f} % of power at 65 C. For a model that meets the stated value, fit the "
+            "file's datasheet values."
+        )
+        yield warning("coefficient_missed", message, found=gamma, stated=stated)
+    message = (
         "A PAN file does not hold the photocurrent, the saturation current or the band gap: the first two were "
-        f"solved from Isc and Voc, and the gap of {parameters['EgRef']:g} eV goes by the technology."
-    ]
-    if (
-        "gamma_pmp" in sheet
-        and abs((gamma := laws.coefficients(parameters)["gamma_pmp"]) - sheet["gamma_pmp"]) > _NOTABLE_SLOPE
-    ):
-        notes.append(
-            f"The file's Gamma and muGamma give a gamma_pmp of {gamma:.3f} %/K, not its stated "
-            f"{sheet['gamma_pmp']:g}. For a model that meets that value, fit the file's datasheet values."
-        )
-    finding = f"the PAN file's model meets its Isc and Voc, and its Imp times Vmp to {abs(miss):.2f} %"
-    return Module("pvsyst", parameters, cells, strings, technology, name, finding, warnings, notes, sheet)
+        f"solved from Isc and Voc, and the gap of {p['EgRef']:g} eV goes by the technology."
+    )
+    yield note("pan_completed", message, band_gap=p["EgRef"])
 
 
 def _texts(content: bytes) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """A module's model, and what can be asked of it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pvcore.arrays import Array
 from pvcore.curves import Curve
+from pvcore.diagnostics import Diagnosed, Diagnostic, uncoded, verdict
 from pvcore.diode import exact_current
 from pvcore.errors import whole_number
 from pvcore.module import laws
@@ -22,21 +24,32 @@ if TYPE_CHECKING:
 MEASURED_COLUMNS = ("name", "irradiance", "temperature", *FIGURES, "used")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Module:
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Module(Diagnosed):
     """A model of a module for any irradiance and temperature.
 
-    Attributes:
-        model: ``pvsyst``, ``desoto`` or ``cec``.
-        parameters: By the keywords of pvlib.
-        cells: Cells in series, as the model takes them.
-        strings: Strings of cells in parallel, as far as known.
-        technology: The kind of cell, or ``None`` for a thin film that was not named.
-        finding: How well the model meets what it was made from: the core of the verdict.
-        warnings: What to act on.
-        notes: What was assumed, and what else is good to know.
-        datasheet: The values that it was made from, by the keywords of ``fit_datasheet``.
-        measured: The conditions and figures that it was fitted to, by column.
+    `fit_datasheet`, `fit_module` and `load_module` make one.
+
+    Attributes
+    ----------
+    model : str
+        ``"pvsyst"``, ``"desoto"`` or ``"cec"``.
+    parameters : dict
+        By the keywords of pvlib's ``calcparams_<model>``, and in its units.
+    cells, strings : int
+        Cells in series, as the model takes them, and strings of cells in parallel, as far as known.
+    technology : str or None
+        ``"silicon"``, ``"cdte"``, ``"cigs"`` or ``"amorphous"``.
+    name : str
+        What the module is called.
+    finding : str
+        How well the model meets what it was made from: the core of the verdict.
+    datasheet : dict
+        The values that it was made from, by the keywords of `fit_datasheet`.
+    measured : dict
+        The conditions and figures that it was fitted to, by column.
+    diagnostics : tuple of Diagnostic
+        What to act on and what was assumed. ``warnings`` and ``notes`` are their messages.
     """
 
     model: str
@@ -46,21 +59,45 @@ class Module:
     technology: str | None
     name: str
     finding: str
-    warnings: list[str]
-    notes: list[str]
-    datasheet: dict[str, float] = field(default_factory=dict)
-    measured: dict[str, list] = field(default_factory=dict)
-    version: str = VERSION
+    datasheet: dict[str, float]
+    measured: dict[str, list]
+    version: str
+    diagnostics: tuple[Diagnostic, ...]
+
+    def __init__(
+        self,
+        model: str,
+        parameters: dict[str, float],
+        cells: int,
+        strings: int,
+        technology: str | None,
+        name: str,
+        finding: str,
+        warnings: Sequence[str] | None = None,
+        notes: Sequence[str] | None = None,
+        datasheet: dict[str, float] | None = None,
+        measured: dict[str, list] | None = None,
+        version: str = VERSION,
+        *,
+        diagnostics: Sequence[Diagnostic] = (),
+    ) -> None:
+        vars(self).update(model=model, parameters=parameters, cells=cells, strings=strings, name=name)
+        vars(self).update(technology=technology, finding=finding, version=version, diagnostics=diagnostics)
+        # Sentences that are given, as by dataclasses.replace, stand in for those of the diagnostics.
+        said = uncoded(
+            self.warnings if warnings is None else warnings, self.notes if notes is None else notes
+        )
+        coded = {(each.message, each.severity): each for each in diagnostics}
+        diagnostics = tuple(coded.get((each.message, each.severity), each) for each in said)
+        vars(self).update(datasheet=datasheet or {}, measured=measured or {}, diagnostics=diagnostics)
 
     def __repr__(self) -> str:
         return f"<Module {self.name!r}: {self.model}, {self.stc['pmp']:.4g} W at STC>"
 
     @property
     def verdict(self) -> str:
-        """One sentence: how well the model meets what it was made from, and whether there is more to do."""
-        if not self.warnings:
-            return f"Good model: {self.finding}."
-        return f"Use with care: {self.finding}, but see the warning{'s' * (len(self.warnings) > 1)}."
+        """One sentence: how well the model meets what it was made from, and the first thing to act on."""
+        return verdict(self.diagnostics, f"Good model: {self.finding}", f"Use with care: {self.finding}, but")
 
     @property
     def stc(self) -> dict[str, float]:

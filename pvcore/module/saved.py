@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from pvcore.curves.limits import MAX_FILE_BYTES
+from pvcore.diagnostics import Diagnostic
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.checks import checked_conditions
-from pvcore.module.laws import FIGURES, KEYWORDS, TYPICAL, check_parameters
+from pvcore.module.laws import FIGURES, KEYWORDS, POINTS, TYPICAL, check_parameters
 from pvcore.module.pan import from_pan, looks_like_pan
 from pvcore.module.result import MEASURED_COLUMNS, Module
 
@@ -24,8 +25,10 @@ _OPENING = re.compile(rb'\W*format"\s*:\s*\d+\s*,\s*"module"')
 
 
 def to_document(module: Module) -> dict[str, Any]:
-    """The verdict, the figures at STC and the coefficients are for other readers; we derive them anew."""
-    derived = {"verdict": module.verdict, "stc": module.stc, "coefficients": module.coefficients}
+    """What follows from the fields is written for other readers; we derive it anew."""
+    derived = {
+        name: getattr(module, name) for name in ("warnings", "notes", "verdict", "stc", "coefficients")
+    }
     return {"format": FORMAT, "module": asdict(module) | derived}
 
 
@@ -51,7 +54,33 @@ def holds_module(source: str | os.PathLike[str] | bytes, filename: str) -> bool:
 
 
 def load_module(source: str | os.PathLike[str] | bytes, *, filename: str | None = None) -> Module:
-    """The module of a saved JSON file or of a PVsyst .PAN file, given by its path or its content."""
+    """Open a module that pvcore saved as JSON, or a PVsyst .PAN file.
+
+    Parameters
+    ----------
+    source : path or bytes
+        The file, or its content.
+    filename : str, optional
+        What to call the file in messages, if ``source`` does not tell.
+
+    Returns
+    -------
+    Module
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, holds no module, or was saved by a later release in a newer format.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, pvcore
+    >>> module = pvcore.fit_datasheet(isc=14.55, voc=46.6, imp=13.85, vmp=39.1, name="Roof")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pvcore.save(module, path := pathlib.Path(folder, "roof.PAN"))
+    ...     pvcore.load_module(path)
+    <Module 'Roof': pvsyst, 541.5 W at STC>
+    """
     if not isinstance(source, str | os.PathLike | bytes):
         raise InputError(f"A {type(source).__name__} cannot be opened: give a path, or the file's bytes.")
     name = filename or ("" if isinstance(source, bytes) else Path(source).name)
@@ -104,7 +133,7 @@ def _from_entry(entry: Mapping[str, Any]) -> Module:
         parameters["cells_in_series"] = whole_number("number of cells", parameters["cells_in_series"])
     check_parameters(parameters)
     datasheet = {name: _finite(value) for name, value in entry["datasheet"].items()}
-    if datasheet and not set(FIGURES[:4]) <= datasheet.keys() <= {*FIGURES[:4], *TYPICAL, "low_light"}:
+    if datasheet and not POINTS.keys() <= datasheet.keys() <= {*POINTS, *TYPICAL, "low_light"}:
         raise InputError("its datasheet has other values than those of fit_datasheet")
     return Module(
         model=entry["model"],
@@ -119,6 +148,7 @@ def _from_entry(entry: Mapping[str, Any]) -> Module:
         version=str(entry["version"]),
         warnings=[*map(str, entry["warnings"])],
         notes=[*map(str, entry["notes"])],
+        diagnostics=[*map(Diagnostic.from_dict, entry.get("diagnostics", ()))],
     )
 
 

@@ -10,7 +10,7 @@ from pvcore.module.laws import STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.result import Module
 from pvcore.plots.fits import shown
 
-_LIGHT_AXIS = "Irradiance (W/m²)"
+_IRRADIANCE_AXIS = "Irradiance (W/m²)"
 _IRRADIANCES = {200: SKY, 400: BLUE, 600: GREEN, 800: ORANGE, 1000: VERMILION}
 _TEMPERATURES = {-10: SKY, 15: BLUE, 25: GREEN, 50: ORANGE, 75: VERMILION}
 _NEAR = 2.5  # K from a line's temperature, for a measurement to be drawn with it
@@ -47,14 +47,14 @@ def families(module: Module, by_temperature: bool) -> go.Figure:
 
 def efficiency(module: Module) -> go.Figure:
     """Pmp over irradiance, as a share of that at STC: the model's lines, and the measurements near them."""
-    plot = figure("Efficiency, relative to STC", _LIGHT_AXIS, "Relative efficiency (%)")
-    light, scale = np.arange(50, 1201, 10), 100 * STC_IRRADIANCE / module.stc["pmp"]
+    plot = figure("Efficiency, relative to STC", _IRRADIANCE_AXIS, "Relative efficiency (%)")
+    irradiance, scale = np.arange(50, 1201, 10), 100 * STC_IRRADIANCE / module.stc["pmp"]
     measured = module.errors.query("used")
     for temperature, colour in _TEMPERATURES.items():
         name = f"{temperature} °C"
         shared = {"name": name, "legendgroup": name, "hovertemplate": "%{x:.4g} W/m²: %{y:.1f} %"}
-        power = module.predict(light, temperature)["pmp"]
-        plot.add_scatter(x=light, y=scale * power / light, line_color=colour, **shared)
+        power = module.predict(irradiance, temperature)["pmp"]
+        plot.add_scatter(x=irradiance, y=scale * power / irradiance, line_color=colour, **shared)
         if len(measured) and len(near := measured[(measured["temperature"] - temperature).abs() <= _NEAR]):
             near = near.iloc[shown(len(near), _MOST_POINTS)]
             plot.add_scatter(
@@ -70,7 +70,7 @@ def efficiency(module: Module) -> go.Figure:
 
 def errors(module: Module, name: str) -> go.Figure:
     """The model's error in one figure, at the conditions of each measurement."""
-    plot = figure(f"Model minus measured {name.capitalize()} (%)", _LIGHT_AXIS, "Temperature (°C)")
+    plot = figure(f"Model minus measured {name.capitalize()} (%)", _IRRADIANCE_AXIS, "Temperature (°C)")
     table = module.errors
     table = table.iloc[shown(len(table), _MOST_POINTS)]
     used, few = table["used"], len(table) <= _MOST_LABELLED

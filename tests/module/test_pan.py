@@ -7,7 +7,7 @@ from scipy.optimize import fsolve
 
 import pvcore
 from tests.module import truth
-from tests.module.truth import HEAT, LIGHT, SHEET, by_pvlib
+from tests.module.truth import HEAT, LIGHT, SHEET, by_pvlib, warned
 
 
 @pytest.fixture
@@ -45,9 +45,12 @@ def test_pvlib_and_we_read_the_same_power_back(tmp_path, source):
 
 
 def test_a_file_whose_model_misses_its_own_gamma_says_so(pan):
-    assert "gamma_pmp" not in " ".join(pvcore.load_module(pan).notes)
+    assert not warned(pvcore.load_module(pan))
     pan.write_text(re.sub("muPmpReq=.*", "muPmpReq=-0.39", pan.read_text()))
-    assert "-0.340 %/K, not its stated -0.39" in " ".join(pvcore.load_module(pan).notes)
+    assert warned(module := pvcore.load_module(pan))["coefficient_missed"] == pytest.approx(
+        {"found": -0.34, "stated": -0.39}, abs=1e-4
+    )
+    assert module.verdict.startswith("Use with care")
 
 
 def test_the_band_gap_of_a_thin_film_comes_back(tmp_path):
@@ -87,20 +90,21 @@ def test_a_damaged_file_is_refused(pan, old, new, words):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "words"),
+    ("old", "new", "code"),
     [
-        ("NCelP", "D2MuTau=0.5\n  NCelP", "D2MuTau"),
-        ("Rp_0=", "Rp_0=900", "never falls"),
-        ("RSerie=0.", "RSerie=0.4", "power"),
+        ("NCelP", "D2MuTau=0.5\n  NCelP", "refitted"),
+        ("Rp_0=", "Rp_0=900", "shunt_missed"),
+        ("RSerie=0.", "RSerie=0.4", "power_missed"),
     ],
 )
-def test_a_doubtful_file_gets_a_warning(pan, old, new, words):
-    assert words in " ".join(pvcore.load_module(pan.read_text().replace(old, new).encode()).warnings)
+def test_a_doubtful_file_gets_a_warning(pan, old, new, code):
+    assert code in warned(pvcore.load_module(pan.read_text().replace(old, new).encode()))
 
 
 def test_real_files_give_their_power(outside_data):
     module = pvcore.load_module(path := outside_data / "modules" / "ET-M772BH550GL.PAN")
     assert module.predict(LIGHT, HEAT)["pmp"].to_numpy() == pytest.approx(power_by_pvlib(path), rel=1e-6)
+    assert warned(module)["coefficient_missed"] == pytest.approx({"found": -0.294, "stated": -0.34}, abs=1e-3)
     for _, row in pd.read_csv(outside_data / "modules" / "pan_fields.csv").iterrows():
         fields = "".join(f"  {name}={value}\n" for name, value in row.dropna().items())
         module = pvcore.load_module(f"PVObject_=pvModule\n{fields}End of PVObject pvModule\n".encode())

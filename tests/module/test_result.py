@@ -48,6 +48,17 @@ def test_impossible_conditions_are_refused(sound, light, heat, words):
         sound.predict(light, heat)
 
 
+def test_a_module_can_still_be_built_and_changed_with_sentences():
+    module = pvcore.fit_datasheet(**SHEET | {"cells": 144})
+    assert replace(module, name="Roof").diagnostics == module.diagnostics
+    more = replace(module, warnings=[*module.warnings, "Mine."])
+    assert [*truth.warned(more)] == ["cells_in_parallel", "uncoded"]
+    assert (more.warnings[-1], more.notes) == ("Mine.", module.notes)
+    assert replace(module, warnings=[]).verdict.startswith("Good model")
+    own = pvcore.Module("pvsyst", module.parameters, 72, 1, "silicon", "Own", "it is mine", [], ["A note."])
+    assert (own.verdict, own.notes, own.stc) == ("Good model: it is mine.", ["A note."], module.stc)
+
+
 def test_rating_gives_the_share_and_where_the_loss_is(sound):
     curve = truth.curve(800, 45)
     assert sound.rate(curve).share == pytest.approx(1, abs=1e-3)

@@ -1,11 +1,12 @@
 import json
 import runpy
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import pvcore
-from tests.module.truth import MODELS, SHEET, by_pvlib
+from tests.module.truth import MODELS, SHEET, by_pvlib, told
 
 
 @pytest.fixture(scope="module")
@@ -19,6 +20,17 @@ def test_a_module_comes_back_whole(tmp_path, measured, model):
     for _ in range(2):
         pvcore.save(module, tmp_path / "m.json")
     assert vars(pvcore.load_module(tmp_path / "m.json")) == vars(module)
+
+
+@pytest.mark.parametrize("kind", ["datasheet", "matrix", "thin-film"])
+def test_a_module_saved_before_diagnostics_had_codes_opens_whole(tmp_path, kind):
+    path = Path(__file__).parents[1] / "fixtures" / "modules" / f"format-1-{kind}.json"
+    saved, module = json.loads(path.read_text())["module"], pvcore.load_module(path)
+    assert module.verdict.startswith(saved.pop("verdict").partition(", but")[0])
+    for name, value in saved.items():
+        assert getattr(module, name) == (pytest.approx(value) if name in ("stc", "coefficients") else value)
+    pvcore.save(module, tmp_path / "again.json")
+    assert vars(pvcore.load_module(tmp_path / "again.json")) == vars(module)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +58,7 @@ def test_keywords_and_the_matrix_are_written(tmp_path, measured):
     table = pd.read_csv(tmp_path / "m.csv")
     expected = by_pvlib(measured, table["irradiance"], table["temperature"])
     pd.testing.assert_frame_equal(table[list(expected)], expected, rtol=1e-6)
+    assert set(table["codes"]) == {" ".join(told(measured))}
 
 
 @pytest.mark.parametrize(

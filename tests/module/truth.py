@@ -60,5 +60,15 @@ def curve(irradiance, temperature, shade=0.0, model="desoto", **conditions):
     return pvcore.Curve(voltage, current, **stated)
 
 
+def told(module):
+    """The numbers of each diagnostic, by its code."""
+    return {each.code: each.numbers for each in module.diagnostics}
+
+
+def warned(module):
+    """The same, of the warnings alone."""
+    return {each.code: each.numbers for each in module.diagnostics if each.severity != "note"}
+
+
 def rms(errors):
     return float(np.sqrt(np.mean(np.square(errors))))

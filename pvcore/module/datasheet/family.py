@@ -35,17 +35,17 @@ class Family:
         """The range of ``a`` [V] in which rs is not negative and the shunt at most ``highest_shunt`` [ohm]."""
         low, high = _SHARPEST * self.voc, self.voc
 
-        def spare_conductance(a: float) -> float:
+        def excess_conductance(a: float) -> float:
             return float(self.circuit(a).gsh) - 1 / highest_shunt
 
-        if self._past_maximum(low, 0.0) >= 0 or spare_conductance(low) <= 0:
+        if self._past_maximum(low, 0.0) >= 0 or excess_conductance(low) <= 0:
             raise InputError(
                 f"imp is {self.imp / self.isc:.1%} of isc and vmp {self.vmp / self.voc:.1%} of voc: no diode "
                 "has so sharp a knee. Check the four values."
             )
         if self._past_maximum(high, 0.0) > 0:
             high = root(lambda a: self._past_maximum(a, 0.0), low, high)
-        return low, high if spare_conductance(high) >= 0 else root(spare_conductance, low, high)
+        return low, high if excess_conductance(high) >= 0 else root(excess_conductance, low, high)
 
     def circuit(self, a: float) -> Circuit:
         rs = 0.0

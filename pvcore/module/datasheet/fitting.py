@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
+from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.diode import thermal_voltage
 from pvcore.errors import check_name
 from pvcore.module import laws
 from pvcore.module.cells import Cells, settle_cells
+from pvcore.module.checks import in_percent_per_kelvin
 from pvcore.module.datasheet.family import Family, root
-from pvcore.module.datasheet.values import checked_values, doubts
+from pvcore.module.datasheet.values import checked_values, unusual
 from pvcore.module.laws import MODEL_TITLES, TYPICAL, Parameters
 from pvcore.module.result import Module
 from pvcore.trust.advice import IMPOSSIBLE_N
@@ -42,53 +44,54 @@ def fit_datasheet(
     technology: str | None = None,
     name: str = "",
 ) -> Module:
-    """A ``pvsyst``, ``desoto`` or ``cec`` ``model`` of a module from its datasheet, with no start guess.
+    """A model of a module from its datasheet. It needs no start guess.
 
-    Args:
-        isc, voc, imp, vmp: At STC, in amperes and volts. The model always meets these.
-        cells: Cells in series.
-        alpha_isc, beta_voc, gamma_pmp: Temperature coefficients in %/K. Typical ones stand in for those
-            that are missing.
-        low_light: The change of the efficiency at 200 W/m2 in percent, such as -3; for ``pvsyst``.
-        technology: ``silicon``, ``cdte``, ``cigs`` or ``amorphous``; by default judged from Voc per cell.
-        name: What the module is called.
+    Parameters
+    ----------
+    isc, voc, imp, vmp : float
+        At STC, in A and V. The model always meets these.
+    cells : int, optional
+        Cells in series; by default estimated from Voc.
+    alpha_isc, beta_voc, gamma_pmp : float, optional
+        Temperature coefficients in %/K. Typical ones stand in for those that are missing.
+    low_light : float, optional
+        The change of the efficiency at 200 W/m2 in percent, such as -3. Only ``pvsyst`` can meet it.
+    model : {"pvsyst", "desoto", "cec"}
+    technology : {"silicon", "cdte", "cigs", "amorphous"}, optional
+        By default judged from the Voc of one cell.
+    name : str, optional
+        What the module is called.
+
+    Returns
+    -------
+    Module
+
+    Raises
+    ------
+    InputError
+        If no module has these values. The message names the likely slip.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> pvcore.fit_datasheet(isc=14.55, voc=46.6, imp=13.85, vmp=39.1, gamma_pmp=-0.35, name="Roof")
+    <Module 'Roof': pvsyst, 541.5 W at STC>
     """
     check_name("module model", model, MODEL_TITLES)
     points = {"isc": isc, "voc": voc, "imp": imp, "vmp": vmp}
     slopes = {"alpha_isc": alpha_isc, "beta_voc": beta_voc, "gamma_pmp": gamma_pmp}
     given = checked_values(points | slopes | {"low_light": low_light})
     made_of = settle_cells(given["voc"], cells, technology)
-    warnings = [*made_of.warnings, *doubts(given, made_of.technology)]
-    values = _completed(given)
-    sheet = _Sheet(model, values, made_of, Family(*(values[name] for name in points)))
-    parameters, on_edge = sheet.pvsyst() if model == "pvsyst" else sheet.de_soto()
+    slips = [*made_of.diagnostics, *unusual(given, made_of.technology)]
+    sheet = _Sheet(model, _completed(given), made_of, Family(*(given[name] for name in points)))
+    parameters, on_edge = (sheet.pvsyst(), False) if model == "pvsyst" else sheet.de_soto()
     found = laws.coefficients(parameters)
-
-    needed = ["alpha_isc", _MET[model], *["beta_voc"] * (model == "cec")]
-    if assumed := [f"{name} = {values[name]:.3g}" for name in needed if name not in given]:
-        warnings.append(
-            f"Not given, so assumed: {listed(assumed)} %/K. Away from 25 C the model is a guess until you give "
-            f"the datasheet's temperature coefficient{'s' * (len(assumed) > 1)}."
-        )
-    if on_edge:
-        warnings.append(_edge_warning(model, parameters, values))
-    warnings += _oddities(parameters, made_of)
-    notes = list(made_of.notes)
-    for remark, serious in _misses(model, given, found):
-        (warnings if serious else notes).append(remark)
     met = [name for name in ("alpha_isc", _MET[model], "low_light") if _is_met(name, given, found)]
-    return Module(
-        model=model,
-        parameters=parameters,
-        cells=made_of.series,
-        strings=made_of.parallel,
-        technology=made_of.technology,
-        name=str(name),
-        finding=f"the {MODEL_TITLES[model]} model meets the datasheet's {listed(['Isc', 'Voc', 'Imp', 'Vmp', *met])}",
-        warnings=warnings,
-        notes=notes,
-        datasheet=given,
-    )
+    figures = listed(["Isc", "Voc", "Imp", "Vmp", *met])
+    finding = f"the {MODEL_TITLES[model]} model meets the datasheet's {figures}"
+    diagnostics = [*slips, *sheet.doubts(parameters, given, on_edge), *_misses(model, given, found)]
+    about = (made_of.series, made_of.parallel, made_of.technology, str(name), finding)
+    return Module(model, parameters, *about, datasheet=given, diagnostics=diagnostics)
 
 
 def _completed(given: Mapping[str, float]) -> dict[str, float]:
@@ -103,7 +106,7 @@ def _completed(given: Mapping[str, float]) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class _Sheet:
-    """Each solver returns the parameters, and whether the band gap had to give way."""
+    """A datasheet's ``values``, with typical ones for those that it lacks, and the solver of each model."""
 
     model: str
     values: Mapping[str, float]
@@ -116,7 +119,7 @@ class _Sheet:
         return laws.from_circuit(self.model, circuit, alpha, self.cells.series, self.cells.gap, dark_shunt)
 
     def de_soto(self) -> tuple[dict[str, float], bool]:
-        """Also for CEC, which is De Soto's model with one parameter more."""
+        """The parameters of De Soto's or the CEC model, and whether the band gap had to give way."""
         values, target = self.values, _MET[self.model]
 
         def beta_miss(p: Parameters) -> float:
@@ -135,7 +138,7 @@ class _Sheet:
             return adjusted(self.at(root(lambda a: miss(self.at(a)), low, high))), False
         return adjusted(laws.solved_for(self.at(high), "EgRef", miss)), True
 
-    def pvsyst(self) -> tuple[dict[str, float], bool]:
+    def pvsyst(self) -> dict[str, float]:
         isc, voc, imp, vmp = vars(self.family).values()
         low, high = self.family.span(max(_HIGHEST_SHUNT_OF_PVSYST * voc / isc, 5 * vmp / (isc - imp)))
         silicon = _IDEALITY_OF_SILICON * thermal_voltage(laws.STC_TEMPERATURE, self.cells.series)
@@ -145,9 +148,7 @@ class _Sheet:
             # The ideality goes first, but not far below the usual; the shunt in the dark does the rest.
             a = self._for_low_light(lambda a: self.at(a, dark_shunt), max(0.7 * a, low), high)
             dark_shunt = self._for_low_light(lambda ratio: self.at(a, ratio), 1.0, 100.0, dark_shunt)
-        return laws.with_slope(
-            self.at(a, dark_shunt), self.values, "gamma_pmp", self.values["gamma_pmp"]
-        ), False
+        return laws.with_slope(self.at(a, dark_shunt), self.values, "gamma_pmp", self.values["gamma_pmp"])
 
     def _for_low_light(
         self, parameters: Callable[[float], Parameters], low: float, high: float, now: float | None = None
@@ -165,55 +166,72 @@ class _Sheet:
             else min(low, high, key=lambda x: abs(miss(x)))
         )
 
+    def doubts(self, p: Parameters, given: Mapping[str, float], on_edge: bool) -> Iterator[Diagnostic]:
+        """Warnings for a model that meets its datasheet, but by assumption or as no real module would."""
+        model, values = self.model, self.values
+        needed = ["alpha_isc", _MET[model], *["beta_voc"] * (model == "cec")]
+        if assumed := {name: values[name] for name in needed if name not in given}:
+            message = (
+                f"The model assumes {in_percent_per_kelvin(assumed)}, so away from 25 C it is a guess: give the "
+                f"datasheet's temperature coefficient{'s' * (len(assumed) > 1)} in place of what was assumed."
+            )
+            yield warning("coefficients_assumed", message, remedy=None, **assumed)
+        if on_edge:
+            lacking = "shunt" if p["R_sh_ref"] > _OPEN_SHUNT / 2 * values["voc"] / values["isc"] else "series"
+            message = (
+                f"No physical {MODEL_TITLES[model]} model meets all the values, since {_MET[model]} would need a "
+                f"negative {lacking} resistance. The four points were kept, with no {lacking} loss, and the band "
+                f"gap gave way: EgRef is {p['EgRef']:.3g} eV, not {laws.SILICON_GAP}, so pass it on with the other "
+                "parameters. Check Imp and Vmp, and do not rely on the model in weak light."
+            )
+            yield warning(f"negative_{lacking}_resistance", message, band_gap=p["EgRef"])
+        n = p.get("gamma_ref") or p["a_ref"] / thermal_voltage(laws.STC_TEMPERATURE, self.cells.series)
+        if n < IMPOSSIBLE_N:
+            message = (
+                f"These values need an ideality factor of {n:.2f}, where a real cell has about 1 or more: check "
+                "Imp, Vmp and the cells, and do not rely on the model far from STC."
+            )
+            yield warning("low_ideality", message, n=n)
+        cold, mild, hot = laws.points_at(p, laws.STC_IRRADIANCE, [-40, 25, 85])["pmp"]
+        if not cold > mild > hot > 0:
+            cure = "check the temperature coefficients, or take another model"
+            yield warning("breaks_down", f"The model breaks down between -40 and 85 C: {cure}.")
+
 
 def _is_met(name: str, given: Mapping[str, float], found: Mapping[str, float]) -> bool:
     tolerance = 0.05 if name == "low_light" else 0.002
     return name in given and abs(found[name] - given[name]) < tolerance
 
 
-def _edge_warning(model: str, p: Parameters, values: Mapping[str, float]) -> str:
-    no_shunt = p["R_sh_ref"] > _OPEN_SHUNT / 2 * values["voc"] / values["isc"]
-    lacking = "shunt" if no_shunt else "series"
-    return (
-        f"No physical {MODEL_TITLES[model]} model meets all the values, since {_MET[model]} would need a negative "
-        f"{lacking} resistance. The four points were kept, with no {'shunt' if no_shunt else 'series resistance'}, "
-        f"and the band gap gave way: EgRef is {p['EgRef']:.3g} eV, not {laws.SILICON_GAP}, so pass it on with the "
-        "other parameters. Check Imp and Vmp, and do not rely on the model in weak light."
-    )
-
-
-def _oddities(p: Parameters, cells: Cells) -> Iterator[str]:
-    """Warnings for a model that meets its datasheet, but as no real module would."""
-    n = p.get("gamma_ref") or p["a_ref"] / thermal_voltage(laws.STC_TEMPERATURE, cells.series)
-    if n < IMPOSSIBLE_N:
-        yield (
-            f"These values need an ideality factor of {n:.2f}, where a real cell has about 1 or more: check Imp, "
-            "Vmp and the cells, and do not rely on the model far from STC."
-        )
-    cold, mild, hot = laws.points_at(p, laws.STC_IRRADIANCE, [-40, 25, 85])["pmp"]
-    if not cold > mild > hot > 0:
-        yield "The model breaks down between -40 and 85 C: check the temperature coefficients, or take another model."
-
-
-def _misses(model: str, given: Mapping[str, float], found: Mapping[str, float]) -> Iterator[tuple[str, bool]]:
-    """What the model does not meet, and whether that is worth a warning."""
-    title, other = MODEL_TITLES[model], _FOLLOWS[model]
+def _misses(model: str, given: Mapping[str, float], found: Mapping[str, float]) -> Iterator[Diagnostic]:
+    """What the model does not meet. A large miss is a warning."""
+    other = _FOLLOWS[model]
     if other in given and not _is_met(other, given, found):
-        use = "Voc in the cold" if other == "beta_voc" else "the power in the heat"
-        remark = (
-            f"The {title} model cannot also meet {other}: it has {found[other]:.3f} %/K, and the datasheet "
-            f"{given[other]:g}. For {use}, take the {'desoto' if other == 'beta_voc' else 'pvsyst'} model."
+        use = (
+            "Voc in the cold, take the desoto"
+            if other == "beta_voc"
+            else "the power in the heat, take the pvsyst"
         )
-        yield remark, abs(found[other] - given[other]) > _LARGE_MISS
-    change = f"the efficiency at 200 W/m2 differs by {found['low_light']:+.1f} % from that at STC"
-    if model != "pvsyst":
-        if "low_light" in given:
-            yield f"Only the PVsyst model can be set to low_light. In this one, {change}.", False
-    elif "low_light" not in given:
-        yield f"No low_light was given, so a rule of thumb set the ideality and the shunt: {change}.", False
+        message = (
+            f"The {MODEL_TITLES[model]} model cannot also meet {other}: it has {found[other]:.3f} %/K, and the "
+            f"datasheet {given[other]:g}. For {use} model."
+        )
+        tell = warning if abs(found[other] - given[other]) > _LARGE_MISS else note
+        yield tell("coefficient_missed", message, found=found[other], stated=given[other])
+    own, stated = found["low_light"], given.get("low_light")
+    change = f"the efficiency at 200 W/m2 differs by {own:+.1f} % from that at STC"
+    if stated is None:
+        if model == "pvsyst":
+            message = f"No low_light was given, so a rule of thumb set the ideality and the shunt: {change}."
+            yield note("low_light_assumed", message, found=own)
+    elif model != "pvsyst":
+        message = f"Only the PVsyst model can be set to low_light. In this one, {change}."
+        yield note("low_light_missed", message, found=own, stated=stated)
     elif not _is_met("low_light", given, found):
-        remark = (
-            f"No physical model with these four points has low_light = {given['low_light']:g} %, so that gave way: "
+        message = (
+            f"No physical model with these four points has low_light = {stated:g} %, so that gave way: "
             f"{change}. Check the value, or fit measurements."
         )
-        yield remark, abs(found["low_light"] - given["low_light"]) > 0.5
+        yield (warning if abs(own - stated) > 0.5 else note)(
+            "low_light_missed", message, found=own, stated=stated
+        )

@@ -1,28 +1,29 @@
 """The printed values of a datasheet, checked."""
 
+import math
 from collections.abc import Iterator, Mapping
 
+from pvcore.diagnostics import Diagnostic, warning
 from pvcore.errors import InputError
-from pvcore.module.checks import checked_coefficients, optional_number
+from pvcore.module.checks import MOST_AMPERES, checked_coefficients, optional_number
+from pvcore.module.laws import POINTS, TYPICAL
 
-_UNITS = {"isc": "amperes", "voc": "volts", "imp": "amperes", "vmp": "volts"}
 _LOW_LIGHT_RANGE = (-40.0, 10.0)  # %
 _WEAKEST_BETA_OF_SILICON = -0.16  # %/K
-_MOST_AMPERES = 60
 
 
 def checked_values(given: Mapping[str, object]) -> dict[str, float]:
     """The four points [A, V], the coefficients [%/K] and ``low_light`` [%], less what is not given."""
     points = {}
-    for name, unit in _UNITS.items():
+    for name, unit in POINTS.items():
         value = optional_number(name, given[name])
         if value is None:
             raise InputError(f"{name} is missing: give the datasheet's value at STC, in {unit}.")
         if not 1e-12 < value < 1e6:
-            raise InputError(f"{name} is {value:g}: give a positive number of {unit}.")
+            raise InputError(f"{name} is {value:g}: give a positive number, in {unit}.")
         points[name] = value
     _check_points(**points)
-    slopes = checked_coefficients({name: given[name] for name in ("alpha_isc", "beta_voc", "gamma_pmp")})
+    slopes = checked_coefficients({name: given[name] for name in TYPICAL})
     low_light = optional_number("low_light", given["low_light"])
     if low_light is None:
         return points | slopes
@@ -58,33 +59,37 @@ def _check_points(isc: float, voc: float, imp: float, vmp: float) -> None:
         )
 
 
-def doubts(values: Mapping[str, float], technology: str | None) -> Iterator[str]:
+def unusual(values: Mapping[str, float], technology: str | None) -> Iterator[Diagnostic]:
     """Warnings for values that some module may have, but that are more often a slip."""
     isc, voc, silicon = values["isc"], values["voc"], technology == "silicon"
-    alpha, beta, gamma = (values.get(name) for name in ("alpha_isc", "beta_voc", "gamma_pmp"))
-    if isc > _MOST_AMPERES:
-        yield f"isc is {isc:g} A, far more than a module gives: check that it is not in milliamperes."
-    if alpha is not None:
-        if alpha < 0 and technology != "cigs":
-            yield f"alpha_isc is {alpha:g} %/K, but Isc rises with heat in all but CIGS modules: check its sign."
-        elif alpha > 0.25:
-            yield f"alpha_isc is {alpha:g} %/K, where 0.05 is usual: check its unit and its decimal point."
-        elif 0 < alpha < 0.012 and silicon:
-            yield (
-                f"alpha_isc is {alpha:g} %/K, where 0.05 is usual: check its unit. "
-                f"If it is in A/K, give {100 * alpha / isc:.3g}."
-            )
-    if beta is not None and beta > _WEAKEST_BETA_OF_SILICON:
-        doubt = (
+    alpha, beta, gamma, low_light = (values.get(name, math.nan) for name in (*TYPICAL, "low_light"))
+    if isc > MOST_AMPERES:
+        message = f"isc is {isc:g} A, far more than a module gives: check that it is not in milliamperes."
+        yield warning("current_unit", message, isc=isc)
+    stated = f"alpha_isc is {alpha:g} %/K"
+    if alpha < 0 and technology != "cigs":
+        message = f"{stated}, but Isc rises with heat in all but CIGS modules: check its sign."
+        yield warning("coefficient_sign", message, alpha_isc=alpha)
+    elif alpha > 0.25 or (0 < alpha < 0.012 and silicon):
+        cure = (
+            " and its decimal point" if alpha > 0.25 else f". If it is in A/K, give {100 * alpha / isc:.3g}"
+        )
+        yield warning(
+            "coefficient_unit", f"{stated}, where 0.05 is usual: check its unit{cure}.", alpha_isc=alpha
+        )
+    if beta > _WEAKEST_BETA_OF_SILICON:
+        message = (
             f"beta_voc is {beta:g} %/K, too weak for silicon. If it is in V/K, give {100 * beta / voc:.3g}"
         )
         if silicon and -0.55 < 100 * beta / voc < -0.2:
-            raise InputError(f"{doubt}; if the cells are of another kind, name the technology.")
-        yield f"{doubt}."
-    if silicon and beta is not None and gamma is not None and gamma > beta + 0.01:
-        yield (
+            raise InputError(f"{message}; if the cells are of another kind, name the technology.")
+        yield warning("coefficient_unit", f"{message}.", beta_voc=beta)
+    if silicon and gamma > beta + 0.01:
+        message = (
             f"gamma_pmp ({gamma:g} %/K) is weaker than beta_voc ({beta:g} %/K), but a silicon module loses "
-            "power faster than voltage: check whether the two are swapped."
+            "power faster than voltage: check whether the two are swapped, or name the technology."
         )
-    if values.get("low_light", 0) > 0 and silicon:
-        yield f"low_light is +{values['low_light']:g} %, a gain at 200 W/m2: give a loss with a minus sign."
+        yield warning("coefficients_swapped", message, beta_voc=beta, gamma_pmp=gamma)
+    if silicon and low_light > 0:
+        message = f"low_light is +{low_light:g} %, a gain at 200 W/m2: give a loss with a minus sign."
+        yield warning("coefficient_sign", message, low_light=low_light)

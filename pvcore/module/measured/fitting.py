@@ -1,26 +1,25 @@
 """``fit_module``: one model from measurements at many conditions."""
 
 from collections.abc import Mapping
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from pvcore.arrays import Array
+from pvcore.diagnostics import note, warning
 from pvcore.errors import InputError, check_name
 from pvcore.module import laws
 from pvcore.module.cells import settle_cells
-from pvcore.module.checks import checked_coefficients
+from pvcore.module.checks import checked_coefficients, in_percent_per_kelvin
 from pvcore.module.laws import MODEL_TITLES, TYPICAL
-from pvcore.module.measured.joint import fit_jointly, rough_stc
+from pvcore.module.measured.joint import fit_robustly, rough_stc
 from pvcore.module.measured.remarks import left_open, left_out, misfit, span
 from pvcore.module.measured.rows import gather
 from pvcore.module.result import Module
-from pvcore.wording import counted, listed
+from pvcore.wording import counted
 
 _LEAST_WARMING = 8.0  # K between the coldest and the hottest measurement
 _USELESS = 25.0  # RMS error in %
-_MANY, _FEW_STRAYS = 100, 0.05  # among so many measurements, this share of strays is no more than a note
 
 
 def fit_module(
@@ -35,39 +34,69 @@ def fit_module(
     name: str = "",
     filename: str | None = None,
 ) -> Module:
-    """One ``pvsyst``, ``desoto`` or ``cec`` ``model`` of a module, fitted to all its measurements at once.
+    """One model of a module, fitted to all its measurements at once.
 
-    Args:
-        source: A file (its path or content) with a matrix or with curves; a list of curves, fits or files of
-            curves; or a DataFrame with ``irradiance``, ``temperature``, ``isc``, ``voc``, ``imp`` and ``vmp``.
-        cells: Cells in series; by default the source's, or an estimate.
-        alpha_isc, beta_voc, gamma_pmp: A temperature coefficient to fix, in %/K.
-        technology: ``silicon``, ``cdte``, ``cigs`` or ``amorphous``.
-        name: What the module is called. It picks one from a table of several.
-        filename: What to call the file, if ``source`` does not tell.
+    Parameters
+    ----------
+    source : path, bytes, DataFrame or list
+        A file with a matrix or with curves; a list of such files, of curves or of fits; or a table with the
+        columns ``irradiance`` [W/m2], ``temperature`` [C], ``isc`` and ``imp`` [A], ``voc`` and ``vmp`` [V].
+    cells : int, optional
+        Cells in series; by default the source's, or an estimate from Voc.
+    model : {"pvsyst", "desoto", "cec"}
+    alpha_isc, beta_voc, gamma_pmp : float, optional
+        A temperature coefficient to fix, in %/K.
+    technology : {"silicon", "cdte", "cigs", "amorphous"}, optional
+        By default judged from the Voc of one cell.
+    name : str, optional
+        What the module is called. Where the source holds several, it picks one by its id or its sheet.
+    filename : str, optional
+        What to call the file, if ``source`` does not tell.
+
+    Returns
+    -------
+    Module
+
+    Raises
+    ------
+    InputError
+        If the source holds no usable measurement, or several modules of which ``name`` picks none.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> module = pvcore.fit_module(pvcore.sample_path("synthetic_matrix"))
+    >>> round(module.stc["pmp"]), len(module.errors), module.warnings
+    (367, 22, [])
     """
     check_name("module model", model, MODEL_TITLES)
     fixed = checked_coefficients({"alpha_isc": alpha_isc, "beta_voc": beta_voc, "gamma_pmp": gamma_pmp})
-    rows = gather(source, name, filename)
+    rows = gather(source, str(name), filename)
     made_of = settle_cells(rough_stc(rows)[1], rows.cells if cells is None else cells, technology)
-    warnings, notes = [*rows.warnings, *made_of.warnings], list(made_of.notes)
+    found = [*rows.diagnostics, *made_of.diagnostics]
     if {"beta_voc", "gamma_pmp"} <= fixed.keys():
         dropped = "gamma_pmp" if model == "desoto" else "beta_voc"
         del fixed[dropped]
-        notes.append(f"One parameter sets both beta_voc and gamma_pmp, so {dropped} was not fixed.")
+        message = f"One parameter sets both beta_voc and gamma_pmp, so {dropped} was not fixed."
+        found.append(note("coefficient_not_fixed", message))
     if fixed:
-        notes.append(f"Fixed as asked: {_values(fixed)}.")
-    if rows.dented.all():
-        warnings.append(
-            "Every curve has a step or an S-shape, which no model here has: measure without shade."
+        found.append(
+            note(
+                "coefficients_fixed", f"Fixed as asked: {in_percent_per_kelvin(fixed)}.", remedy=None, **fixed
+            )
         )
+    if rows.dented.all():
+        message = "Every curve has a step or an S-shape, which no model here has: measure without shade."
+        found.append(warning("all_curves_dented", message))
     used = ~rows.dented | rows.dented.all()
     if assumed := _assumed(rows.temperature[used], fixed):
-        warnings.append(
+        message = (
             f"The temperatures ({span(rows.temperature[used])} C) are too close to determine the temperature "
-            f"coefficients, so {_values(assumed)} had to be assumed: give the datasheet's, or measure 20 K apart."
+            f"coefficients, so {in_percent_per_kelvin(assumed)} had to be assumed: give the datasheet's, or "
+            "measure 20 K apart."
         )
-    parameters, agreeing = fit_jointly(model, made_of, fixed | assumed, rows.where(used))
+        found.append(warning("coefficients_assumed", message, remedy=None, **assumed))
+    parameters, agreeing = fit_robustly(model, made_of, fixed | assumed, rows.where(used))
     used[used] = agreeing
 
     kept = rows.where(used)
@@ -78,37 +107,17 @@ def fit_module(
             "No model comes near these measurements: check that they are of one module, and that the columns "
             "and their units are right."
         )
-    if not used.all():
-        harmless = len(used) >= _MANY and 1 - used.mean() < _FEW_STRAYS
-        (notes if harmless else warnings).append(left_out(rows.where(~used), len(used)))
-    warnings += misfit(model, rms, laws.coefficients(parameters)["beta_voc"], bool(fixed))
-    warnings += left_open(kept, bool(assumed) or len(fixed) == 2)
-    notes.append(f"The measurements span {span(kept.irradiance)} W/m2 and {span(kept.temperature)} C.")
-    if model != "pvsyst":
-        notes.append(
-            f"EgRef ({parameters['EgRef']:.3g} eV) was fitted and is no physical band gap: pass it on with the "
-            "other parameters." + " Measurements need no Adjust, so it is 0." * (model == "cec")
-        )
-    columns = {"irradiance": rows.irradiance, "temperature": rows.temperature, **rows.figures, "used": used}
-    return Module(
-        model=model,
-        parameters=parameters,
-        cells=made_of.series,
-        strings=made_of.parallel,
-        technology=made_of.technology,
-        name=str(name) or PurePath(rows.source).stem,
-        finding=(
-            f"the {MODEL_TITLES[model]} model meets the Pmp of {counted(int(used.sum()), rows.kind)} to "
-            f"{rms['pmp']:.2f} % RMS, Isc to {rms['isc']:.2f} % and Voc to {rms['voc']:.2f} %"
-        ),
-        warnings=warnings,
-        notes=notes,
-        measured={"name": rows.names} | {key: values.tolist() for key, values in columns.items()},
+    found += left_out(rows, used)
+    found += misfit(model, rms, parameters, bool(fixed))
+    found += left_open(kept, bool(assumed) or len(fixed) == 2)
+    finding = (
+        f"the {MODEL_TITLES[model]} model meets the Pmp of {counted(int(used.sum()), rows.kind)} to "
+        f"{rms['pmp']:.2f} % RMS, Isc to {rms['isc']:.2f} % and Voc to {rms['voc']:.2f} %"
     )
-
-
-def _values(coefficients: Mapping[str, float]) -> str:
-    return listed([f"{name} = {value:g}" for name, value in coefficients.items()]) + " %/K"
+    columns = {"irradiance": rows.irradiance, "temperature": rows.temperature, **rows.figures, "used": used}
+    measured = {"name": rows.names} | {key: values.tolist() for key, values in columns.items()}
+    about = (made_of.series, made_of.parallel, made_of.technology, str(name) or rows.source, finding)
+    return Module(model, parameters, *about, measured=measured, diagnostics=found)
 
 
 def _assumed(temperature: Array, fixed: Mapping[str, float]) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""Least squares over all measurements at once, unmoved by those that stray."""
+"""Least squares over all measurements at once, unmoved by outliers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -29,9 +29,9 @@ _VARIABLES = {
 }
 
 _USUAL_NOISE = 0.005
-_STRAY_SCATTERS = 5.0  # a stray row lies so many standard deviations off,
-_LEAST_STRAY = 0.015  # and at least so far
-_ROWS_TO_TELL_STRAYS = 6
+_OUTLIER_DEVIATIONS = 5.0  # an outlier lies so many standard deviations off,
+_LEAST_OUTLIER = 0.015  # and at least so far
+_ROWS_TO_TELL_OUTLIERS = 6
 _ROUNDS = 3
 _ROWS_OF_THE_START = 300
 
@@ -97,7 +97,7 @@ class Joint:
         ).x
 
 
-def fit_jointly(
+def fit_robustly(
     model: str, cells: Cells, held: Mapping[str, float], rows: Rows
 ) -> tuple[dict[str, float], NDArray[np.bool_]]:
     """The parameters, and which rows they were fitted to."""
@@ -105,13 +105,13 @@ def fit_jointly(
     x = np.array([_VARIABLES[name][2] for name in joint.names])
     count = len(rows.names)
     used = np.ones(count, bool)
-    tell_strays = count >= _ROWS_TO_TELL_STRAYS
+    robust = count >= _ROWS_TO_TELL_OUTLIERS
     sample = np.random.default_rng(0).permutation(count) < _ROWS_OF_THE_START
     for loss, noise in (("soft_l1", 4 * _USUAL_NOISE), ("cauchy", _USUAL_NOISE)):
-        x = joint.solve(x, rows.where(sample), noise, loss if tell_strays else "linear")
+        x = joint.solve(x, rows.where(sample), noise, loss if robust else "linear")
     for turn in range(_ROUNDS):
         errors = joint.errors(x, rows)
-        before, used = used, _agreeing(errors, rows) if tell_strays else used
+        before, used = used, _agreeing(errors, rows) if robust else used
         if turn and (before == used).all():
             break
         # The usual values weigh against the scatter, so they leave exact data alone.
@@ -126,7 +126,7 @@ def _agreeing(errors: Array, rows: Rows) -> NDArray[np.bool_]:
     leeway[:, [FIGURES.index("imp"), FIGURES.index("vmp")]] *= 2
     size = np.abs(errors)
     usual = 1.5 * np.median(size, axis=0)  # the standard deviation, if the errors are normal
-    return (size <= np.maximum(_STRAY_SCATTERS * usual, _LEAST_STRAY * leeway)).all(axis=1)
+    return (size <= np.maximum(_OUTLIER_DEVIATIONS * usual, _LEAST_OUTLIER * leeway)).all(axis=1)
 
 
 def rough_stc(rows: Rows) -> tuple[float, float]:

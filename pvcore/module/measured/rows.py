@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from pvcore.arrays import Array
 from pvcore.curves import Curve, read_curves
 from pvcore.curves.reader.text.files import source_name
+from pvcore.diagnostics import Diagnostic, warning
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import load_fits, looks_saved
@@ -51,7 +53,7 @@ class Rows:
     dented: NDArray[np.bool_]
     cells: int | None = None
     source: str = ""
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -86,7 +88,7 @@ def gather(source: Any, name: str, filename: str | None) -> Rows:
         return _of_curves(_curves_in(load_fits(source)))
     if (matrix := matrix_in_file(source, filename)) is None:
         return _of_curves(read_curves(source, filename=filename))
-    return replace(_of_matrix(matrix, name), source=label)
+    return replace(_of_matrix(matrix, name), source=PurePath(label).stem)
 
 
 def _curves_in(items: Iterable[object]) -> Iterator[Curve]:
@@ -160,12 +162,14 @@ def _of_curves(curves: Iterable[Curve]) -> Rows:
         )
     if len({each.curve.current_unit for each in series}) > 1:
         raise InputError("Some curves are in A and some in A/cm2: give curves of one module, in one unit.")
-    warnings = [
-        f"{counted(len(faults[reason]), 'curve')} could not be used ({some_of(faults[reason])}). {reason}"
-        for reason in reasons[:_MOST_REASONS]
-    ]
+    warnings = [_unusable("curve", faults[reason], reason) for reason in reasons[:_MOST_REASONS]]
     if series[0].curve.current_unit != "A":
-        warnings.append("The curves are in A/cm2, so the model is that of 1 cm2: give currents in amperes.")
+        warnings.append(
+            warning(
+                "current_density",
+                "The curves are in A/cm2, so the model is that of 1 cm2: give currents in amperes.",
+            )
+        )
     shapes = np.array([_shape(each) for each in series])
     sources = {each.curve.source for each in series}
     rows = Rows(
@@ -177,8 +181,8 @@ def _of_curves(curves: Iterable[Curve]) -> Rows:
         shapes[:, 1],
         np.array([each.dented for each in series]),
         cells=_commonest(each.curve.cells for each in series if each.curve.cells),
-        source=sources.pop() if len(sources) == 1 else "",
-        warnings=tuple(warnings),
+        source=PurePath(sources.pop()).stem if len(sources) == 1 else "",
+        diagnostics=tuple(warnings),
     )
     return _possible(rows)
 
@@ -216,6 +220,10 @@ def _possible(rows: Rows) -> Rows:
         raise InputError(f"No {rows.kind} can be used: each needs {rule}. Check the columns and their units.")
     if possible.all():
         return rows
-    others = rows.where(~possible).names
-    warning = f"{counted(len(others), rows.kind)} could not be used ({some_of(others)}): each needs {rule}."
-    return replace(rows.where(possible), warnings=(*rows.warnings, warning))
+    lost = _unusable(rows.kind, rows.where(~possible).names, f"Each needs {rule}.")
+    return replace(rows.where(possible), diagnostics=(*rows.diagnostics, lost))
+
+
+def _unusable(kind: str, names: list[str], reason: str) -> Diagnostic:
+    message = f"{counted(len(names), kind)} could not be used ({some_of(names)}). {reason}"
+    return warning("unusable", message, count=len(names))

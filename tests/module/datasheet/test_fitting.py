@@ -5,7 +5,7 @@ from pvlib import pvsystem
 
 import pvcore
 from tests.module import truth
-from tests.module.truth import MODELS, SHEET, by_pvlib
+from tests.module.truth import MODELS, SHEET, by_pvlib, told, warned
 
 POINTS = ["isc", "voc", "imp", "vmp"]
 
@@ -71,10 +71,11 @@ def test_reported_datasheets_have_their_stated_outcome(outside_data):
                 pvcore.fit_datasheet(**sheet, model="desoto")
             continue
         module = pvcore.fit_datasheet(**sheet, model="desoto")
-        warnings = " ".join(module.warnings)
         assert meets_the_points(module, sheet)
-        assert ("gave way" in warnings) == (row.outcome == "edge")
-        assert ("assumed" in warnings) == (row.outcome == "underdetermined")
+        assert bool({"negative_shunt_resistance", "negative_series_resistance"} & {*warned(module)}) == (
+            row.outcome == "edge"
+        )
+        assert ("coefficients_assumed" in warned(module)) == (row.outcome == "underdetermined")
         if row.outcome == "exact":
             found = [module.parameters[name] for name in ("R_s", "R_sh_ref")]
             assert found == pytest.approx([row.R_s, row.R_sh_ref], rel=1e-4)
@@ -85,8 +86,7 @@ def test_reported_datasheets_have_their_stated_outcome(outside_data):
 def test_where_no_model_meets_all_the_points_hold_and_the_warning_says_what_gave_way(model, change, lacking):
     module = pvcore.fit_datasheet(**SHEET | change, model=model)
     assert meets_the_points(module, SHEET | change)
-    assert f"negative {lacking} resistance" in module.warnings[0]
-    assert "band gap gave way" in module.warnings[0]
+    assert warned(module)[f"negative_{lacking}_resistance"] == {"band_gap": module.parameters["EgRef"]}
 
 
 @pytest.mark.parametrize("low_light", [-1.0, -3.0, -9.0])
@@ -99,21 +99,20 @@ def test_low_light_is_met(low_light):
 
 def test_low_light_out_of_reach_gives_way():
     module = pvcore.fit_datasheet(**SHEET, low_light=-35)
-    assert any("low_light = -35 %, so that gave way" in warning for warning in module.warnings)
+    assert warned(module)["low_light_missed"] == {"found": module.coefficients["low_light"], "stated": -35}
 
 
 def test_half_cut_count_gives_the_same_model_and_a_warning():
     module = pvcore.fit_datasheet(**SHEET | {"cells": 144})
     assert module.to_pvlib() == pvcore.fit_datasheet(**SHEET).to_pvlib()
-    assert "half-cut" in module.warnings[0]
+    assert warned(module) == {"cells_in_parallel": {"strings": 2}}
 
 
 def test_missing_values_are_assumed_and_named():
     module = pvcore.fit_datasheet(**{name: SHEET[name] for name in POINTS})
     assert meets_the_points(module, SHEET)
-    assert "alpha_isc" in module.warnings[0]
-    assert "gamma_pmp" in module.warnings[0]
-    assert "estimated from Voc" in module.notes[0]
+    assert warned(module) == {"coefficients_assumed": {"alpha_isc": 0.05, "gamma_pmp": -0.38}}
+    assert told(module)["cells_estimated"] == {"cells": 72}
 
 
 @pytest.mark.parametrize(
@@ -149,17 +148,17 @@ def test_slips_are_refused_by_name(change, words):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "code"),
     [
-        ({"alpha_isc": -0.038}, "check its sign"),
-        ({"alpha_isc": 0.0053}, "A/K"),
-        ({"beta_voc": -0.34, "gamma_pmp": -0.282}, "swapped"),
-        ({"isc": 13850, "imp": 12970}, "milliamperes"),
-        ({"low_light": 2}, "minus sign"),
+        ({"alpha_isc": -0.038}, "coefficient_sign"),
+        ({"alpha_isc": 0.0053}, "coefficient_unit"),
+        ({"beta_voc": -0.34, "gamma_pmp": -0.282}, "coefficients_swapped"),
+        ({"isc": 13850, "imp": 12970}, "current_unit"),
+        ({"low_light": 2}, "coefficient_sign"),
     ],
 )
-def test_values_that_are_rare_but_possible_get_a_warning(change, words):
-    assert words in " ".join(pvcore.fit_datasheet(**SHEET | change).warnings)
+def test_values_that_are_rare_but_possible_get_a_warning(change, code):
+    assert warned(pvcore.fit_datasheet(**SHEET | change))[code].items() <= change.items()
 
 
 def test_any_values_give_a_model_that_meets_them_or_a_refusal():
@@ -180,5 +179,5 @@ def test_any_values_give_a_model_that_meets_them_or_a_refusal():
         solved += 1
         assert {name: module.stc[name] for name in sheet} == pytest.approx(sheet, rel=1e-6)
         finite = np.isfinite(module.predict(truth.LIGHT, truth.HEAT)).all().all()
-        assert finite or "breaks down" in " ".join(module.warnings)
+        assert finite or "breaks_down" in warned(module)
     assert solved > 100

@@ -5,7 +5,7 @@ import pytest
 import pvcore
 from pvcore.curves import measured_figures
 from tests.module import truth
-from tests.module.truth import HEAT, LIGHT, MODELS, by_pvlib, matrix, rms, worst_error
+from tests.module.truth import HEAT, LIGHT, MODELS, by_pvlib, matrix, rms, warned, worst_error
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -33,8 +33,8 @@ def test_wrong_entries_are_named_and_do_not_pull():
     table.loc[16, "voc"] = np.nan
     module = pvcore.fit_module(table, cells=60)
     assert worst_error(module) < 1e-3
-    assert "row 17" in module.warnings[0]
-    assert "row 4, row 13" in module.warnings[1]
+    assert warned(module) == {"unusable": {"count": 1}, "outliers": {"count": 2, "total": 19}}
+    assert list(module.errors.query("not used")["name"]) == ["row 4", "row 13"]
 
 
 def test_shaded_curves_and_clouds_do_not_pull():
@@ -54,23 +54,23 @@ def test_curves_without_conditions_are_left_out_or_refused():
     with pytest.raises(pvcore.InputError, match="irradiance"):
         pvcore.fit_module([bare])
     curves = [truth.curve(g, t) for g, t in zip(LIGHT[::2], HEAT[::2], strict=True)]
-    assert "(bare)" in pvcore.fit_module([bare, *curves]).warnings[0]
+    assert warned(pvcore.fit_module([bare, *curves])) == {"unusable": {"count": 1}}
 
 
 @pytest.mark.parametrize(
-    ("light", "heat", "words"),
+    ("irradiance", "temperature", "code"),
     [
-        (np.linspace(100, 1100, 8), np.full(8, 25.0), "temperature coefficients"),
-        (np.full(8, 1000.0), np.linspace(15, 70, 8), "weak light"),
-        (np.linspace(100, 1100, 8), np.linspace(20, 60, 8), "change together"),
-        (np.tile([100.0, 200, 400], 3), np.repeat([15.0, 25, 50], 3), "extrapolation"),
-        (np.array([1000.0]), np.array([25.0]), "1 condition cannot"),
+        (np.linspace(100, 1100, 8), np.full(8, 25.0), "coefficients_assumed"),
+        (np.full(8, 1000.0), np.linspace(15, 70, 8), "no_weak_light"),
+        (np.linspace(100, 1100, 8), np.linspace(20, 60, 8), "conditions_correlated"),
+        (np.tile([100.0, 200, 400], 3), np.repeat([15.0, 25, 50], 3), "far_from_stc"),
+        (np.array([1000.0]), np.array([25.0]), "few_conditions"),
     ],
 )
-def test_what_the_conditions_leave_open_is_a_warning(light, heat, words):
-    table = matrix("pvsyst", light, heat)
+def test_what_the_conditions_leave_open_is_a_warning(irradiance, temperature, code):
+    table = matrix("pvsyst", irradiance, temperature)
     module = pvcore.fit_module(table, cells=60)
-    assert words in " ".join(module.warnings)
+    assert code in warned(module)
     assert module.errors["pmp_error"].abs().max() < 0.1
 
 
@@ -100,12 +100,12 @@ def test_a_curve_below_its_own_figures_is_no_matrix():
     curve = truth.curve(800, 45)
     points = "".join(f"{v},{i}\n" for v, i in zip(curve.voltage, curve.current, strict=True))
     text = f"Irradiance: 800 W/m2\nTemperature: 45 C\n\nIsc,Voc,Imp,Vmp\n7.6,36,7.1,29\n\nData\n{points}"
-    assert "1 curve" in pvcore.fit_module(text.encode()).verdict
+    assert pvcore.fit_module(text.encode()).measured["irradiance"] == [800]
 
 
 def test_fahrenheit_is_noticed():
     table = matrix().query("temperature < 60").eval("temperature = 1.8 * temperature + 32")
-    assert "in degrees Celsius" in pvcore.fit_module(table).warnings[0]
+    assert "unusual_beta_voc" in warned(pvcore.fit_module(table))
 
 
 def test_a_table_of_several_modules_needs_a_name():
