@@ -11,9 +11,9 @@ from pvcore.fitting.result import Failure, Fit, fit
 from pvcore.fitting.saved import load_fit, load_fits
 from pvcore.locations import sample_path
 from pvcore.module.datasheet.fitting import fit_datasheet
-from pvcore.module.saved import load_module
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
+from pvcore.module.saved import load_module
 from pvcore.module.translation.translating import translate
 from pvcore.studies.compare.comparison import compare
 from pvcore.version import VERSION as __version__

@@ -18,9 +18,16 @@ def lock(file: BinaryIO, path: Path) -> bool | None:
     except OSError:
         return None
     try:  # its last holder may have renamed or deleted it since we opened it
-        return os.path.samestat(os.fstat(file.fileno()), path.stat())
+        if _is_at(file, path):
+            return True
+        with path.open("rb") as again:  # some network drives give a file a new inode number at each look
+            return not _is_at(again, path)
     except FileNotFoundError:
         return False
+
+
+def _is_at(file: BinaryIO, path: Path) -> bool:
+    return os.path.samestat(os.fstat(file.fileno()), path.stat())
 
 
 if sys.platform == "win32":

@@ -32,8 +32,8 @@ from pvcore.cli.options import (
 from pvcore.cli.printing import in_brief, in_full, one_line
 from pvcore.de import ALGORITHMS
 from pvcore.errors import InputError
+from pvcore.export.atomic_write import atomic_write, check_replaceable
 from pvcore.export.files import WRITERS, Writer, writer_for
-from pvcore.export.replacing import check_replaceable, replacing
 from pvcore.export.summary import title_of
 from pvcore.export.tables import status_of
 from pvcore.fitting.result import Failure, Fit
@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
             if journal.inherited and not journal.begun_as:
                 check_bare_lines(journal, Batch(files, settings_from(args), batch.corrections))
             with (
-                replacing(args.output, force=args.force) as file,
+                atomic_write(args.output, force=args.force) as file,
                 closing(resumed(batch, fit, journal)) as results,
             ):
                 write(shown(results), file)

@@ -96,9 +96,9 @@ def test_an_input_is_never_overwritten(run, tmp_path, source):
 
 
 def test_a_mistyped_input_leaves_the_earlier_output(run, tmp_path):
-    (tmp_path / "fits.csv").write_text("earlier")
+    (tmp_path / "fits.csv").write_text("\n")
     assert run("absent.csv", "--output", "fits.csv")[0] == 1
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"fits.csv": "earlier"}
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"fits.csv": "\n"}
 
 
 @pytest.mark.slow

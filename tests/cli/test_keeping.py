@@ -67,10 +67,10 @@ def marked(rows):
 @either
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_keeps_the_finished_work_and_the_earlier_output(command, number, capsys):
-    Path("fits.csv").write_text("earlier")
+    Path("fits.csv").write_text("\n")
     assert cut_short([*command, OUTPUT], lambda: signal.raise_signal(number)) == 128 + number
     assert "add --resume" in capsys.readouterr().err
-    assert Path("fits.csv").read_text() == "earlier"
+    assert Path("fits.csv").read_text() == "\n"
     mark_kept()
     assert main([*command, OUTPUT, "--resume"]) == 0
     assert marked(table()) == [True, True, True, False]

@@ -69,7 +69,7 @@ def test_killed_work_resumes_to_the_table_of_an_unbroken_run(name):
     whole, measured, rng = table("whole.csv"), inputs(), np.random.default_rng(14)
     arguments, landed = [*COMMANDS[name], "--output=out.csv"], 0
     while landed < KILLS:
-        Path("out.csv").write_text("earlier")
+        Path("out.csv").write_text("\n")
         process = started([*arguments, "--jobs=2"], rng.integers(len(whole) + 2))
         time.sleep(rng.uniform(0, 0.01))
         workers = []
@@ -81,7 +81,7 @@ def test_killed_work_resumes_to_the_table_of_an_unbroken_run(name):
                 landed += 1
         assert "Traceback" not in process.communicate(timeout=300)[1]
         wait_until(lambda workers=workers: not any(map(alive, workers)))
-        assert Path("out.csv").read_text() == "earlier" or table("out.csv") == whole
+        assert Path("out.csv").read_text() == "\n" or table("out.csv") == whole
 
         if process.returncode != status:
             assert main([*arguments, "--resume"]) == status
