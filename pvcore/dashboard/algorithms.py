@@ -1,10 +1,11 @@
 """Widgets for any optimiser, built from what it declares."""
 
-import math
 from collections.abc import Container
 
 import streamlit as st
 
+from pvcore.dashboard.numbers import number_box
+from pvcore.dashboard.visit import kept
 from pvcore.de import Option, options_of
 from pvcore.de.options import OptionValue
 
@@ -25,17 +26,11 @@ def edit_options(algorithm: str, key: str, but: Container[str] = ()) -> dict[str
 
 def _edit(option: Option, key: str) -> OptionValue:
     label, default = option.name.replace("_", " "), option.default
-    st.session_state.setdefault(key, default)
     if isinstance(default, bool):
-        return st.toggle(label, key=key, help=option.help, persist_state="session")
+        return st.toggle(label, help=option.help, **kept(key, default))
     if isinstance(default, str) and option.choices:
-        return st.selectbox(label, option.choices, key=key, help=option.help, persist_state="session")
+        return st.selectbox(label, option.choices, help=option.help, **kept(key, default))
     if isinstance(default, str):
-        return st.text_input(label, key=key, help=option.help, persist_state="session")
-    kind = type(default)
-    low, high = (kind(end) if math.isfinite(end) else None for end in (option.low, option.high))
-    step, form = (1, "%d") if kind is int else (0.05, "%g")
-    value = st.number_input(
-        label, low, high, step=step, format=form, key=key, help=option.help, persist_state="session"
-    )
-    return kind(value)
+        return st.text_input(label, help=option.help, **kept(key, default))
+    whole = isinstance(default, int)
+    return number_box(label, key, default, whole=whole, low=option.low, high=option.high, help=option.help)

@@ -11,8 +11,10 @@ from typing import Any
 import streamlit as st
 
 from pvcore.curves import Curve
-from pvcore.dashboard.frame import kept
+from pvcore.dashboard.numbers import read_number
 from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, term
+from pvcore.dashboard.text import literal
+from pvcore.dashboard.visit import desk, kept, value_of
 from pvcore.diode import Bounds, parameter_names, unit_of
 from pvcore.drawing.curves import pretty
 from pvcore.engine.problem import pose
@@ -22,9 +24,9 @@ from pvcore.export.quantities import quantity
 
 _ENDS = ("low", "high")
 _POWERS = {"f": -15, "p": -12, "n": -9, "µ": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9}
-_SPELLINGS = {"u": "µ", "μ": "µ", "K": "k", ",": ".", "∞": "inf", "\N{OHM SIGN}": "Ω"}
+_SPELLINGS = {"u": "µ", "μ": "µ", "K": "k", "\N{OHM SIGN}": "Ω"}
 _TYPED = re.compile(
-    r"(?P<number>[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?|(?i:inf)))\s*"
+    r"(?P<number>.*[\d.,]|(?P<infinite>(?i:inf)|∞))\s*"
     r"(?P<prefix>[fpnµmkMG]?)(?:(?P<unit>[AVΩ])(?:[/ ·]?cm[2²])?)?"
 )
 _NEXT_TO_NOTHING = 1e-30
@@ -34,18 +36,20 @@ _HELP = (
 )
 
 
-def read_number(text: str, unit: str) -> float:
+def read_bound(text: str, unit: str) -> float:
     """A number with or without a prefix and its ``unit``: ``50 mΩ``, ``1u`` or ``1e-6``."""
     spelled = re.sub("(?i)ohms?", "Ω", text.strip()).translate(str.maketrans(_SPELLINGS))
     found = _TYPED.fullmatch(spelled)
     if not found or found["unit"] not in (None, pretty(unit)[:1]):
         example = f"0.05 or 50 m{pretty(unit)}" if unit else "1.5"
         raise InputError(f"Cannot read {text!r} as a bound: give a number such as {example}.")
-    return float(Decimal(found["number"]).scaleb(_POWERS[found["prefix"]]))
+    if found["infinite"]:
+        return math.inf
+    return float(Decimal(repr(read_number(found["number"]))).scaleb(_POWERS[found["prefix"]]))
 
 
-def write_number(value: float, unit: str) -> str:
-    """Text that ``read_number`` turns into just ``value``."""
+def write_bound(value: float, unit: str) -> str:
+    """Text that `read_bound` turns into just ``value``."""
     if value in (0, math.inf):
         return "∞" if value else "0"
     exact = Decimal(repr(float(value)))
@@ -58,21 +62,18 @@ def write_number(value: float, unit: str) -> str:
 
 def typed_bounds(key: str, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
     """What stands in the boxes of each parameter that has anything in them."""
-    texts = {
-        name: tuple(st.session_state.get(f"{key}.{name}.{end}", "").strip() for end in _ENDS)
-        for name in names
-    }
+    texts = {name: tuple(value_of(f"{key}.{name}.{end}", "").strip() for end in _ENDS) for name in names}
     return {name: ends for name, ends in texts.items() if any(ends)}
 
 
 def set_bounds(key: str, bounds: Mapping[str, Iterable[float | None]], current_unit: str = "A") -> None:
     """Fill the boxes with ``bounds`` and empty the others. An end of ``None`` is automatic."""
-    for box in [box for box in map(str, st.session_state) if box.startswith(f"{key}.")]:
-        st.session_state[box] = ""
+    values = desk().values
+    values.update({box: "" for box in values if box.startswith(f"{key}.")})
     for name, ends in bounds.items():
         for end, value in zip(_ENDS, ends, strict=True):
-            text = "" if value is None else write_number(value, unit_of(name, current_unit))
-            st.session_state[f"{key}.{name}.{end}"] = text
+            text = "" if value is None else write_bound(value, unit_of(name, current_unit))
+            values[f"{key}.{name}.{end}"] = text
 
 
 def edit_bounds(key: str, model: str, curve: Curve | None, levels: int | None = None) -> dict[str, Any]:
@@ -98,18 +99,21 @@ def edit_bounds(key: str, model: str, curve: Curve | None, levels: int | None = 
                 placeholder=f"{end}: auto" if fallback is None else _rough(fallback, unit),
                 label_visibility="collapsed",
                 autocomplete="off",
-                **kept(f"{key}.{name}.{end}"),
+                **kept(f"{key}.{name}.{end}", ""),
             )
         if name in own:
-            bounds[name] = tuple(map(_end, own[name], fallbacks, (unit, unit)))
+            with table:
+                bounds[name] = tuple(map(_end, own[name], fallbacks, (unit, unit)))
     return bounds
 
 
 def _end(text: str, fallback: float | None, unit: str) -> float | str:
     try:
-        return fallback if fallback is not None and not text else read_number(text, unit)
-    except InputError:  # the settings refuse it, and name the parameter
-        return text
+        return fallback if fallback is not None and not text else read_bound(text, unit)
+    except InputError as error:
+        if text:
+            st.caption(f":red[{literal(error)}]")
+        return text  # which the settings refuse
 
 
 def _rough(value: float, unit: str) -> str:

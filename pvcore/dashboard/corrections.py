@@ -10,8 +10,10 @@ import pandas as pd
 import streamlit as st
 
 from pvcore.curves import CURRENT_UNITS, VOLTAGE_UNITS, Curve, Table
-from pvcore.dashboard.frame import chart, kept
-from pvcore.dashboard.uploads import Loaded
+from pvcore.dashboard.frame import chart
+from pvcore.dashboard.numbers import number_box, write_number
+from pvcore.dashboard.visit import desk, kept
+from pvcore.dashboard.workspace.files import Loaded
 from pvcore.errors import InputError
 from pvcore.export.tables import inert
 from pvcore.plots import fits
@@ -23,6 +25,7 @@ CONDITIONS = {
     "area": "Area (cm²)",
     "strings": "Parallel strings",
 }
+_USUAL = {"temperature": (-273, 500), "irradiance": (20, 2000)}  # which settle what "1,000" means
 _ROWS_SHOWN, _COLUMNS_SHOWN = 2000, 100
 _SIGNS = {1: "As in the file", -1: "Reversed"}
 
@@ -87,22 +90,22 @@ def _show_table(table: Table, headers: list[str]) -> None:
 def correct_points(curve: Curve, key: str, plotted: bool = True) -> dict[str, Any]:
     """A voltage range, and points to leave out by their number or by picking them on a plot."""
     controls = st.container(horizontal=True)
-    low, high = (
-        controls.number_input(
-            label, value=None, format="%g", width=185, placeholder=f"{end:g}", **kept(f"{key}.{label}")
+    span = float(curve.voltage.min()), float(curve.voltage.max())
+    with controls:
+        low, high = (
+            number_box(label, f"{key}.{name}", usual=span, width=185, placeholder=f"{end:g}")
+            for label, name, end in zip(("From (V)", "To (V)"), ("from", "to"), span, strict=True)
         )
-        for label, end in (("From (V)", curve.voltage.min()), ("To (V)", curve.voltage.max()))
-    )
-    listed = kept(f"{key}.exclude")
+    listed = kept(f"{key}.exclude", "")
     text = controls.text_input("Points to leave out", placeholder="such as 3, 7, 10-12", **listed)
     ends = (-math.inf if low is None else low, math.inf if high is None else high)
 
     def add_picked() -> None:
         points = st.session_state[plot_key].selection.points
         picked = [np.ravel(point["customdata"])[0] for point in points if "customdata" in point]
-        st.session_state[listed["key"]] = ", ".join(map(str, sorted({*excluded, *map(int, picked)})))
+        desk().values[listed["key"]] = ", ".join(map(str, sorted({*excluded, *map(int, picked)})))
 
-    excluded = point_numbers(text or "", len(curve.voltage))
+    excluded = point_numbers(text, len(curve.voltage))
     out = (curve.voltage < ends[0]) | (curve.voltage > ends[1])
     out[np.array(excluded, dtype=int) - 1] = True
     plot_key = f"points-{len(excluded)}"  # a new key clears the selection
@@ -115,7 +118,7 @@ def correct_points(curve: Curve, key: str, plotted: bool = True) -> dict[str, An
 def point_numbers(text: str, count: int) -> list[int]:
     """The numbers in a list such as ``3, 7, 10-12``, for a curve of ``count`` points."""
     numbers: set[int] = set()
-    for part in re.sub(r"\s*-\s*", "-", text).replace(",", " ").split():
+    for part in re.sub(r"\s*[-−–]\s*", "-", text).replace(",", " ").split():
         match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
         if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= count:
             raise InputError(
@@ -134,19 +137,17 @@ def edit_conditions(
     rows = [grid.container(horizontal=True, wrap=False, gap="xsmall") for _ in names[::2]]
     changes = {}
     for place, name in enumerate(names):
-        stated, whole = getattr(curve, name, None), name in ("cells", "strings")
-        value = rows[place // 2].number_input(
-            CONDITIONS[name],
-            value=None,
-            step=1 if whole else 1.0,
-            format="%d" if whole else "%g",
-            placeholder="from the file"
-            if curve is None
-            else f"{stated:g}"
-            if stated
-            else hints.get(name, "unknown"),
-            **kept(f"{key}.{name}", stated),
-        )
+        stated = getattr(curve, name, None)
+        hint = "from the file" if curve is None else write_number(stated) or hints.get(name, "unknown")
+        with rows[place // 2]:
+            value = number_box(
+                CONDITIONS[name],
+                f"{key}.{name}",
+                stated,
+                whole=name in ("cells", "strings"),
+                usual=_USUAL.get(name),
+                placeholder=hint,
+            )
         if value is not None and value != stated:
             changes[name] = value
     return changes

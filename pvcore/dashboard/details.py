@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from pvcore.dashboard.frame import chart, kept, panels, table
+from pvcore.dashboard.frame import chart, panels, table
 from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, term, with_symbols
 from pvcore.dashboard.text import explained, literal
+from pvcore.dashboard.visit import kept
 from pvcore.drawing.curves import pretty
 from pvcore.export import recipe, summary
 from pvcore.fitting.findings import is_in_series

@@ -9,6 +9,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime import forward_msg_queue
 
+from pvcore.dashboard.uploads import show_files, take_uploads
+from pvcore.dashboard.visit import desk, join, say_if_lost
+from pvcore.dashboard.visit import kept as kept
 from pvcore.drawing.theme import BLUE, ORANGE, toolbar
 from pvcore.locations import APP
 
@@ -41,6 +44,11 @@ def open_page(title: str) -> None:
     st.set_page_config(f"{title} · pvcore", _FAVICON, "wide", initial_sidebar_state=300)
     st.html(Path(__file__).with_name("style.css"))
     st.logo(_LOGO, size="large")
+    join()
+    with st.container(key="workspace-messages"):
+        say_if_lost()
+        take_uploads()
+    show_files()
 
 
 def keep_answers() -> None:
@@ -60,7 +68,7 @@ def panels(key: str, widths: int | list[float] = 2) -> list[DeltaGenerator]:
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     """Draw ``figure``, with SVG and PNG downloads in its toolbar."""
-    image_format = st.session_state.get("image_format") or "png"
+    image_format = desk().values.get("image_format") or "png"
     return st.plotly_chart(figure, key=key, config=toolbar(key, image_format), **options)
 
 
@@ -81,10 +89,3 @@ def heading(title: str, caption: str) -> DeltaGenerator:
     words.title(title, anchor=False)
     words.caption(caption)
     return row.container(horizontal=True, width="content", vertical_alignment="center")
-
-
-def kept(key: str, default: object = None) -> dict[str, Any]:
-    """Keywords for a widget whose value outlives a change of page and may be set by the program."""
-    if default is not None:
-        st.session_state.setdefault(key, default)
-    return {"key": key, "persist_state": "session"}

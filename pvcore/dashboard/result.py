@@ -13,6 +13,7 @@ from pvcore.dashboard.downloads import offer_fit
 from pvcore.dashboard.frame import chart, panels, table
 from pvcore.dashboard.symbols import findings, html_symbol, term, with_symbols
 from pvcore.dashboard.text import literal
+from pvcore.dashboard.verdicts import listed, verdict_box
 from pvcore.drawing.curves import pretty
 from pvcore.export import summary
 from pvcore.export.quantities import quantity
@@ -52,23 +53,8 @@ def show_notes(notes: Sequence[str]) -> None:
 def show_warnings(fit: Fit) -> None:
     """A single warning is in the verdict already."""
     if len(fit.warnings) > 1:
-        items = "".join(f"<li>{with_symbols(warning, fit.model)}</li>" for warning in fit.warnings)
-        st.html(
-            f'<div class="pv-verdict pv-warning pv-warnings"><b>What to look into</b><ul>{items}</ul></div>'
-        )
-
-
-def verdict_box(sentence: str, status: str, model: str = "", after: str = "") -> str:
-    """``status`` is ok, warning, suspect, failed or waiting. The first few words lead, and ``after`` is HTML."""
-    lead = re.match(r"[A-Za-z ]{1,28}[:,.]", sentence)
-    if status == "failed":  # an error quotes the visitor's own names, which are no symbols
-        words = html.escape(sentence)
-    elif lead:
-        words = f"<b>{lead[0]}</b>{with_symbols(sentence[lead.end() :], model)}"
-    else:
-        words = with_symbols(sentence, model)
-    role = "alert" if status == "failed" else "status"
-    return f'<div class="pv-verdict pv-{status}" role="{role}"><p>{words}</p>{after}</div>'
+        items = listed(fit.warnings, fit.model)
+        st.html(f'<div class="pv-verdict pv-warning pv-warnings"><b>What to look into</b>{items}</div>')
 
 
 def fit_tables(fit: Fit) -> str:

@@ -8,9 +8,10 @@ import streamlit as st
 from pvcore.curves import Curve
 from pvcore.dashboard.algorithms import edit_options, option_key
 from pvcore.dashboard.bounds import edit_bounds
-from pvcore.dashboard.frame import kept
+from pvcore.dashboard.numbers import number_box
 from pvcore.dashboard.symbols import model_title
 from pvcore.dashboard.text import explained, literal
+from pvcore.dashboard.visit import desk, kept
 from pvcore.de import ALGORITHMS, PRESETS, optimizer_class, options_of
 from pvcore.diode import SERIES_MODELS
 from pvcore.diode.series.shaded import MOST_LEVELS
@@ -59,13 +60,15 @@ def choose_settings(
         return kept(f"{page}.{name}", getattr(default, name) or "auto")
 
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
-    model = row.selectbox("Model", MODEL_CHOICES, format_func=model_title, help=_MODEL_HELP, **state("model"))
+    model = row.selectbox(
+        "Model", MODEL_CHOICES, format_func=model_title, help=_MODEL_HELP, width=127, **state("model")
+    )
     variant = state("algorithm")
     algorithm = row.selectbox(
         "Variant",
         [STACKED] * (default.algorithm == STACKED) + [*CHOICES["algorithm"]],
         format_func=variant_title,
-        help=_variant_help(st.session_state[variant["key"]]),
+        help=_variant_help(desk().values[variant["key"]]),
         **variant,
     )
     levels = _choose_levels(page) if model == "shaded" else None
@@ -77,17 +80,18 @@ def choose_settings(
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
     objectives = ("auto", "current", "log") if model in SERIES_MODELS else CHOICES["objective"]
     objective = row.selectbox("Objective", objectives, help=_OBJECTIVE_HELP, **look, **state("objective"))
-    seed = row.number_input("Seed", step=1, **kept(f"{page}.seed", 0))
+    with row:
+        seed = number_box("Seed", f"{page}.seed", 0, whole=True, width=80)
     with st.expander("Population, budget and more"):
         counts = {
-            name: st.number_input(label, value=None, step=1, placeholder=hint, **kept(f"{page}.{name}"))
+            name: number_box(label, f"{page}.{name}", whole=True, placeholder=hint)
             for name, label, hint in (
                 ("population", "Population", "automatic"),
                 ("evaluations", "Budget (evaluations)", "50,000" if mode == "published" else "automatic"),
             )
         }
         robust = st.toggle(
-            "Robust loss", help="Give outlying points little weight.", **kept(f"{page}.robust")
+            "Robust loss", help="Give outlying points little weight.", **kept(f"{page}.robust", False)
         )
         options = {}
         if algorithm != STACKED and options_of(algorithm):
@@ -135,10 +139,10 @@ def _choose_levels(page: str) -> int | None:
 
 def set_choices(page: str, **values: object) -> None:
     """Put values into a page's widgets, from a callback or before they are drawn."""
-    st.session_state.update({f"{page}.{name}": value for name, value in values.items()})
+    desk().values.update({f"{page}.{name}": value for name, value in values.items()})
 
 
 def set_options(page: str, algorithm: str, options: Mapping[str, Any]) -> None:
     for option in options_of(algorithm):
         value = option.convert(options.get(option.name, option.default))
-        st.session_state[option_key(page, algorithm, option.name)] = value
+        desk().values[option_key(page, algorithm, option.name)] = value

@@ -1,52 +1,131 @@
-"""Visitors' files. An uploader forgets its files between pages, so their bytes are kept."""
+"""The widgets of the one list of files: a place to drop them, the list itself, and choices among them."""
 
-import hashlib
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from pvcore.curves import Curve, Table, read_curves, read_tables
-from pvcore.dashboard.frame import script_of
-from pvcore.fitting.result import Failure, Fit
-from pvcore.fitting.saved import load_fits, looks_saved
+from pvcore.batch.inputs import is_listed
+from pvcore.dashboard.text import literal, show_error
+from pvcore.dashboard.visit import KEEPING, desk, kept, select, start_over
+from pvcore.dashboard.workspace.files import Files, Loaded, titles
+from pvcore.errors import InputError
+from pvcore.locations import APP
+from pvcore.wording import counted
 
-Reading = TypeVar("Reading")
-
-_READINGS_KEPT = 4
+_LISTED = 12
 
 
-class Loaded:
-    """A visitor's file, with its latest readings: the page's script runs again at every click."""
+def drop_files(
+    key: str,
+    label: str = "Drop files here",
+    folder: bool = False,
+    on_add: Callable[[Loaded], None] | None = None,
+) -> None:
+    """A place to drop files, or a whole ``folder``, which are added to ``desk().files``.
 
-    def __init__(self, name: str, content: bytes, sample: str | None = None) -> None:
-        self.name, self.content, self.sample = name, content, sample
-        self.key = hashlib.blake2b(name.encode(errors="replace") + content, digest_size=8).hexdigest()
-        self.is_saved_fit = looks_saved(content)
-        self._readings: dict[str, Any] = {}
+    Before the page is drawn again, ``on_add`` is called with each, and the last becomes ``desk().values[key]``: the
+    choice of a `pick_file` with the same ``key``.
+    """
+    widget = f"drop-{'folder' if folder else 'files'}-{key}"
+    st.session_state.setdefault("uploads.places", {})[widget] = key, folder, on_add
+    st.file_uploader(
+        label, accept_multiple_files="directory" if folder else True, key=widget, label_visibility="collapsed"
+    )
 
-    def _remembered(self, request: str, read: Callable[[], Reading]) -> Reading:
-        reading = self._readings.pop(request) if request in self._readings else read()
-        self._readings = dict([*self._readings.items(), (request, reading)][-_READINGS_KEPT:])
-        return reading
 
-    def curves(self, corrections: Mapping[str, Any]) -> list[Curve]:
-        return self._remembered(
-            f"curves {corrections}", lambda: read_curves(self.content, filename=self.name, **corrections)
-        )
+def take_uploads() -> None:
+    """Move what has been dropped from Streamlit's store into the workspace, where it counts towards the cap."""
+    taken, refusals = st.session_state.setdefault("uploads.taken", set()), []
+    context, here = get_script_run_ctx(), desk()
+    for widget, (key, folder, on_add) in st.session_state.get("uploads.places", {}).items():
+        for upload in uploaded(widget):
+            if upload.file_id in taken:
+                continue
+            try:
+                # A folder brings its hidden files along.
+                if not folder or all(map(is_listed, upload.name.split("/"))):
+                    file = here.files.add(upload.name, upload.getvalue())
+                    here.values[key] = file.key
+                    if on_add:
+                        on_add(file)
+            except InputError as error:
+                refusals.append(error)
+            taken.add(upload.file_id)
+            if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+                remove(context.session_id, upload.file_id)
+    if refusals:
+        show_error(f"{refusals[0]}{f' {len(refusals)} files were left out.' * (len(refusals) > 1)}")
 
-    def tables(self, corrections: Mapping[str, Any]) -> list[Table]:
-        return self._remembered(
-            f"tables {corrections}", lambda: read_tables(self.content, filename=self.name, **corrections)
-        )
 
-    def fits(self) -> list[Fit | Failure]:
-        return self._remembered("fits", lambda: load_fits(self.content))
+def pick_file(key: str, label: str, among: Iterable[Loaded] | None = None, **look: Any) -> Loaded | None:
+    """A select box of all files, or of those ``among`` them. ``None`` if there are none."""
+    files = {file.key: file for file in (desk().files if among is None else among)}
+    return files[select(label, titles(files.values()), key, **look)] if files else None
+
+
+def pick_files(key: str, among: Iterable[Loaded] | None = None) -> list[Loaded]:
+    """All files, or all ``among`` them, apart from those that the visitor leaves out on this page."""
+    files = list(desk().files if among is None else among)
+    if not files:
+        return []
+    names, values = titles(files), desk().values
+    values[key] = [each for each in values.get(key, []) if each in names]
+    left_out = st.multiselect(
+        f"Using {len(files) - len(values[key]):,} of {counted(len(files), 'file')}",
+        list(names),
+        format_func=names.__getitem__,
+        placeholder="Choose any to leave out",
+        **kept(key),
+    )
+    return [file for file in files if file.key not in left_out]
+
+
+def show_files() -> None:
+    """The menu in every page's top bar, which lists the files, removes them, and starts over."""
+    files = desk().files
+    if files:  # not in the label, since a new label would close the menu
+        st.html(f'<style>.st-key-workspace-menu p::after {{ content: " ({len(files):,})"; }}</style>')
+    place = st.container(key="workspace-menu")
+    menu = place.popover("Files", icon=":material/folder_open:", key="files.menu", on_change="rerun")
+    if menu.open:
+        with menu.container(key="workspace-files", gap="xsmall", width=360):
+            _list_files(files)
+
+
+def _list_files(files: Files) -> None:
+    names = titles(files)
+    if len(names) > _LISTED:
+        words = st.text_input("Find a file", placeholder="Part of its name", **kept("files.find", ""))
+        names = {key: name for key, name in names.items() if words.casefold() in name.casefold()}
+    for key, name in list(names.items())[-_LISTED:]:
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            st.text(name, width="stretch")
+            icon_button(f"Remove {literal(name)}", "close", files.remove, key, type="tertiary")
+    if len(names) > _LISTED:
+        st.caption(f"And {len(names) - _LISTED:,} more.")
+    st.caption(f"{'' if files else 'A file that you drop on any page is listed here. '}{KEEPING}")
+    row = st.container(horizontal=True)
+    if len(names) > 1:
+        row.button(f"Remove these {len(names):,}", on_click=files.remove, args=tuple(names))
+    row.button(
+        "Start over",
+        icon=":material/restart_alt:",
+        help="Stop all work, and clear the files, set-ups and results of all your tabs.",
+        on_click=start_over,
+    )
+
+
+def icon_button(label: str, icon: str, action: Callable[..., None], *args: Any, **look: Any) -> None:
+    """A button that calls ``action(*args)``. The style sheet hides its label, but not from a screen reader."""
+    st.button(label, icon=f":material/{icon}:", key=f"icon-{label}{args}", on_click=action, args=args, **look)
 
 
 def uploaded(key: str) -> list[UploadedFile]:
-    """The files in an uploader, for its callback. There, one that was just replaced is still listed, without bytes."""
+    """The files in an uploader. One that was taken or replaced is still listed there, without bytes."""
     held = st.session_state.get(key)
     return [file for file in (held if isinstance(held, list) else [held]) if isinstance(file, UploadedFile)]
 
@@ -54,7 +133,7 @@ def uploaded(key: str) -> list[UploadedFile]:
 def send_to(page: str, files: Sequence[Loaded]) -> None:
     """Go to the page of that title, which takes ``files`` with ``sent_to``."""
     st.session_state[f"sent.{page}"] = list(files)
-    st.switch_page(script_of(page))
+    st.switch_page(Path(APP.parent / "pages" / f"{page.lower()}.py"))
 
 
 def sent_to(page: str) -> list[Loaded]:

@@ -1,6 +1,6 @@
 """What a visitor does on any page."""
 
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -55,6 +55,7 @@ def settle(page):
         page.evaluate(PAINTED)
         return not page.traffic.owes
 
+    expect(page.locator(".st-key-workspace-menu")).to_be_attached()  # the first run only asks who is there
     wait_until(answered, every=0.02)
     page.evaluate(PAINTED)
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
@@ -91,3 +92,33 @@ def download(page, label):
     page.keyboard.press("Escape")
     expect(page.get_by_test_id("stPopoverBody")).to_be_hidden()
     return started.value.path().read_bytes()
+
+
+def upload(page, *paths):
+    """Drop files on the page's first place for them, and wait until they have arrived."""
+    page.locator("input[type=file]").first.set_input_files(paths)
+    expect(page.locator("[data-testid=stFileChipIconSpinner]")).to_have_count(0)
+    expect(page.get_by_role("button", name="Files (")).to_be_attached()
+    settle(page)
+
+
+def fill(page, label, text):
+    field = page.get_by_label(label, exact=True)
+    field.fill(text)
+    field.press("Enter")
+    settle(page)
+
+
+def reload(page):
+    page.traffic.owes = True
+    page.reload()
+    settle(page)
+
+
+def new_tab(page, path="/"):
+    """Another tab of the same browser."""
+    tab = page.context.new_page()
+    tab.traffic = Traffic(tab)
+    tab.goto(urljoin(page.url, path))
+    settle(tab)
+    return tab

@@ -31,8 +31,8 @@ def visit(browser, server):
 
     def open_page(path="/", on=server, size=(1400, 1000), **options):
         contexts.append(browser.new_context(viewport={"width": size[0], "height": size[1]}, **options))
+        contexts[-1].set_default_timeout(TIMEOUT)
         page = contexts[-1].new_page()
-        page.set_default_timeout(TIMEOUT)
         page.traffic = Traffic(page)
         page.goto(on.url + path)
         return page

@@ -7,7 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import pvcore
-from pvcore.dashboard.bounds import read_number, write_number
+from pvcore.dashboard.bounds import read_bound, write_bound
 from pvcore.dashboard.fit.history import History
 from pvcore.dashboard.fit.outcome import Outcome, request_of
 from pvcore.dashboard.fit.stage.film import Film
@@ -161,4 +161,4 @@ def test_pinned_fits_outlast_the_others_and_are_labelled_by_what_differs(rtc):
     ],
 )
 def test_a_bound_is_read_with_its_prefix_and_written_back_exactly(text, unit, value):
-    assert read_number(text, unit) == value == read_number(write_number(value, unit), unit)
+    assert read_bound(text, unit) == value == read_bound(write_bound(value, unit), unit)

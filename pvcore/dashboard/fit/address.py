@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from pvcore.dashboard.bounds import read_number, set_bounds, typed_bounds
+from pvcore.dashboard.bounds import read_bound, set_bounds, typed_bounds
 from pvcore.dashboard.corrections import CONDITIONS
 from pvcore.dashboard.fit.data import Chosen, curve_choice, curve_key
 from pvcore.dashboard.fit.setups import DEFAULT, bounds_key
@@ -102,7 +102,7 @@ class _Link:
         texts = text.split(":") if ":" in text else [text, text]
         if len(texts) != 2 or not any(texts):
             raise InputError("Give bounds as low:high, such as 0:0.5.")
-        low, high = (read_number(end, unit_of(name)) if end else None for end in texts)
+        low, high = (read_bound(end, unit_of(name)) if end else None for end in texts)
         check_bounds({name: (high if low is None else low, low if high is None else high)}, self._model)
         return low, high
 

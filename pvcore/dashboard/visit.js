@@ -1,0 +1,29 @@
+// Tells the server whose workspace this tab shows. The token is in the browser's storage, and never in the address.
+
+const random = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+
+// A browser that forbids storage gets a workspace that lasts until the next reload.
+function storage(name) {
+  try {
+    return globalThis[name] ?? {};
+  } catch {
+    return {};
+  }
+}
+
+function arrive() {
+  const [browser, tab] = [storage("localStorage"), storage("sessionStorage")];
+  const visit = { browser, token: (browser.pvcoreToken ??= random()), tab: tab.pvcoreTab ?? random() };
+  // The tab's name is stored only while the page is away, since a duplicated tab gets a copy of the storage.
+  delete tab.pvcoreTab;
+  addEventListener("pagehide", () => (tab.pvcoreTab = visit.tab));
+  addEventListener("pageshow", () => delete tab.pvcoreTab);
+  return visit;
+}
+
+export default function ({ data, setTriggerValue }) {
+  const visit = (globalThis.pvcoreVisit ??= arrive());
+  if (data.ask) setTriggerValue("hello", { token: visit.token, tab: visit.tab, held: visit.browser.pvcoreHeld ?? "" });
+  if ("held" in data) visit.browser.pvcoreHeld = data.held;
+  if (data.reload) location.replace(location.pathname);
+}

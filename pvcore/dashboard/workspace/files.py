@@ -1,0 +1,92 @@
+"""The one list of a visitor's files, which serves all pages and tabs."""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from pvcore.curves import Curve, Table, read_curves, read_tables
+from pvcore.errors import InputError
+from pvcore.fitting.result import Failure, Fit
+from pvcore.fitting.saved import load_fits, looks_saved
+
+Reading = TypeVar("Reading")
+
+_READINGS_KEPT = 4
+
+
+class Loaded:
+    """A file with its latest readings, which are kept because a page's script runs again at every click.
+
+    ``key`` is a hash of the name and the content. ``sample`` is the name of the sample that it is, if any.
+    """
+
+    def __init__(self, name: str, content: bytes, sample: str | None = None) -> None:
+        self.name, self.content, self.sample = name, content, sample
+        self.key = hashlib.blake2b(name.encode(errors="replace") + content, digest_size=8).hexdigest()
+        self.is_saved_fit = looks_saved(content)
+        self._readings: dict[str, Any] = {}
+
+    def remembered(self, request: str, read: Callable[[], Reading]) -> Reading:
+        """What ``read`` returns, which is called only if the ``request`` is not among the latest."""
+        readings = dict(self._readings)  # another tab may be reading too
+        readings[request] = reading = readings.pop(request) if request in readings else read()
+        self._readings = dict(list(readings.items())[-_READINGS_KEPT:])
+        return reading
+
+    def curves(self, corrections: Mapping[str, Any]) -> list[Curve]:
+        return self.remembered(
+            f"curves {corrections}", lambda: read_curves(self.content, filename=self.name, **corrections)
+        )
+
+    def tables(self, corrections: Mapping[str, Any]) -> list[Table]:
+        return self.remembered(
+            f"tables {corrections}", lambda: read_tables(self.content, filename=self.name, **corrections)
+        )
+
+    def fits(self) -> list[Fit | Failure]:
+        return self.remembered("fits", lambda: load_fits(self.content))
+
+
+class Files:
+    """Files in the order of their arrival, which may take up to ``room`` bytes."""
+
+    def __init__(self, room: float = math.inf) -> None:
+        self._files: dict[str, Loaded] = {}
+        self._room, self.size = room, 0
+
+    def __iter__(self) -> Iterator[Loaded]:
+        return iter(list(self._files.values()))
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+    def get(self, key: str | None) -> Loaded | None:
+        return self._files.get(key or "")
+
+    def add(self, name: str, content: bytes) -> Loaded:
+        """Add a file, unless just that one is there already."""
+        file = Loaded(name, content)
+        if file.key not in self._files:
+            if self.size + len(content) > self._room:
+                raise InputError(
+                    f"There is no room for {name}, since your files may take {self._room / 1e6:g} MB in all: "
+                    "remove some under Files, or use the pvcore command."
+                )
+            self.size += len(content)
+        return self._files.setdefault(file.key, file)
+
+    def remove(self, *keys: str) -> None:
+        for key in keys:
+            if file := self._files.pop(key, None):
+                self.size -= len(file.content)
+
+
+def titles(files: Iterable[Loaded]) -> dict[str, str]:
+    """The names of ``files`` by their keys. A name that comes again is numbered."""
+    found, seen = {}, Counter[str]()
+    for file in files:
+        seen[file.name] += 1
+        found[file.key] = file.name + f" ({seen[file.name]})" * (seen[file.name] > 1)
+    return found
