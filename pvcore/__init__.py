@@ -1,5 +1,6 @@
 """Diode-model parameters from photovoltaic I-V curves. What this file lists is the public interface."""
 
+from pvcore.analysis.summary import Summary, summarize
 from pvcore.batch.stream import fit_many
 from pvcore.curves import Curve, read_curve, read_curves
 from pvcore.de import Optimizer, minimize, option, search
@@ -26,6 +27,7 @@ __all__ = [
     "InputError",
     "Module",
     "Optimizer",
+    "Summary",
     "__version__",
     "compare",
     "current",
@@ -43,5 +45,6 @@ __all__ = [
     "sample_path",
     "save",
     "search",
+    "summarize",
     "translate",
 ]

@@ -21,9 +21,26 @@ SAMPLES = {
     "synthetic_s_shaped": "S-shaped cell (synthetic)",
 }
 SAMPLE_MATRIX = "synthetic_matrix"
+_OTHER_SAMPLES = (SAMPLE_MATRIX, "synthetic_laboratory")  # which the Fit page does not list
 
 
 def sample_path(name: str) -> Path:
-    """The file of a sample curve, such as ``rtc_france``."""
-    check_name("sample", name, [*SAMPLES, SAMPLE_MATRIX])
+    """Find a sample file that comes with pvcore.
+
+    Parameters
+    ----------
+    name : str
+        Such as ``"rtc_france"``. An unknown name raises an `InputError` that lists them all.
+
+    Returns
+    -------
+    pathlib.Path
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> pvcore.sample_path("rtc_france").name
+    'rtc_france.csv'
+    """
+    check_name("sample", name, [*SAMPLES, *_OTHER_SAMPLES])
     return SAMPLE_DATA / f"{name}.csv"

@@ -16,6 +16,7 @@ _COMMANDS = {
     "app": "serve the dashboard",
     "read": "show the curves that files hold",
     "fit": "fit a diode model to every curve of some files or folders",
+    "summarize": "compare groups of devices: efficiency, Voc, Jsc, fill factor and yield",
     "module": "make a model for any irradiance and temperature from a datasheet or measurements",
     "translate": "translate curves to STC or other conditions, by IEC 60891",
     "compare": "compare algorithms over repeated runs",

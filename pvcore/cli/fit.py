@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
@@ -38,6 +39,7 @@ from pvcore.export.summary import title_of
 from pvcore.export.tables import status_of
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
+from pvcore.proof.bound import LowerBound, check_provable
 
 _MOST_IN_FULL = 6
 
@@ -53,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--json", action="store_true", help="print the results as JSON")
     add("--output", type=Path, metavar="FILE", help=f"write the results as {', '.join(WRITERS)}")
+    add("--prove", action="store_true", help="also prove a lower bound on the RMSE of each fit")
     add_force(parser)
     add_resume(parser)
     names = f"{', '.join(ALGORITHMS)}, or an ablation such as mlshade-1 (default: stacked-de if it can, or mlshade)"
@@ -66,6 +69,9 @@ def run(args: argparse.Namespace) -> int:
     files = list(expand(args.files))
     batch = Batch(files, settings_from(args), corrections_from(args))
     check_jobs(args.jobs)
+    if args.prove:
+        model = batch.settings.model
+        check_provable("single" if model == "auto" else model, batch.settings.objective or "current")
     fit = partial(fit_items, jobs=args.jobs, scheduler=args.scheduler)
     tally: Counter[str] = Counter()
     doubts = Doubts()
@@ -135,12 +141,26 @@ def _counted(
 def _printed(
     results: Iterable[Fit | Failure], args: argparse.Namespace, batch: Batch, files: int
 ) -> Iterator[Fit | Failure]:
+    def proof(fit: Fit) -> dict[str, Any]:
+        bound = _proven(fit) if args.prove else None
+        return {} if bound is None else {"lower_bound": float(bound), "proof": vars(bound)}
+
     if args.json:
-        yield from written_as_json(results, sys.stdout.write)
+        yield from written_as_json(results, sys.stdout.write, proof)
         return
     for result in results:
-        if isinstance(result, Fit) and batch.expected(files) <= _MOST_IN_FULL:
-            tqdm.write(in_full(result))
-        elif isinstance(result, Fit) and args.output is None:
-            tqdm.write(in_brief(result))
+        if isinstance(result, Fit):
+            bound = _proven(result) if args.prove else None
+            if batch.expected(files) <= _MOST_IN_FULL:
+                tqdm.write(in_full(result, bound))
+            elif args.output is None or args.prove:
+                tqdm.write(in_brief(result, bound))
         yield result
+
+
+def _proven(fit: Fit) -> LowerBound | None:
+    try:
+        return fit.lower_bound()
+    except InputError as error:  # as for a dark curve among lit ones, whose fit still stands
+        tqdm.write(one_line(f"{title_of(fit.source, fit.name)}: {error}"), file=sys.stderr)
+        return None

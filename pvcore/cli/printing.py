@@ -7,6 +7,7 @@ from pvcore.export import summary
 from pvcore.export.spice import diode_card
 from pvcore.export.tables import status_of
 from pvcore.fitting.result import Fit
+from pvcore.proof.bound import LowerBound
 
 
 def one_line(text: str) -> str:
@@ -32,13 +33,14 @@ def remarks(warnings: Sequence[str], notes: Sequence[str]) -> list[str]:
     return [*(f"Warning: {warning}" for warning in warnings), *(f"Note: {note}" for note in notes)]
 
 
-def in_full(fit: Fit) -> str:
+def in_full(fit: Fit, bound: LowerBound | None = None) -> str:
     figures = (summary.error_figures(fit), summary.resistances_per_area(fit) | summary.without_shade(fit))
     blocks = [
         [summary.title_of(fit.source, fit.name), fit.verdict, summary.setup_sentence(fit)],
         aligned(summary.parameter_rows(fit)),
         aligned(summary.figure_rows(fit)),
         ["   ".join(f"{name}: {value}" for name, value in group.items()) for group in figures if group],
+        [] if bound is None else [bound.statement, bound.closeness(fit.rmse[fit.objective])],
         aligned(summary.model_rows(fit)),
         [] if fit.suspect else diode_card(fit),
         remarks(fit.warnings, fit.notes),
@@ -46,9 +48,10 @@ def in_full(fit: Fit) -> str:
     return in_blocks(*blocks)
 
 
-def in_brief(fit: Fit) -> str:
+def in_brief(fit: Fit, bound: LowerBound | None = None) -> str:
     found = {name: value for name, value in fit.parameters.items() if not name.startswith(NO_FINDINGS)}
     values = {**found, f"rmse_{fit.objective}": fit.rmse[fit.objective]}
     numbers = "  ".join(f"{name}={summary.number(value, 5)}" for name, value in values.items())
+    numbers += "" if bound is None else f"  lower_bound={bound:.6e}"
     doubts = f"  {status_of(fit)}: {' '.join(fit.warnings)}" if fit.warnings else ""
     return one_line(f"{summary.title_of(fit.source, fit.name)}  {numbers}{doubts}")

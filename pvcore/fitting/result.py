@@ -13,6 +13,7 @@ from pvcore.errors import InputError, check_name
 from pvcore.fitting.entry import to_entry
 from pvcore.fitting.findings import Findings, diodes_of, element_curves, has_one_diode, is_in_series
 from pvcore.fitting.judging import judge, judge_each
+from pvcore.proof.bound import LowerBound, check_provable, prove
 from pvcore.trust.profile import Profile, profile
 
 if TYPE_CHECKING:
@@ -42,6 +43,35 @@ class Fit(Findings):
         settings = replace(self.settings, bounds=self.bounds, objective=self.objective)
         left_out = self.outliers if settings.loss == "robust" else []
         return profile(pose(self.curve, settings, model), diodes_of(self), name, left_out)
+
+    def lower_bound(self, budget: int | None = None) -> LowerBound:
+        """Prove a floor under the RMSE of this fit's model and objective, within its bounds on rs and n.
+
+        Parameters
+        ----------
+        budget : int, optional
+            The most ranges of rs and n to examine; 6,000 by default, and fewer on a long curve.
+
+        Returns
+        -------
+        LowerBound
+            A float in amperes. Its ``statement`` says what is proven, and why any gap is left.
+
+        Raises
+        ------
+        InputError
+            Unless the model has one to three diodes and the objective is ``residual`` or ``current``.
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> fit = pvcore.fit(pvcore.read_curve(pvcore.sample_path("rtc_france")), objective="residual")
+        >>> f"{fit.lower_bound():.4e}"
+        '9.8602e-04'
+        """
+        check_provable(self.model, self.objective)
+        settings = Settings(self.model, objective=self.objective, bounds=self.bounds)
+        return prove(pose(self.curve, settings, self.model), budget)
 
     def plot(self) -> "go.Figure":
         """A Plotly figure of the points and the fitted curve, above the error at each point."""

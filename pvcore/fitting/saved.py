@@ -29,12 +29,18 @@ _OPENING = re.compile(
 
 
 def written_as_json(
-    results: Iterable[Fit | Failure], write: Callable[[str], object]
+    results: Iterable[Fit | Failure],
+    write: Callable[[str], object],
+    further: Callable[[Fit], dict[str, Any]] = lambda _: {},
 ) -> Iterator[Fit | Failure]:
-    """Pass ``results`` on while writing the document, an entry a line, so that no batch is too long."""
+    """Pass ``results`` on while writing the document, an entry a line, so that no batch is too long.
+
+    ``further`` gives more keys for a fit's entry.
+    """
     opening = f'{{"format": {FORMAT}, "fits": ['
     for result in results:
-        write(f"{opening}\n{json.dumps(result.to_dict(), allow_nan=False)}")
+        entry = result.to_dict() | (further(result) if isinstance(result, Fit) else {})
+        write(f"{opening}\n{json.dumps(entry, allow_nan=False)}")
         opening = ","
         yield result
     write("\n]}\n" if opening == "," else f"{opening}]}}\n")
