@@ -95,10 +95,10 @@ def test_an_input_is_never_overwritten(capsys, tmp_path):
 
 def test_an_interrupt_reports_finished_runs_and_spares_an_earlier_output(capsys, tmp_path, monkeypatch):
     interrupt_after(3, monkeypatch)
-    (tmp_path / "a.csv").write_text("earlier")
+    (tmp_path / "a.csv").write_text("\n")
     status, out, _ = call(capsys, "sample:rtc_france", *SHORT, "--output", tmp_path / "a.csv")
     assert status == 130 and "Stopped after 3 of 4 runs" in out
-    assert (tmp_path / "a.csv").read_text() == "earlier"
+    assert (tmp_path / "a.csv").read_text() == "\n"
 
 
 def test_a_request_of_hours_gets_its_estimate_before_any_run(capsys, monkeypatch):
