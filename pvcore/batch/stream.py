@@ -104,7 +104,9 @@ def _fit_one(curve: Curve, settings: Settings) -> Fit | Failure:
     try:
         return fit_with(curve, settings)
     except InputError as error:
-        return Failure(curve.source, curve.name, str(error))
+        return Failure(curve.source, curve.name, str(error), curve)
     except (ArithmeticError, ValueError) as error:  # one curve must not end a batch of thousands
         cause = f"{type(error).__name__}: {error}"
-        return Failure(curve.source, curve.name, f"The fit broke down ({cause}): check the units and bounds.")
+        return Failure(
+            curve.source, curve.name, f"The fit broke down ({cause}): check the units and bounds.", curve
+        )

@@ -22,6 +22,10 @@ def add_corrections(parser: argparse.ArgumentParser, measured: str = "") -> None
     add("--area", type=float, metavar="CM2", help="area in cm2")
     add(f"--{measured}irradiance", dest="irradiance", type=float, metavar="W/M2", help="irradiance in W/m2")
 
+    add = parser.add_argument_group("labels (they override the file and the flags above)").add_argument
+    add("--labels", metavar="FILE", help="a table of labels, areas and conditions by source or device")
+    add("--pattern", metavar="PATTERN", help="labels from file names, such as 'I-V_{group}_{device}_*'")
+
     group = parser.add_argument_group("corrections to the reader's guesses (numbering starts at 1)")
     add = group.add_argument
     add("--table", type=int, metavar="N", help="read only this table of the file")

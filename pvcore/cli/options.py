@@ -27,7 +27,9 @@ def unfolded(files: Iterable[str]) -> list[str]:
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--force", action="store_true", help="let --output replace a file of measured curves")
+    parser.add_argument(
+        "--force", action="store_true", help="let --output replace a file that pvcore did not write"
+    )
 
 
 def add_resume(parser: argparse.ArgumentParser) -> None:

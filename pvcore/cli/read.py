@@ -40,11 +40,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def curve_entry(curve: Curve) -> dict[str, Any]:
-    names = "source name light current_unit temperature cells strings area irradiance"
+    names = "source name light current_unit temperature cells strings area irradiance labels"
     return {name: getattr(curve, name) for name in names.split()} | {
         "voltage": curve.voltage.tolist(),
         "current": curve.current.tolist(),
         "notes": list(curve.notes),
+        "diagnostics": [found.to_dict() for found in curve.diagnostics],
     }
 
 
@@ -71,6 +72,8 @@ def _summary(number: int, curve: Curve) -> str:
             ", ".join(form.format(value) for form, value in group.items() if value is not None)
             for group in (measured, conditions)
         ),
+        ", ".join(f"{label}: {text}" for label, text in curve.labels.items()),
+        *(f"{found.severity.capitalize()}: {found.message}" for found in curve.diagnostics),
         *(f"Note: {note}" for note in curve.notes),
     ]
     return "\n  ".join([f"{curve.source}, curve {number}: {curve.name}", *filter(None, lines)])

@@ -32,6 +32,8 @@ class Corrections:
         strings: Strings in parallel.
         area: In cm2.
         irradiance: In W/m2.
+        labels: A table of labels and conditions, whose first column is ``source`` or ``device``.
+        pattern: Takes labels from the file's name, as ``"I-V_{group}_{device}_*"`` does.
     """
 
     table: int | None = None
@@ -52,6 +54,8 @@ class Corrections:
     strings: int | None = None
     area: float | None = None
     irradiance: float | None = None
+    labels: Any = None
+    pattern: str | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = checked_conditions(

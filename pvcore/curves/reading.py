@@ -1,7 +1,8 @@
 """From a file to its curves."""
 
+import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
@@ -11,13 +12,16 @@ import numpy as np
 
 from pvcore.curves.corrections import Corrections
 from pvcore.curves.curve import Curve
-from pvcore.curves.reader.assembly.curves import Assembly
+from pvcore.curves.reader.assembly.curves import Assembly, Draft
+from pvcore.curves.reader.assembly.labels import labelled_names, settle_labels
 from pvcore.curves.reader.clues.sweep_likeness import is_swept, resemblance, varies
 from pvcore.curves.reader.columns.roles import Roles, list_columns
 from pvcore.curves.reader.curve_tables import find_tables, lay_out
+from pvcore.curves.reader.facts.conditions import CONDITIONS
 from pvcore.curves.reader.readings import Reading
 from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.reader.text.files import Source, source_name
+from pvcore.curves.relabelling import Relabelling, relabelled
 from pvcore.errors import InputError
 
 _NAMES_LISTED = 12
@@ -37,9 +41,12 @@ def read_curves(source: Source, *, filename: str | None = None, **corrections: A
     """
     given = Corrections.from_keywords(corrections)
     name = source_name(source, filename)
+    relabel = Relabelling(given.labels, given.pattern)
     with reading_file(name):
-        curves = _pick(_read(source, name, given), given.curve)
-        return _trim(curves, given) if given.exclude or given.voltage_range else curves
+        curves = _pick(*_read(source, name, filename or name, given), given.curve)
+        if given.area:
+            curves = [relabelled(curve, {"area": given.area}) for curve in curves]
+        return list(map(relabel, _trim(curves, given)))
 
 
 def read_curve(source: Source, *, filename: str | None = None, **corrections: Any) -> Curve:
@@ -53,6 +60,16 @@ def read_curve(source: Source, *, filename: str | None = None, **corrections: An
     return curves[0]
 
 
+def corrected(curve: Curve, corrections: Mapping[str, Any]) -> Curve:
+    """A curve that is already read, with those corrections that need no file: conditions, range and exclusions."""
+    if others := [name for name in corrections if name not in (*CONDITIONS, "voltage_range", "exclude")]:
+        raise InputError(f"{', '.join(others)} can correct only the reading of a measurement's own file.")
+    if not corrections:
+        return curve
+    given = Corrections(**corrections)
+    return relabelled(_trim([curve], given)[0], {name: getattr(given, name) for name in CONDITIONS})
+
+
 @contextmanager
 def reading_file(name: str) -> Iterator[None]:
     """Put the file's name before any refusal. Wild numbers in a file are no reason for warnings."""
@@ -63,7 +80,8 @@ def reading_file(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}" if name else str(error)) from None
 
 
-def _read(source: Source, name: str, given: Corrections) -> list[Curve]:
+def _read(source: Source, name: str, path: str, given: Corrections) -> tuple[list[Curve], list[str]]:
+    """The curves, and the names that their columns and tables alone would give them."""
     sheets, tables = find_tables(source)
     if not tables:
         raise InputError(
@@ -76,18 +94,24 @@ def _read(source: Source, name: str, given: Corrections) -> list[Curve]:
     blocks = [table.block for table in tables]
     skipped = [] if given.table else _skipped(blocks, [block for block, _, _ in read])
     several_sheets = len({block.sheet.title for block, _, _ in read}) > 1
-    curves, names = [], []
-    for block, roles, context in read:
-        for curve in Assembly(block, roles, context, given).curves(name, [*block.sheet.notes, *skipped]):
-            parts = [context.name, block.sheet.title * several_sheets, curve.name]
-            curves.append(curve)
+    assemblies = [Assembly(*table, given, table[0].sheet.title * several_sheets) for table in read]
+    total = sum(len(assembly.traces) for assembly in assemblies)
+    drafts: list[Draft] = []
+    names = []
+    for assembly in assemblies:
+        for draft in assembly.drafts(name, [*assembly.block.sheet.notes, *skipped], len(drafts), total):
+            parts = [assembly.context.name, assembly.sheet_name, draft.name]
+            drafts.append(draft)
             names.append(", ".join(filter(None, parts)) or PurePath(name).stem or "curve")
+    clues = [draft.clues for draft in drafts]
+    settle_labels(clues, os.fspath(path))
+    curves = []
+    for (keywords, _, own), unique in zip(drafts, _numbered(labelled_names(clues, names)), strict=True):
+        keywords["notes"] += own.notes
+        curves.append(Curve(**keywords, name=unique, source=name, labels=own.labels))
     if not (given.voltage_column or given.current_column):
         _check_sweeps(curves, *read[0][:2])
-    return [
-        curve if curve.name == unique else replace(curve, name=unique)
-        for curve, unique in zip(curves, _numbered(names), strict=True)
-    ]
+    return curves, list(_numbered(names))
 
 
 def _why_no_curve(tables: list[Reading]) -> str:
@@ -152,14 +176,15 @@ def _listing(curves: list[Curve]) -> str:
     return listed + "; ..." * (len(curves) > _NAMES_LISTED)
 
 
-def _pick(curves: list[Curve], choice: int | str | None) -> list[Curve]:
+def _pick(curves: list[Curve], plain_names: list[str], choice: int | str | None) -> list[Curve]:
     if choice is None:
         return curves
     if isinstance(choice, int):
         picked = curves[choice - 1 : choice]
     else:
-        picked = [curve for curve in curves if curve.name == choice]
-        picked = picked or [curve for curve in curves if curve.name.casefold() == choice.casefold()]
+        names = [*((curve.name, curve) for curve in curves), *zip(plain_names, curves, strict=True)]
+        picked = [curve for name, curve in names if name == choice][:1]
+        picked = picked or [*dict.fromkeys(x for name, x in names if name.casefold() == choice.casefold())]
     if not picked:
         raise InputError(f"There is no curve {choice!r}: choose from {_listing(curves)}.")
     return picked
@@ -167,6 +192,8 @@ def _pick(curves: list[Curve], choice: int | str | None) -> list[Curve]:
 
 def _trim(curves: list[Curve], given: Corrections) -> list[Curve]:
     """Apply the user's exclusions and voltage range."""
+    if not (given.exclude or given.voltage_range):
+        return curves
     largest = max(curve.voltage.size for curve in curves)
     if given.exclude and given.exclude[-1] > largest:
         raise InputError(f"There is no point {given.exclude[-1]} to exclude: the curve has {largest}.")

@@ -8,9 +8,11 @@ import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.curves.corrections import Corrections
-from pvcore.curves.reader.assembly.curves import condition_columns
+from pvcore.curves.reader.assembly.logged import LoggedConditions
 from pvcore.curves.reader.columns.roles import Roles
 from pvcore.curves.reader.curve_tables import find_tables, lay_out
+from pvcore.curves.reader.facts.conditions import CONDITIONS, settle_conditions
+from pvcore.curves.reader.facts.surroundings import Context, find_contexts
 from pvcore.curves.reader.sweeps.rows_by_curve import key_columns, spare_columns
 from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.reader.text.files import Source, source_name
@@ -29,6 +31,7 @@ class Table:
         roles: Of each column: "voltage", "current", "curve name", a condition such as
             "temperature", or "" if it is not used.
         texts: The cells of each column that holds words, by the column's index from 0.
+        conditions: Those that the text around the table states, by the names and in the units of a curve.
     """
 
     title: str
@@ -36,6 +39,7 @@ class Table:
     values: Array
     roles: tuple[str, ...]
     texts: dict[int, list[str]] = field(default_factory=dict)
+    conditions: dict[str, float] = field(default_factory=dict)
 
 
 def read_tables(source: Source, *, filename: str | None = None, **corrections: Any) -> list[Table]:
@@ -47,17 +51,19 @@ def read_tables(source: Source, *, filename: str | None = None, **corrections: A
         # The tables are what the user needs in order to mend a wrong choice of columns.
         with suppress(InputError):
             roles = {id(block): role for block, role, _ in (lay_out(sheets, tables, given) if tables else ())}
-        return [_table(table.block, roles.get(id(table.block), Roles())) for table in tables]
+        described = [(table.block, roles.get(id(table.block), Roles())) for table in tables]
+        contexts = find_contexts(sheets, described)
+        return [_table(*table, context) for table, context in zip(described, contexts, strict=True)]
 
 
-def _table(block: Block, roles: Roles) -> Table:
+def _table(block: Block, roles: Roles, context: Context) -> Table:
     names = {}
     if roles.pairs:
         voltage, current = roles.pairs[0]
         rows = np.flatnonzero(np.isfinite(block.values[:, [voltage, current]]).all(axis=1))
         spare = spare_columns(block, roles.pairs)
         names = dict.fromkeys(key_columns(block, block.values[:, voltage], rows, spare), "curve name")
-        names |= {column: key.quantity for column, key in condition_columns(block, roles).items()}
+        names |= {column: key.quantity for column, key in LoggedConditions(block, roles).columns.items()}
     for voltage, current in roles.pairs:
         names |= {voltage: "voltage", current: "current"}
     columns = range(block.width)
@@ -67,4 +73,5 @@ def _table(block: Block, roles: Roles) -> Table:
         block.values,
         tuple(names.get(k, "") for k in columns),
         block.texts,
+        settle_conditions(context.statements, {}, set(CONDITIONS))[0],
     )

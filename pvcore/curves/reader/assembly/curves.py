@@ -1,22 +1,26 @@
 """From the sweeps of a table to curves in volts and amperes, with their signs and conditions."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.curves.corrections import Corrections
-from pvcore.curves.curve import Curve
 from pvcore.curves.reader.assembly import scales
 from pvcore.curves.reader.assembly.clipping import clipped_points, resting_points
+from pvcore.curves.reader.assembly.labels import Clues, column_name, stated_words, words_in_columns
+from pvcore.curves.reader.assembly.logged import LoggedConditions, light_warnings, stated_change
 from pvcore.curves.reader.assembly.offset import meter_offset
 from pvcore.curves.reader.clues.column_names import Label, light_hint, parse_label
-from pvcore.curves.reader.clues.fact_names import Key, parse_key
+from pvcore.curves.reader.clues.label_names import is_named_dark
+from pvcore.curves.reader.clues.turning_points import is_ordered
 from pvcore.curves.reader.columns.evidence import Pair
 from pvcore.curves.reader.columns.roles import Roles, role_notes
 from pvcore.curves.reader.facts.conditions import (
@@ -25,7 +29,7 @@ from pvcore.curves.reader.facts.conditions import (
     statements_in_name,
     with_units_from_name,
 )
-from pvcore.curves.reader.facts.statements import Statement
+from pvcore.curves.reader.facts.statements import Places, listed
 from pvcore.curves.reader.facts.surroundings import Context
 from pvcore.curves.reader.sweeps.raw_sweeps import Trace, find_traces
 from pvcore.curves.reader.tables.labelled_table import Block
@@ -33,6 +37,15 @@ from pvcore.curves.signs import Signs, find_signs
 from pvcore.curves.units import base_unit, factor
 
 _CURVES_JUDGED = 200
+_AGREES = 0.01  # A stated condition is the logged one if they differ by less than this share.
+
+
+class Draft(NamedTuple):
+    """A curve that still lacks its name and its labels, which depend on the others in its file."""
+
+    keywords: dict[str, Any]
+    name: str
+    clues: Clues
 
 
 @dataclass
@@ -43,14 +56,25 @@ class Assembly:
     roles: Roles
     context: Context
     given: Corrections
+    sheet_name: str  # Empty unless several sheets hold curves.
 
-    def curves(self, source: str, notes: list[str]) -> Iterator[Curve]:
-        """The table's curves. Their names tell them apart within the table only, and may be empty."""
-        traces = find_traces(self.block, self.roles)
-        self.context.statements = with_units_from_name(self.context.statements, source)
-        signs = [self._signs(trace) for trace in traces]
-        units = self._units(traces, signs, self._conditions(traces, 0, signs[0].light)[0])
-        notes = [*notes, *self.block.notes, *role_notes(self.block, self.roles)]
+    @cached_property
+    def traces(self) -> list[Trace]:
+        return find_traces(self.block, self.roles)
+
+    def drafts(self, source: str, notes: list[str], before: int, total: int) -> Iterator[Draft]:
+        """The table's curves, which follow ``before`` others among the ``total`` of their file."""
+        block, traces = self.block, self.traces
+        statements = with_units_from_name(self.context.statements, source)
+        self.context.statements = listed(statements, {len(traces), total})
+        places = self._places(before, total)
+        clues = self._clues(places)
+        signs = [
+            self._signs(trace, (total == 1 and is_named_dark(source)) or self._is_unlit(own, place))
+            for trace, own, place in zip(traces, clues, places, strict=True)
+        ]
+        units = self._units(signs, self._conditions(0, places[0], signs[0].light)[0])
+        notes = [*notes, *block.notes, *role_notes(block, self.roles), *self._logged.notes]
         for position, (trace, sign) in enumerate(zip(traces, signs, strict=True)):
             voltage_unit, current_unit, unit_notes = units[trace.pair]
             voltage = _scaled(trace.voltage, sign.voltage, voltage_unit)
@@ -59,14 +83,46 @@ class Assembly:
             watts = (
                 float((voltage * current).max()) if self._states_area and sign.light and unit == "A" else 0.0
             )
-            values, condition_notes = self._conditions(traces, position, sign.light, watts)
+            values, condition_notes = self._conditions(position, places[position], sign.light, watts, unit)
             said += condition_notes
             if sign != (1, trace.polarity, True):
                 voltage, current = self._without_instrument(voltage, current, sign.light, unit, said)
+            if sign.light:
+                change = self._logged.light_change(trace) or stated_change(
+                    self.context.statements, places[position]
+                )
+                values["diagnostics"] = light_warnings(change, values.get("irradiance"))
             direction = "forward" if voltage.argmax() > voltage.argmin() else "reverse"
+            clues[position].order = direction * (bool(trace.polarity) or is_ordered(voltage))
             name = ", ".join(filter(None, [self.context.title, trace.name, direction * trace.in_series]))
-            values.update(current_unit=unit, name=name, source=source, notes=said, light=sign.light)
-            yield Curve(voltage, current, **values)
+            values.update(voltage=voltage, current=current, current_unit=unit, notes=said, light=sign.light)
+            yield Draft(values, name, clues[position])
+
+    def _places(self, before: int, total: int) -> list[Places]:
+        """Where each curve stands in a list of the file's curves, of the table's, and of some that are named."""
+        count = len(self.traces)
+        places = [{total: before + k, count: k} for k in range(count)]
+        for found in self.context.statements:
+            if found.key.quantity == "name" and len(found.values) > 1:
+                named = {tuple(re.findall(r"[^\W_]+", trace.name)): k for k, trace in enumerate(self.traces)}
+                curves = [named.get(tuple(re.findall(r"[^\W_]+", name))) for name in found.values]
+                if len(set(curves) - {None}) == len(curves):
+                    for place, curve in enumerate(curves):
+                        places[curve or 0][len(curves)] = place
+        return places
+
+    def _clues(self, places: list[Places]) -> list[Clues]:
+        block, pairs = self.block, self.roles.pairs
+        around = [self.context.title, self.sheet_name]
+        names = {pair: " ".join(filter(None, [*around, column_name(block, pair)])) for pair in pairs}
+        users = Counter(voltage for voltage, _ in pairs)
+        clues = []
+        for trace, own, beside in zip(self.traces, places, words_in_columns(block, self.traces), strict=True):
+            stated, voltage = stated_words(self.context.statements, own), trace.pair[0]
+            shared = (id(block), voltage, int(trace.rows[0])) if users[voltage] > 1 else None
+            is_listed = not beside and ("device" in stated or "name" in stated)
+            clues.append(Clues(stated | beside, names[trace.pair], "", shared, trace.upside_down, is_listed))
+        return clues
 
     def _without_instrument(
         self, voltage: Array, current: Array, light: bool, unit: str, notes: list[str]
@@ -98,14 +154,14 @@ class Assembly:
             )
         return voltage, current
 
-    def _signs(self, trace: Trace) -> Signs:
+    def _signs(self, trace: Trace, unlit: bool) -> Signs:
         given = self.given
         plain = trace.polarity and given.light is not False
         signs = (
             Signs(1, trace.polarity, True) if plain else find_signs(trace.voltage, trace.current, given.light)
         )
         names = (self.block.heading(trace.pair[1]), trace.name, self.context.title, self.block.sheet.title)
-        hint = next((hint for hint in map(light_hint, names) if hint is not None), None)
+        hint = next((hint for hint in map(light_hint, names) if hint is not None), False if unlit else None)
         if given.light is None and hint not in (None, signs.light):
             if hint or not _clearly_lit(trace, signs):
                 signs = find_signs(trace.voltage, trace.current, hint)
@@ -121,9 +177,16 @@ class Assembly:
         trace.notes += Signs(voltage, current, signs.light).notes()
         return Signs(given.voltage_sign or signs.voltage, given.current_sign or signs.current, signs.light)
 
+    def _is_unlit(self, clues: Clues, places: Places) -> bool:
+        """Whether the text calls the curve dark, or gives it an irradiance of 0 that is no placeholder."""
+        lights = (found for found in self.context.statements if found.key.quantity == "irradiance")
+        return light_hint(clues.said.get("name", "")) is False or any(
+            any(found.values) and not any(found.own(places)) for found in lights
+        )
+
     @cached_property
-    def _columns(self) -> dict[int, Key]:
-        return condition_columns(self.block, self.roles)
+    def _logged(self) -> LoggedConditions:
+        return LoggedConditions(self.block, self.roles)
 
     @cached_property
     def _overrides(self) -> dict[str, float]:
@@ -132,53 +195,37 @@ class Assembly:
     @cached_property
     def _states_area(self) -> bool:
         return bool(self.context.stated("area")) or any(
-            key.quantity == "area" for key in self._columns.values()
+            key.quantity == "area" for key in self._logged.columns.values()
         )
 
     def _conditions(
-        self, traces: list[Trace], position: int, light: bool, watts: float = 0.0
+        self, position: int, places: Places, light: bool, watts: float = 0.0, unit: str = "A"
     ) -> tuple[dict[str, Any], list[str]]:
-        trace, count, overrides = traces[position], len(traces), self._overrides
+        trace, overrides = self.traces[position], self._overrides
+        if unit == "A/cm2":  # The file's own area is needed to rescale a density to the user's.
+            overrides = {name: value for name, value in overrides.items() if name != "area"}
         # The irradiance of a file with both kinds is that of its light curves.
         wanted = set(CONDITIONS) - set(overrides) - (set() if light else {"irradiance"})
         named = statements_in_name(f"{self.block.sheet.title} {self.context.title} {trace.name}".strip())
-        statements = [*self._measured_beside(trace), *named, *self.context.statements]
-        values, notes = settle_conditions(statements, position, count, wanted, watts)
-        if count == 1:
+        logged = self._logged.statements(trace, self.traces[position - 1] if position else None)
+        values, notes = settle_conditions([*logged, *named, *self.context.statements], places, wanted, watts)
+        if len(self.traces) == 1:
             # Where text and column agree, the figure in the text is the one that the user knows.
-            stated = settle_conditions(self.context.statements, position, count, wanted, watts)[0]
+            stated = settle_conditions(self.context.statements, places, wanted, watts)[0]
             values |= {
-                name: x for name, x in stated.items() if math.isclose(x, values.get(name, 0), rel_tol=0.01)
+                name: x for name, x in stated.items() if math.isclose(x, values.get(name, 0), rel_tol=_AGREES)
             }
         if self.roles.area and "area" in wanted - set(values):
             values["area"] = self.roles.area
             notes.append(f"The area of {self.roles.area:g} cm2 is the ratio of the current to its density.")
         return values | overrides, notes
 
-    def _measured_beside(self, trace: Trace) -> list[Statement]:
-        """The median of each condition column over the sweep. It outranks what the text says."""
-        columns = list(self._columns)
-        if len(columns) >= len(self.roles.pairs) > 1:
-            # Each curve has its own, which stand after its current or else before it.
-            start = trace.pair[1]
-            near = [*range(start + 1, start + 8), *range(start - 1, start - 8, -1)]
-            leading = columns[0] < min(self.roles.pairs[0])
-            columns = [k for k in (near[7:] if leading else near) if k in self._columns] or columns
-        statements = []
-        for column in columns:
-            readings, key = self.block.values[:, column][trace.rows], self._columns[column]
-            readings.sort()
-            if filled := readings.searchsorted(np.inf):
-                median = (float(readings[(filled - 1) // 2]),)
-                statements.append(Statement(self.block.labels[column], key, key.unit, median))
-        return statements
-
     def _units(
-        self, traces: list[Trace], signs: list[Signs], conditions: dict[str, Any]
+        self, signs: list[Signs], conditions: dict[str, Any]
     ) -> dict[Pair, tuple[str, str, list[str]]]:
         """Units of voltage and current, and notes. A typical light curve decides for columns labelled alike."""
         families: dict[tuple[Label, Label], list[tuple[Trace, Signs]]] = {}
-        for pair, members in groupby(zip(traces, signs, strict=True), lambda member: member[0].pair):
+        for pair, members in groupby(zip(self.traces, signs, strict=True), lambda member: member[0].pair):
             voltage, current = (parse_label(self.block.labels[column]).unit_only for column in pair)
             families.setdefault((voltage, current), []).extend(members)
         units: dict[Pair, tuple[str, str, list[str]]] = {}
@@ -202,26 +249,6 @@ class Assembly:
             settled = scales.settle_units(evidence, self.given.voltage_unit, self.given.current_unit)
             units |= {trace.pair: settled for trace, _ in family}
         return units
-
-
-def condition_columns(block: Block, roles: Roles) -> dict[int, Key]:
-    """The columns that give a condition beside the points."""
-    taken = {column for pair in roles.pairs for column in pair}
-    keys = {k: parse_key(block.labels[k]) for k in block.numeric_columns if k not in taken}
-    return {
-        column: replace(key, rank=key.rank - 10)
-        for column, key in keys.items()
-        if key and key.quantity in CONDITIONS and _holds(key, block.values[:, column])
-    }
-
-
-def _holds(key: Key, column: Array) -> bool:
-    """Whether a column is what its key says. Under a bare T may as well stand the time."""
-    if key.unit or not key.needs_unit:
-        return True
-    readings = column[np.isfinite(column)]
-    rises = np.count_nonzero(np.diff(readings) > 0)
-    return key.is_usual(float(np.median(readings))) and bool(rises < 0.9 * (readings.size - 1))
 
 
 def _scaled(values: Array, sign: int, unit: str) -> Array:

@@ -56,6 +56,9 @@ _UNITS = {
     "irradiance": r"([mk]?w)[ /.*_]*(c?m)[ _]?-?[2?\ufffd]?|(sun)s?",
     "area": r"(?:sq\.? ?)?(cm|mm|um|m|in)[ _]?[2?\ufffd]?",
 }
+CONDITION_IN_NAME = re.compile(
+    r"(?<![^\W_])(?<![.,])(-?\d+(?:[.,]\d+)?)([ _]?(?:°C|m?W/c?m2|suns?)| C|(?<=\d\d)[ _]?[KC])(?![^\W_])"
+)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,13 @@
 """Temperature, irradiance, area and cell count of a curve, from what its file states."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
 from pvcore.curves.curve import ABSOLUTE_ZERO
-from pvcore.curves.reader.clues.fact_names import Key, unit_of
-from pvcore.curves.reader.facts.statements import Statement
+from pvcore.curves.reader.clues.fact_names import CONDITION_IN_NAME, Key, unit_of
+from pvcore.curves.reader.facts.statements import Places, Statement
 from pvcore.curves.units import plain
 
 CONDITIONS = ("temperature", "irradiance", "area", "cells", "strings")
@@ -27,9 +26,6 @@ _FACTORS = {
 }
 # Values outside are placeholders, such as an area of 0 or -9999 from a missing sensor.
 _POSSIBLE = {"temperature": (-272.0, 600.0), "irradiance": (1e-6, 1e7), "area": (1e-9, 1e9)}
-_IN_NAME = re.compile(
-    r"(?<![\w.,])(-?\d+(?:[.,]\d+)?)( ?(?:°C|m?W/c?m2|suns?)| C|(?<=\d\d) ?K|(?<=\d\d)C)(?![^\W_])"
-)
 _ONE_SUN = 1000.0  # W/m2
 _UNIT_NAMES = {
     "c": "degrees Celsius",
@@ -41,9 +37,9 @@ _UNIT_NAMES = {
 
 
 def settle_conditions(
-    statements: list[Statement], position: int, count: int, wanted: set[str], watts: float = 0.0
+    statements: list[Statement], places: Places, wanted: set[str], watts: float = 0.0
 ) -> tuple[dict[str, float], list[str]]:
-    """The conditions of curve ``position`` (from 0) of ``count``, in the units of a curve, and notes.
+    """The conditions of the curve at ``places``, in the units of a curve, and notes.
 
     Of several statements the best key counts, then the first. An area is checked against ``watts``,
     the curve's largest power, if that is known.
@@ -54,11 +50,9 @@ def settle_conditions(
         quantity = statement.key.quantity
         if quantity in conditions or (quantity not in wanted and quantity != "modules"):
             continue
-        raw = (
-            statement.values[position : position + 1] if len(statement.values) == count else statement.values
-        )
+        raw = statement.own(places)
         unit = statement.unit or _unit_of_like(statement, statements) or _assumed_unit(statement.key, raw[0])
-        values = [value for number in raw if (value := _converted(quantity, number, unit)) is not None]
+        values = [value for number in raw if (value := converted(quantity, number, unit)) is not None]
         if not values or (quantity == "temperature" and not statement.unit and not any(raw)):
             notes.append(f"{statement.text!r} is {raw[0]:g}, which is no usable {quantity}: ignored.")
         elif (spread := max(values) - min(values)) > (3 if quantity == "temperature" else 0.03 * max(values)):
@@ -85,9 +79,9 @@ def settle_conditions(
 
 def statements_in_name(name: str) -> Iterator[Statement]:
     """Conditions that a column or a sheet is named after, as in "800 W/m2, 45 °C"."""
-    for number, text in _IN_NAME.findall(plain(name).replace("_", " ")):
+    for number, text in CONDITION_IN_NAME.findall(plain(name)):
         for quantity in ("temperature", "irradiance"):
-            if unit := unit_of(quantity, text):
+            if unit := unit_of(quantity, text.lstrip("_")):
                 yield Statement(
                     name, Key(quantity, -1, unit, False), unit, (float(number.replace(",", ".")),)
                 )
@@ -143,7 +137,8 @@ def _assumed_unit(key: Key, number: float) -> str | None:
     return "cm" if key.quantity == "area" else None
 
 
-def _converted(quantity: str, number: float, unit: str | None) -> float | None:
+def converted(quantity: str, number: float, unit: str | None) -> float | None:
+    """The number in the units of a curve, or None if it is a placeholder. A count has no unit."""
     if unit is None:
         return number if number >= 1 and number.is_integer() else None
     if quantity == "temperature":

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from pvcore.curves.reader.clues.fact_names import Key, parse_key, unit_of
 from pvcore.curves.reader.text.dialect import Dialect
@@ -14,14 +15,25 @@ _SENTENCE = re.compile(rf"(.*?[^\W\d].*?) ({_NUMBER}(?: ?[^\d\s/:.-].*)?)")
 # An INI section whose values are not those of the measurement.
 _RATED_SECTION = re.compile(r"\[[^\]]*\b(?:stc|standard|nominal|reference)\b", re.IGNORECASE)
 _LONGEST_TABLE = 500
+LONGEST_LINE = 20_000
+
+# The place of one curve, from 0, in each list that a file may have of its curves, by the length of the list.
+Places: TypeAlias = dict[int, int]
 
 
 @dataclass(frozen=True)
 class Statement:
+    """A key as it is written, what it means, and its values: numbers, or words for a label."""
+
     text: str
     key: Key
     unit: str | None
-    values: tuple[float, ...]
+    values: tuple[Any, ...]
+
+    def own(self, places: Places) -> tuple[Any, ...]:
+        """The one value of a curve if there is a value for each, and otherwise all of them."""
+        place = places.get(len(self.values))
+        return self.values if place is None else self.values[place : place + 1]
 
     @property
     def credible(self) -> bool:
@@ -34,7 +46,7 @@ def find_statements(lines: list[str], dialect: Dialect) -> list[Statement]:
     for index, line in enumerate(lines):
         if line.startswith("[") or not line.strip():
             rated = bool(_RATED_SECTION.match(line))
-        if rated or len(line) > 20_000:
+        if rated or len(line) > LONGEST_LINE:
             continue
         tokens = _tokens(line, dialect)
         beside = _merged(_beside(tokens, dialect))
@@ -51,6 +63,19 @@ def side_statements(rows: list[list[str]], dialect: Dialect) -> list[Statement]:
         found = list(_beside(tokens, dialect)) or list(_beside(tokens[::-1][:2], dialect))
         statements += found or _beside(_tokens("\t".join(tokens), dialect), dialect)
     return [found for found in statements if found.credible]
+
+
+def listed(statements: list[Statement], counts: set[int]) -> list[Statement]:
+    """With each key that comes once for every curve, as in a block of settings for each, made one list."""
+    repeats: dict[str, list[Statement]] = {}
+    for found in statements:
+        repeats.setdefault(found.text, []).append(found)
+    lists = {
+        text: replace(same[0], values=tuple(found.values[0] for found in same))
+        for text, same in repeats.items()
+        if len(same) in counts - {1}
+    }
+    return [lists.get(x.text, x) for x in statements if x.text not in lists or x is repeats[x.text][0]]
 
 
 def stated_name(lines: list[str]) -> str:
@@ -138,13 +163,10 @@ def _values_after(key: Key, tokens: list[str], dialect: Dialect) -> tuple[str | 
     return unit, tuple(values)
 
 
-def _below(header: str, lines: list[str], dialect: Dialect) -> Iterator[Statement]:
-    names = dialect.split(header)
-    keys = {column: key for column, name in enumerate(names[:200]) if (key := parse_key(name))}
-    if not keys or (len(names) < 2 and not names[0].endswith(("]", ")"))):
-        return
+def rows_below(names: list[str], lines: list[str], dialect: Dialect) -> list[list[str]]:
+    """The rows of the summary table that has this header, each with a cell for every name."""
     rows = []
-    for line in lines:
+    for line in lines[:_LONGEST_TABLE]:
         cells = dialect.split(line)
         if len(cells) > len(names) >= sum(map(bool, cells)) and all(names):
             cells = list(filter(None, cells))  # Tabs were doubled to line the values up.
@@ -154,6 +176,15 @@ def _below(header: str, lines: list[str], dialect: Dialect) -> Iterator[Statemen
             rows.append(cells + [""] * len(names))
         if len(names) <= 2:
             break
+    return rows
+
+
+def _below(header: str, lines: list[str], dialect: Dialect) -> Iterator[Statement]:
+    names = dialect.split(header)
+    keys = {column: key for column, name in enumerate(names[:200]) if (key := parse_key(name))}
+    if not keys or (len(names) < 2 and not names[0].endswith(("]", ")"))):
+        return
+    rows = rows_below(names, lines, dialect)
     for column, key in keys.items():
         unit = key.unit or (unit_of(key.quantity, rows[0][column]) if rows else None)
         values = [value for row in rows if (value := _value(row[column], dialect))]

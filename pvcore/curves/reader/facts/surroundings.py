@@ -7,6 +7,7 @@ import numpy as np
 
 from pvcore.curves.reader.clues.column_names import parse_label
 from pvcore.curves.reader.columns.roles import Roles
+from pvcore.curves.reader.facts.identities import find_identities, side_identities
 from pvcore.curves.reader.facts.statements import (
     Statement,
     find_statements,
@@ -48,7 +49,7 @@ def find_contexts(sheets: list[Sheet], tables: list[tuple[Block, Roles]]) -> lis
         statement
         for sheet in sheets
         if not by_sheet[id(sheet)]
-        for statement in find_statements(_ends(sheet, 0, len(sheet.lines)), sheet.dialect)
+        for statement in _stated(_ends(sheet, 0, len(sheet.lines)), sheet)
     ]
     contexts = [context for sheet in sheets for context in _in_sheet(sheet, by_sheet[id(sheet)])]
     for context in contexts:
@@ -62,7 +63,7 @@ def _in_sheet(sheet: Sheet, tables: list[tuple[Block, Roles]]) -> list[Context]:
     starts = [0, *(block.span.stop for block, _ in tables)]
     stops = [*(block.span.start for block, _ in tables), len(sheet.lines)]
     sections = [_ends(sheet, start, stop) for start, stop in zip(starts, stops, strict=True)]
-    stated = [find_statements(section, sheet.dialect) for section in sections]
+    stated = [_stated(section, sheet) for section in sections]
     # What the file's end states and its head does not is stated after each table, not before it.
     trailing = {found.key.quantity for found in _not_yet_stated(stated[-1], stated[0])}
     contexts = []
@@ -71,10 +72,15 @@ def _in_sheet(sheet: Sheet, tables: list[tuple[Block, Roles]]) -> list[Context]:
         own += [found for found in stated[k] if found.key.quantity not in trailing]
         own += [found for found in stated[k + 1] if found.key.quantity in trailing]
         own += _not_yet_stated(stated[0], own)
+        own += _not_yet_stated([found for found in stated[-1] if len(found.values) > 1], own)
         units = [*stated_units(sections[k]), *stated_units(sections[0])]
         title = _title(sheet, sections[k]) if len(tables) > 1 else ""
         contexts.append(Context(own, units, stated_name(sections[k]) or stated_name(sections[0]), title))
     return contexts
+
+
+def _stated(lines: list[str], sheet: Sheet) -> list[Statement]:
+    return find_statements(lines, sheet.dialect) + find_identities(lines, sheet.dialect)
 
 
 def _ends(sheet: Sheet, start: int, stop: int) -> list[str]:
@@ -92,7 +98,7 @@ def _not_yet_stated(statements: list[Statement], known: list[Statement]) -> list
 def _beside_points(block: Block, roles: Roles) -> list[Statement]:
     if block.turned:
         among = _ends(block.sheet, block.span.start, block.span.stop)
-        return find_statements([line for line in among if len(line) < 200], block.sheet.dialect)
+        return _stated([line for line in among if len(line) < 200], block.sheet)
     filled = np.isfinite(block.values).sum(axis=0)
     points = {k for pair in roles.pairs for k in pair}
     points |= set(np.flatnonzero(filled == len(block.values)).tolist())
@@ -105,7 +111,7 @@ def _beside_points(block: Block, roles: Roles) -> list[Statement]:
         [cell for k, cell in enumerate(block.sheet.cells(line)) if k not in points]
         for line in (block.lines[:_SIDE_ROWS] if block.texts else ())
     ]
-    return side_statements(rows, block.sheet.dialect)
+    return side_statements(rows, block.sheet.dialect) + side_identities(rows)
 
 
 def _title(sheet: Sheet, section: list[str]) -> str:

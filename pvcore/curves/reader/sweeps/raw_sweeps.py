@@ -1,6 +1,6 @@
 """The sweeps of a table, still in the file's own units and signs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -27,6 +27,8 @@ class Trace:
     Attributes:
         in_series: It shares its columns and its name with others.
         polarity: The sign of Isc if the sweep is a plain one, which needs no repair; otherwise 0.
+        upside_down: Its currents were stored against the order of the voltages.
+        keys: The columns whose values tell it from other sweeps.
     """
 
     pair: Pair
@@ -37,6 +39,8 @@ class Trace:
     in_series: bool
     notes: list[str]
     polarity: int = 0
+    upside_down: bool = False
+    keys: Sequence[int] = ()
 
 
 def find_traces(block: Block, roles: Roles) -> list[Trace]:
@@ -59,6 +63,8 @@ def find_traces(block: Block, roles: Roles) -> list[Trace]:
         names = [", ".join(filter(None, [tag, name])) for name in group_names(block, keys, rows[starts])]
         found = list(_traces(pair, rows, voltage[rows], current[rows], starts, names, notes))
         _note_lost_rows(block, pair, found)
+        for trace in found:
+            trace.upside_down, trace.keys = pair in reversed_pairs, keys
         traces += found
     return traces
 

@@ -27,6 +27,7 @@ class Block:
         strays: Lines within or next to the rows that were not taken as rows.
         turned: The file has the points along its rows, so rows and columns are not the file's.
         notes: What was done to the table, as sentences.
+        parent: The table as the file has it, if this one was made of its rows, each of which is a curve.
     """
 
     sheet: Sheet
@@ -39,6 +40,7 @@ class Block:
     strays: list[int] = field(default_factory=list)
     turned: bool = False
     notes: tuple[str, ...] = ()
+    parent: "Block | None" = None
 
     @property
     def width(self) -> int:

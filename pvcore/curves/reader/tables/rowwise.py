@@ -145,6 +145,7 @@ def _long_table(block: Block, curves: _RowCurves, labels: list[str]) -> Block | 
         texts={0: list(map(names.__getitem__, rows.tolist()))},
         strays=sorted(block.strays + block.lines[broken].tolist()),
         turned=True,
+        parent=block,
     )
 
 

@@ -1,0 +1,258 @@
+"""The group, device, direction and time of a table's curves, from all that their file says."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import PureWindowsPath
+
+import numpy as np
+
+from pvcore.curves.reader.clues.column_names import split_unit
+from pvcore.curves.reader.clues.dates import CLOCK, find_stamps, is_day_first, iso_time
+from pvcore.curves.reader.clues.fact_names import Key
+from pvcore.curves.reader.clues.label_names import (
+    INSTRUMENT,
+    LABEL_KINDS,
+    Name,
+    direction_in,
+    parse_label_key,
+    parse_name,
+    parse_names,
+    without_extension,
+)
+from pvcore.curves.reader.columns.evidence import Pair
+from pvcore.curves.reader.facts.statements import Places, Statement
+from pvcore.curves.reader.sweeps.raw_sweeps import Trace
+from pvcore.curves.reader.tables.labelled_table import Block
+
+_OPPOSITE = {"forward": "reverse", "reverse": "forward"}
+_NOT_STATED = re.compile(r"\W*|n/?a|nan|none|null|unknown|default|untitled", re.I)
+_RATING = re.compile(r"(\d+(?:[.,]\d+)?) ?(k?)", re.I)
+_LONGEST_NAME = 60
+_DESCRIPTION = re.compile(r"^\D{4,}$(?<![ _-][A-Z])|[a-z]{4} [a-z]{4}")  # Such as "perovskite".
+_WORDED = LABEL_KINDS | {"clock"}
+
+
+@dataclass(slots=True)
+class Clues:
+    """What one curve's file says of it.
+
+    Attributes:
+        said: The value under each kind of key, such as "sample" or "time".
+        name: What its columns, its table and its sheet are called.
+        order: The direction in which its points stand, or "" if they are in no order.
+        shared: The voltages that it shares with other curves, by their table, column and first row; or None.
+        listed: The text around its table says what it is called, or which device it is.
+    """
+
+    said: dict[str, str]
+    name: str
+    order: str = ""
+    shared: tuple[int, int, int] | None = None
+    upside_down: bool = False
+    listed: bool = False
+    labels: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def stated_words(statements: list[Statement], places: Places) -> dict[str, str]:
+    """Of each kind, what is said of this curve in particular, or else of all alike. The best key counts."""
+    said: dict[str, str] = {}
+    for found in sorted(statements, key=lambda found: (len(found.values) == 1, found.key.rank)):
+        kind, (value, *others) = found.key.quantity, set(found.own(places))
+        if kind == "modules" and not others:
+            said.setdefault(kind, f"{value:g}")
+        elif kind in _WORDED and not (others or _NOT_STATED.fullmatch(value) or INSTRUMENT.search(value)):
+            said.setdefault(kind, value + " k" * ("kW" in found.text))
+    return said
+
+
+def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
+    """What the columns that are headed as labels hold beside the middle of each sweep, or above it."""
+    table = block.parent or block
+    taken = {column for trace in traces for column in trace.pair} if table is block else set()
+    keys = {
+        k: key for k in range(table.width) if k not in taken and (key := parse_label_key(table.labels[k]))
+    }
+    # Words that tell the curves apart are their names, whatever their header.
+    short = [k for k, cells in sorted(table.texts.items()) if block.parent and len(cells[0]) < _LONGEST_NAME]
+    names = [k for k in short or traces[0].keys if k in table.texts and k not in keys]
+    keys |= dict.fromkeys(names[:1], Key("name", 1, None, False))
+    said: list[dict[str, str]] = [{} for _ in traces]
+    for column in sorted(keys, key=lambda k: keys[k].rank):
+        kind, texts = keys[column].quantity, table.texts.get(column)
+        if kind == "name" and not texts:
+            continue  # A number only counts the curves.
+        filled = np.isfinite(table.values[:, column]) | (np.array(texts, bool) if texts else False)
+        # A turning point belongs to two sweeps, and so does not tell the direction.
+        lines = block.lines[[trace.rows[trace.rows.size // 2 * (kind != "time")] for trace in traces]]
+        above = np.maximum.accumulate(np.where(filled, np.arange(filled.size), -1))
+        for own, row in zip(said, above[table.lines.searchsorted(lines)].tolist(), strict=True):
+            cell = "" if row < 0 else (texts and texts[row]) or f"{table.values[row, column]:.14g}"
+            if kind == "time" and not iso_time(cell)[0]:
+                own.setdefault("clock" if CLOCK.fullmatch(cell) else "", cell)
+            elif not _NOT_STATED.fullmatch(cell):
+                own.setdefault(kind, cell)
+    return said
+
+
+def column_name(block: Block, pair: Pair) -> str:
+    """The words over a curve's columns. A key over one with its value over the other is a setting."""
+    names = [] if block.parent else [split_unit(block.labels[k])[0].strip() for k in reversed(pair)]
+    own = next((name for name in names if parse_name(name) != Name()), "")
+    titles = {block.titles[k] for k in pair} - {""}
+    is_setting = (
+        len(titles) > 1 and block.titles.count(block.titles[min(pair)]) > 1 and abs(pair[0] - pair[1]) == 1
+    )
+    return f"{'' if is_setting else block.titles[pair[1]] or block.titles[pair[0]]} {own}".strip()
+
+
+def settle_labels(curves: list[Clues], path: str) -> None:
+    """Fill in the labels of all curves of a file. ``path`` is its name, with the folders that were named with it."""
+    *folders, filename = PureWindowsPath(path).parts or [""]
+    file = _with_folders(parse_name(without_extension(filename)), folders)
+    named = parse_names([clues.name for clues in curves])
+    called = [clues.said.get("name", "") for clues in curves]
+    listed = parse_names([name and without_extension(_last_part(name)) for name in called])
+    varying = {kind for kind in _WORDED if len({clues.said.get(kind) for clues in curves}) > 1}
+    # The thousands of curves of a logger differ in their time alone.
+    alike = varying <= {"time", "clock"} and len(set(named)) == 1
+    for clues, *names in zip(curves, named, listed, strict=True):
+        known = curves[0].labels if alike and clues is not curves[0] else None
+        clues.labels = (
+            _identity(clues.said, names, file, varying, len(curves) > 1) if known is None else dict(known)
+        )
+    one_device = len({clues.labels.get("group") for clues in curves}) == 1 and file.rest
+    is_pair = len(curves) == 2 and {clues.order for clues in curves} == set(_OPPOSITE)
+    if one_device and (is_pair or (len(curves) > 1 and all(name.sweep for name in named))):
+        for clues in curves:
+            clues.labels.setdefault("device", file.rest)
+    if len({clues.labels.get("device") for clues in curves}) > 1 and (group := file.rest):
+        # Another file may have pixels of the same names.
+        for clues in curves:
+            clues.labels = {"group": group} | clues.labels
+    stamps = [
+        _stamp(clues.said, [*names, file], varying)
+        for clues, *names in zip(curves, named, listed, strict=True)
+    ]
+    day_first = is_day_first(stamps)
+    for clues, direction, stamp in zip(curves, _directions(curves, named, listed, file), stamps, strict=True):
+        time, note = iso_time(stamp, day_first) if stamp else ("", "")
+        found = {"direction": direction, "time": time, **_nameplate(clues.said)}
+        clues.labels |= {label: value for label, value in found.items() if value}
+        clues.notes += [note] * bool(note)
+
+
+def labelled_names(curves: list[Clues], names: list[str]) -> list[str]:
+    """The names of the curves, or better ones where the text says what the columns do not."""
+    given = [(clues.labels.get("device", ""), clues.said.get("name", "")) for clues in curves]
+    told = all((device or called) in name for (device, called), name in zip(given, names, strict=True))
+    if (
+        len(set(given)) == 1
+        or not all(clues.listed for clues in curves)
+        or (told and len(set(names)) == len(names))
+    ):
+        return names
+    varying = {kind for kind in ("group", "direction") if len({x.labels.get(kind) for x in curves}) > 1}
+    renamed = []
+    for clues, (device, called) in zip(curves, given, strict=True):
+        group, direction = (clues.labels.get(kind, "") * (kind in varying) for kind in ("group", "direction"))
+        sweep = direction if not called or (device and (device in called or called.isdecimal())) else called
+        renamed.append(", ".join(filter(None, [group, device, sweep])))
+    return renamed
+
+
+def _last_part(path: str) -> str:
+    return re.split(r"\\|/(?=.*\.\w+$)", path)[-1]
+
+
+def _with_folders(file: Name, folders: list[str]) -> Name:
+    """A folder is the group of the files in it, unless it is named after their direction or their light."""
+    names = [parse_name(folder) for folder in folders if not re.search(r"[\\/]|^\.+$", folder)]
+    around = [name.rest for name in names if name.rest]
+    direction = file.direction or next((name.direction for name in names if name.direction), "")
+    sweep = file.sweep or any(name.sweep for name in names)
+    group = "/".join([*around, file.group] if file.group else around)
+    return Name(
+        "/".join(filter(None, [*around, file.rest])), group, file.device, direction, file.stamp, sweep
+    )
+
+
+def _identity(
+    said: dict[str, str], names: list[Name], file: Name, varying: set[str], several: bool
+) -> dict[str, str]:
+    """The group and the device. What differs from curve to curve outranks what is said of the whole file."""
+    sample, stated = said.get("sample", ""), said.get("device", "")
+    sweep_of = parse_name(stated)
+    stated = sweep_of.rest if sweep_of.sweep and sweep_of.rest else stated
+    if "device" not in varying and _DESCRIPTION.search(stated):
+        stated = ""  # Other files would share it, and be taken for the same device.
+    own = [
+        *(Name(device=stated) for kind in ("device",) if kind in varying),
+        *(name for name in names if several),
+        *(Name(device=said.get(kind, "")) for kind in ("position", "module") if kind in varying),
+    ]
+    in_sample = parse_name(without_extension(sample))
+    shared = [Name(device=stated), *names, file, in_sample]
+    found = next((name for name in own + shared if name.device), Name())
+    # Sweeps of one device that lie in several files or columns share the rest of their names.
+    device = found.device or (sample if "sample" in varying else "")
+    device = device or next((name.rest for name in (*names * several, file) if name.sweep and name.rest), "")
+    if in_sample.device and in_sample.device == device:
+        sample = in_sample.group
+    elif not sample and stated not in device:
+        sample = stated  # A device that has several pixels.
+    site = " ".join(said[kind] for kind in ("inverter", "combiner") if kind in said)
+    sample = site or sample or found.group or next((name.group for name in names if name.group), file.group)
+    group = said.get("group", sample)
+    labels = {"group": group, "sample": sample * (sample != group), "device": device}
+    return {label: value for label, value in labels.items() if value}
+
+
+def _directions(curves: list[Clues], named: list[Name], listed: list[Name], file: Name) -> Iterator[str]:
+    """The file's own word, or else the order of the points, which says nothing where sweeps share them."""
+    sharing: dict[tuple[object, ...], list[Clues]] = {}
+    for clues in curves:
+        if clues.shared is not None and not clues.upside_down:
+            sharing.setdefault((clues.shared, clues.labels.get("device")), []).append(clues)
+    one_way = len({clues.order for clues in curves if not clues.upside_down}) == 1
+    words = [clues.said.get("direction", "") for clues in curves]
+    for clues, word, name, entry in zip(curves, words, named, listed, strict=True):
+        said = direction_in(word, signs=True) if word else ""
+        # One word for a file that sweeps both ways only tells which came first.
+        particular = len(set(words[:2] + words[-1:])) > 1 or one_way
+        twins = sharing.get((clues.shared, clues.labels.get("device")), [])
+        if direction := name.direction or entry.direction or said * particular:
+            yield direction
+        elif clues.upside_down or (len(twins) == 2 and clues is twins[1] and _is_loop(clues.said)):
+            yield _OPPOSITE.get(clues.order, "")
+        elif len(twins) > 1 and not _is_loop(clues.said):
+            yield file.direction
+        else:
+            yield file.direction * one_way or clues.order
+
+
+def _is_loop(said: dict[str, str]) -> bool:
+    return said.get("hysteresis", "").lower() in ("1", "yes", "true", "on")
+
+
+def _stamp(said: dict[str, str], names: list[Name], varying: set[str]) -> str:
+    """The date and time as written. One in a curve's own name outranks that of its whole file."""
+    stated, own = said.get("time", ""), next((name.stamp for name in names[:-1] if name.stamp), "")
+    stamp = (stated if "time" in varying else own or stated) or own or names[-1].stamp
+    if stamp and "clock" in said and not CLOCK.search(stamp):
+        return next(iter(find_stamps(f"{stamp} {said['clock']}")), stamp)
+    return stamp
+
+
+def _nameplate(said: dict[str, str]) -> dict[str, str]:
+    """The module's model and ratings, in W, A and V. A bare "model" may be the instrument's."""
+    if not said:
+        return {}
+    ratings = {
+        kind: f"{float(number[1].replace(',', '.')) * (1000 if number[2] or text.endswith(' k') else 1):g}"
+        for kind, text in said.items()
+        if kind.startswith("nameplate_") and (number := _RATING.match(text))
+    }
+    model = said.get("module") or said.get("model", "") * bool(ratings)
+    return {"module": model, "modules": said.get("modules", ""), **ratings}

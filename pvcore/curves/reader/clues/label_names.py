@@ -1,0 +1,197 @@
+"""The keys under which files say which device a curve belongs to, and what the name of a curve or a file says."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from pvcore.curves.reader.clues.column_names import CURRENT_WORDS, VOLTAGE_WORDS, light_hint, words
+from pvcore.curves.reader.clues.dates import find_stamps
+from pvcore.curves.reader.clues.fact_names import CONDITION_IN_NAME, Key
+
+_IDENTIFIER = r"(?: (?:name|id|no|nr|num|number|label|code|index|idx)|name|id)?"
+_RATED = r"(?:nominal|nom|rated|nameplate|datasheet)"
+_RATINGS = {
+    "pmp": r"p ?(?:max|mpp?|m)|(?:max\w* )?power|p",
+    "isc": r"i ?sc",
+    "imp": r"i ?(?:mpp?|pm)",
+    "vmp": r"[vu] ?(?:mpp?|pm)",
+    "voc": r"[vu] ?oc",
+}
+# For each thing that a file can say of a curve: the keys that name it, best first.
+_KEYS = {
+    "group": (rf"(?:group|gruppe|treatment|variation|split){_IDENTIFIER}",),
+    "inverter": (rf"(?:inverter|inv|wechselrichter|inversor|onduleur){_IDENTIFIER}",),
+    "combiner": (rf"(?:combiner(?: box)?|cb|string box|mppt){_IDENTIFIER}",),
+    "sample": (
+        rf"(?:sample|substrate|probe(?=n|$)n?|muestra|echantillon|wafer){_IDENTIFIER}",
+        rf"(?:batch|lot|array){_IDENTIFIER}",
+    ),
+    "device": (
+        rf"(?:pixel|pix|px|string|strang){_IDENTIFIER}",
+        rf"(?:(?:solar )?cell|zelle|device|dut){_IDENTIFIER}",
+        r"(?:module|modul|panel) (?:id|no|nr|number|serial.*|s n)",
+    ),
+    # A name that may hold any of the labels, as that of a file does.
+    "name": (rf"(?:file|curve|measurement|test|array location|location){_IDENTIFIER}|name|label|id|title",),
+    # These tell devices apart only if they differ from curve to curve.
+    "position": (rf"(?:channel|ch|position|pad|contact|serial|s n|sn){_IDENTIFIER}",),
+    "module": (r"(?:pv )?(?:module|modul|panel)(?: (?:model|type|name)|typ)?",),
+    "model": (r"model(?: name)?",),
+    "direction": (r"(?:(?:scan|sweep) ?)?(?:direction|dir|richtung)|(?:scan|sweep)(?: (?:type|mode))?",),
+    "hysteresis": (r"hysteresis",),
+    "time": (
+        r"(?=.*\b(?:meas|test|acqui|start)).*\b(?:date|time|datetime|timestamp)\b.*|measured(?: at| on)?",
+        r".*(?:\bdate|\btime|datum|\btmst|\b(?:uhr)?zeit|\bfecha|\bhora\b|\bheure).*",
+    ),
+    **{
+        f"nameplate_{figure}": (rf"(?:module )?(?:{_RATED} (?:{names})|(?:{names}) {_RATED})(?: stc)?",)
+        for figure, names in _RATINGS.items()
+    },
+}
+_PATTERNS = [(kind, rank, re.compile(key)) for kind, keys in _KEYS.items() for rank, key in enumerate(keys)]
+LABEL_KINDS = frozenset(_KEYS)
+# The dates of these are not that of the measurement.
+OTHER_DATES = re.compile(
+    r"calib|kalib|\bcal\b|\bdue\b|manufact|fabric|install|version|firmware|software|build|print|export|report",
+    re.I,
+)
+# Under "Device" may as well stand the instrument.
+INSTRUMENT = re.compile(r"keithley|keysight|agilent|source ?meter|potentiostat|\bsmu|gpib|\bcom\d|::", re.I)
+
+
+def _token(pattern: str) -> re.Pattern[str]:
+    """A pattern for whole words. Unlike ``\\b``, an underscore parts them, and so does a capital."""
+    return re.compile(
+        rf"(?:(?<![^\W\d_])|(?<=[a-z])(?=[A-Z]))(?i:{pattern})(?:(?![^\W_])|(?<=[a-z])(?![a-z]))"
+    )
+
+
+_DIRECTIONS = {
+    "forward": _token(
+        r"(?:[ijvu]?(?:forwards?|fwd)|fw|forw|for(?! )|fs$|vorw(?:ae|ä)rts|[ij]?sc ?(?:to|-+>?) ?v?oc)(?!.bias)"
+    ),
+    "reverse": _token(
+        r"(?:[ijvu]?(?:reversed?|rev(?![ .]?\d+\.\d))|rvs?|backwards?|bwd?|rs$|r(?:ue|ü)ckw(?:ae|ä)rts"
+        r"|v?oc ?(?:to|-+>?) ?[ij]?sc)(?!.bias)"
+    ),
+}
+# These count only beside one of the other direction, and then the last in a name.
+_SIGNS = dict.fromkeys(("for", "fs", "f", "up"), "forward") | dict.fromkeys(
+    ("back", "rs", "r", "down"), "reverse"
+)
+_SIGN = re.compile(rf".*(?<![^\W\d_])({'|'.join(_SIGNS)})(?![^\W_])", re.I)
+_LIGHT = _token(r"[ijvu]?(?:dark|light)|lit|illum(?:inated)?|dunkel|hell|am ?1[.p]5g?")
+# Words that every curve could bear. Within one file, a number after them only counts the curves.
+_FILLERS = r"[ij]-?v|curves?|run|test|meas(?:urement|ured)?|data|trace|column|line|sheet|tabelle"
+_COUNT = _token(rf"(?:{_FILLERS})[ _#]?\d{{1,6}}(?![-./]\d)")
+_FILLER = _token(
+    rf"(?:scan|sweep|cycle|repeat)(?:[ _#]?\d{{1,3}})?|(?:{_FILLERS})(?! ?\d)"
+    rf"|{VOLTAGE_WORDS}|{CURRENT_WORDS}|density|(?<![^\W_])(?-i:[IJVU])(?![^\W_])"
+)
+_NUMBERED = (
+    r"(?:[ _#.-]?\d{1,4}(?:\.\d\d?)*[a-z]?|(?:[ _#-]|(?-i:(?<=[a-z])(?=[A-Z])))[a-z]\d{0,2})(?![^\W_])"
+)
+_DEVICES = (
+    _token(rf"(?:pixel|pix|px|string|str){_NUMBERED}"),
+    _token(rf"(?:cell|device|dev|dut|module|panel){_NUMBERED}"),
+    # A place on a substrate, as in a spreadsheet, and a string behind its inverter.
+    re.compile(r"(?<![^\W_])[a-hp](?:0?[1-9]|1[0-2])(?![^\W_])", re.I),
+    re.compile(r"(?<=\d[ _.-])s\d\d?$", re.I),
+)
+_GROUP = _token(rf"(?:sample|substrate|substr|sub|wafer|batch|group|inverter|inv|combiner|cb){_NUMBERED}")
+_SHORT_LAST = re.compile(r"(?<=[ _-])(?:[a-z]|\d\d?)$", re.I)
+_GAPS = " _-.,;:#()[]"
+
+
+@dataclass(frozen=True)
+class Name:
+    """What a name says. ``rest`` is all of it but direction, light, time and filler words."""
+
+    rest: str = ""
+    group: str = ""
+    device: str = ""
+    direction: str = ""
+    stamp: str = ""
+    sweep: bool = False  # It has a word that tells sweeps of one device apart.
+
+
+@lru_cache(maxsize=4096)
+def parse_label_key(text: str) -> Key | None:
+    """What a key or a header says of a curve, other than a condition."""
+    name = re.sub(r"[(\[].*?[)\]]", " ", text)
+    if len(text) > 60 or re.search(r"\d", name):
+        return None
+    spoken = " ".join(words(name))
+    for kind, rank, pattern in _PATTERNS:
+        if pattern.fullmatch(spoken):
+            return None if kind == "time" and OTHER_DATES.search(spoken) else Key(kind, rank, None, False)
+    return None
+
+
+def direction_in(text: str, signs: bool = False) -> str:
+    """The one direction that ``text`` names, or "". With ``signs``, such as F and R count as well."""
+    found = [way for way, word in _DIRECTIONS.items() if word.search(text)]
+    if signs and not found and (last := _SIGN.search(text)):
+        return _SIGNS[last[1].lower()]
+    return found[0] if len(found) == 1 else ""
+
+
+def is_named_dark(filename: str) -> bool:
+    """Further up in a name, "dark" may as well tell how the device was stored."""
+    return words(without_extension(filename))[-1:] == ["dark"] and light_hint(filename) is False
+
+
+def without_extension(filename: str) -> str:
+    return re.sub(r"\.(?!(?:fwd?|rev|for|dark)$)[A-Za-z]\w{1,3}$", "", filename).removesuffix(".jv")
+
+
+@lru_cache(maxsize=1024)
+def parse_name(text: str, signs: bool = False) -> Name:
+    """The labels in a name such as "SampleB_px3_rev_20250519_1338"."""
+    stamps = find_stamps(text)
+    for stamp in stamps:
+        text = text.replace(stamp, "")
+    whole = text = text.strip(_GAPS)
+    direction = direction_in(text, signs)
+    for word in _DIRECTIONS.values():
+        text = word.sub("", text)
+    if signs and text == whole and (last := _SIGN.search(text)):
+        text = text[: last.start(1)] + text[last.end() :]
+    text = _LIGHT.sub("", text)
+    sweep = text != whole
+    rest = _tidy(_FILLER.sub("", text))
+    name = Name(rest, direction=direction, stamp=stamps[0] if stamps else "", sweep=sweep)
+    group = _GROUP.search(rest)
+    last_token = [_SHORT_LAST] * (sweep or len(re.split(r"[ _-]", rest)) == 2)
+    for pattern in (*_DEVICES, *last_token):
+        if found := [x for x in pattern.finditer(rest) if not group or x.end() != group.end()]:
+            before = _tidy(rest[: found[-1].start()])
+            return replace(name, group=before or (group[0] if group else ""), device=found[-1][0])
+    return replace(name, group=group[0] if group else "")
+
+
+def parse_names(texts: list[str]) -> list[Name]:
+    """The labels in the names of curves that stand together. What tells the names apart tells the devices apart."""
+    distinct = list(dict.fromkeys(texts))
+    in_words, in_signs = ({direction_in(text, signs) for text in distinct[:50]} for signs in (False, True))
+    signs = in_signs == set(_DIRECTIONS) != in_words
+    names = [parse_name(_COUNT.sub("", CONDITION_IN_NAME.sub("", text)), signs) for text in distinct]
+    rests = {name.rest for name in names}
+    if len(rests) > 1 and (len({name.device for name in names}) == 1 or not all(x.device for x in names)):
+        common = set.intersection(*(set(re.split(r"[ _,]+", rest)) for rest in rests))
+        names = [_told_apart(name, common) for name in names]
+    return list(map(dict(zip(distinct, names, strict=True)).__getitem__, texts))
+
+
+def _told_apart(name: Name, common: set[str]) -> Name:
+    own = " ".join(token for token in re.split(r"[ _,]+", name.rest) if token not in common)
+    group = _GROUP.search(name.rest)
+    # A bare number or letter needs the word before it: "Sample 2".
+    device = own if len(own) > 2 and not own.isdecimal() else name.rest
+    device *= name.sweep or not device.isdecimal()  # As in "I1" and "I2", which may be any two sweeps.
+    return replace(name, group=group[0] if group and group[0] not in device else "", device=device)
+
+
+def _tidy(text: str) -> str:
+    """Without the separators that are left where words were taken out."""
+    return re.sub(r"([ _,-])[ _,.-]+", r"\1", re.sub(r"[(\[][ _,-]*[)\]]", "", text)).strip(_GAPS)
