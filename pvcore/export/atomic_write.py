@@ -1,29 +1,17 @@
-"""The one way to write a file: whole or not at all, and never in the place of a measurement."""
+"""The one way to write a file: whole or not at all, and never in the place of a file of the user's."""
 
 import os
-import re
 import stat
-import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count, islice
 from pathlib import Path
 from typing import BinaryIO
 
 from pvcore.batch.locks import let_go, lock
 from pvcore.errors import InputError
+from pvcore.export.own_files import is_empty_or_ours
 
-_LOOKED_AT = 1 << 20  # bytes
-_FEWEST_NUMBERS = 6  # three points
-# How our results begin, also once a spreadsheet or an editor has saved them again.
-_OUR_RESULTS = re.compile(
-    rb'\W*(source\W+name\W+status\W|problem\W+algorithm\W+seed\W|format":\s*\d+,\s*"(fits|algorithms|module)")'
-)
-_OUR_SHEETS = re.compile(rb"(Fits|Points)( \d+)?")
-# Reports, netlists and code are full of numbers, but only a measurement has lines of nothing else.
-_DOCUMENTS = (".html", ".md", ".tex", ".py", ".pan", ".cir", ".lib", ".sp", ".spice", ".sub", ".subckt")
-_NUMBER = re.compile(rb"\d+(\.\d+)?")
-_LINE_OF_NUMBERS = re.compile(rb"^[ \t]*[-+]?\.?\d[-+.eE\d]*[ \t,;][-+.eE\d \t,;]*\r?$", re.MULTILINE)
+_MOST_WRITERS = 100  # of one file at a time
 
 
 def check_replaceable(
@@ -31,14 +19,14 @@ def check_replaceable(
 ) -> None:
     """Refuse a ``path`` that cannot be written, or whose file must not be lost. Call it before long work.
 
-    ``force`` gives up a measurement, but never one of the ``inputs``. A file that begins with ``own`` is an
-    earlier output of the caller.
+    ``force`` gives up a file that pvcore did not write, but never one of the ``inputs``. A file that begins
+    with ``own`` is an earlier output of the caller.
     """
     target = Path(os.path.realpath(path))
     exists = os.path.exists(target)
     if not os.path.isdir(target.parent) or (os.path.lexists(target) and not target.is_file()):
         raise InputError(f"{path} cannot be written: give a file's name in a folder that exists.")
-    if exists and any(os.path.exists(file) and target.samefile(file) for file in inputs):
+    if exists and any(_is_same_file(target, file) for file in inputs):
         raise InputError(f"{path} is one of the input files: choose another name or folder for the output.")
     if not os.access(target.parent, os.W_OK):
         raise InputError(f"{path} cannot be written: choose a folder that you may write to.")
@@ -47,10 +35,10 @@ def check_replaceable(
     if not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):  # the first is true for root
         raise InputError(f"{path} is read-only: make it writable, or choose another name.")
     with _explained(path):
-        if not force and _may_be_measured(target, own):
+        if not (force or is_empty_or_ours(target, own)):
             raise InputError(
-                f"{path} holds measured curves, or other numbers that are not pvcore's results, so it may be an "
-                "input file: choose another name, or replace it with --force (in Python, force=True)."
+                f"{path} holds something other than pvcore's results, and may be an input file or your own work: "
+                "choose another name, or replace it with --force (in Python, force=True)."
             )
 
 
@@ -84,25 +72,17 @@ def atomic_write(
                 file.close()
 
 
-def _may_be_measured(path: Path, own: bytes) -> bool:
-    """This does not ask the reader: a measurement that it cannot make out is worth as much as one that it can."""
-    with path.open("rb") as file:
-        start = file.read(_LOOKED_AT).replace(b"\0", b"")  # UTF-16
-    if _OUR_RESULTS.match(start) or (own and start.startswith(own)):
-        return False
-    if start.startswith(b"PK"):
-        with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(path) as workbook:
-            sheets = re.findall(rb'<sheet [^>]*?name="([^"]*)"', workbook.read("xl/workbook.xml"))
-            return not (sheets and all(map(_OUR_SHEETS.fullmatch, sheets)))
+def _is_same_file(target: Path, file: str | os.PathLike[str]) -> bool:
+    """Names come first, since some drives give a file a new inode number at each look, or 0 to all files."""
+    if Path(os.path.realpath(file)) == target:
         return True
-    numbers = _LINE_OF_NUMBERS if path.suffix.lower() in _DOCUMENTS else _NUMBER
-    return len(list(islice(numbers.finditer(start), _FEWEST_NUMBERS))) == _FEWEST_NUMBERS
+    return os.path.exists(file) and target.samefile(file) and target.stat().st_ino != 0
 
 
 def _create_beside(target: Path) -> tuple[Path, BinaryIO]:
     """A new hidden file of this writer's own, in the place of any that a killed writer left."""
     mode = 0o600 if os.path.exists(target) else 0o666
-    for number in count():
+    for number in range(_MOST_WRITERS):
         path = target.with_name(f".{target.name[:50]}{f'.{number}' * (number > 0)}.writing")
         with suppress(OSError), path.open("r+b") as left:
             if lock(left, path):
@@ -111,9 +91,11 @@ def _create_beside(target: Path) -> tuple[Path, BinaryIO]:
         with suppress(FileExistsError):
             file = open(path, "xb", opener=lambda name, flags: os.open(name, flags, mode))  # noqa: SIM115
             if lock(file, path) is not False:
-                break
+                return path, file
             file.close()
-    return path, file
+    raise InputError(
+        f"{target} is being written by too many jobs at once: wait for them, or choose another name."
+    )
 
 
 def _copy_permissions(earlier: Path, path: Path) -> None:

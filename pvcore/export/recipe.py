@@ -1,6 +1,8 @@
 """The command and the Python lines that repeat a fit."""
 
 import math
+import os
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -43,8 +45,11 @@ def _exact(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
-def command(origin: Origin, settings: Settings) -> str:
-    """Quoted for a POSIX shell."""
+def command(origin: Origin, settings: Settings, *, windows: bool = os.name == "nt") -> str:
+    """The same for cmd.exe, PowerShell and a POSIX shell, unless a name holds a sign such as ``$`` or ``%``.
+
+    Such a name is quoted for cmd.exe if ``windows`` is true, and otherwise for a POSIX shell.
+    """
     file = "./" * origin.name.startswith(("-", "sample:")) + origin.name
     words = ["pvcore", "fit", f"sample:{origin.name}" if origin.is_sample else file]
     for name, value in {**origin.corrections, **_keywords(settings)}.items():
@@ -61,7 +66,25 @@ def command(origin: Origin, settings: Settings) -> str:
             words.append(flag if value else "--dark")
         else:
             words.append(f"{flag}={_exact(value) if isinstance(value, float) else value}")
-    return shlex.join(words)
+    return " ".join(_quoted(word, windows) for word in words)
+
+
+def _quoted(word: str, windows: bool) -> str:
+    if re.fullmatch(r"[\w+=:,./-]+", word, re.ASCII):
+        return word
+    if not re.search(r'["$`!%\r\n]|\\\\|\\$', word):
+        return f'"{word}"'
+    return _quoted_for_cmd(word) if windows else shlex.quote(word)
+
+
+def _quoted_for_cmd(word: str) -> str:
+    # cmd.exe expands %NAME% even inside quotes, so such signs stand outside them, behind its escape. A program
+    # halves the backslashes before a quote. A line break would start another command, and has no escape.
+    outside = {"%": "^%", '"': '\\^"'}
+    pieces = filter(None, re.split(r'([%"])', " ".join(word.splitlines())))
+    return "".join(
+        outside.get(piece) or '"' + re.sub(r"\\+$", r"\g<0>\g<0>", piece) + '"' for piece in pieces
+    )
 
 
 def python(origin: Origin, settings: Settings) -> str:

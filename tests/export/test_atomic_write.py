@@ -1,6 +1,8 @@
 """What may be replaced, and how. All writing goes through one function, so `save` stands for every command."""
 
+import itertools
 import json
+import os
 import stat
 import sys
 from dataclasses import replace
@@ -9,6 +11,8 @@ import openpyxl
 import pytest
 
 import pvcore
+from pvcore.cli import main
+from pvcore.export.atomic_write import check_replaceable
 from tests.devices import module_curve, write_csv
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Needs POSIX's permissions and links.")
@@ -80,17 +84,17 @@ def test_a_measurement_that_appears_during_the_work_is_spared(fit, tmp_path):
         yield fit
         write_csv(tmp_path / "iv.csv", module_curve())
 
-    with pytest.raises(pvcore.InputError, match="measured curves"):
+    with pytest.raises(pvcore.InputError, match="force"):
         pvcore.save(slowly(), tmp_path / "iv.csv")
     assert len(pvcore.read_curve(tmp_path / "iv.csv").voltage) == 50
 
 
 def test_a_read_only_file_stays(fit, tmp_path):
-    (path := tmp_path / "fits.csv").write_text("earlier")
+    (path := tmp_path / "fits.csv").write_text("\n")
     path.chmod(0o444)
     with pytest.raises(pvcore.InputError, match="read-only"):
         pvcore.save(fit, path)
-    assert path.read_text() == "earlier"
+    assert path.read_text() == "\n"
 
 
 @posix
@@ -109,7 +113,7 @@ def test_a_private_file_stays_private_even_while_it_is_written(fit, tmp_path):
 
 @posix
 def test_a_link_stays_and_its_target_is_replaced(fit, tmp_path):
-    (target := tmp_path / "2024.json").write_text("earlier")
+    (target := tmp_path / "2024.json").write_text("\n")
     (link := tmp_path / "latest.json").symlink_to(target.name)
     pvcore.save(fit, link)
     assert link.is_symlink()
@@ -132,7 +136,7 @@ def test_of_two_saves_at_once_the_last_to_end_is_whole(fit, tmp_path):
 def test_a_full_disk_is_named_and_leaves_the_earlier_file(fit, tmp_path, extension):
     import resource
 
-    (path := tmp_path / f"fits{extension}").write_text("earlier")
+    (path := tmp_path / f"fits{extension}").write_text("\n")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (2000, limits[1]))
     try:
@@ -140,4 +144,36 @@ def test_a_full_disk_is_named_and_leaves_the_earlier_file(fit, tmp_path, extensi
             pvcore.save([fit] * 3, path)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {path.name: "earlier"}
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {path.name: "\n"}
+
+
+@pytest.fixture
+def unstable_inodes(monkeypatch):
+    """As on a network drive that gives a file a new number at each look."""
+    numbers = itertools.count(1)
+
+    def renumbered(look):
+        def status(*arguments, **keywords):
+            number = next(numbers)
+            assert number < 5000, "It goes on without end."
+            mode, _, *others = look(*arguments, **keywords)
+            return os.stat_result((mode, number, *others))
+
+        return status
+
+    monkeypatch.setattr(os, "stat", renumbered(os.stat))
+    monkeypatch.setattr(os, "fstat", renumbered(os.fstat))
+
+
+def test_a_drive_with_unstable_inode_numbers_is_written_to(fit, tmp_path, unstable_inodes):
+    for count in 1, 2:
+        pvcore.save([fit] * count, tmp_path / "fits.json")
+    assert len(pvcore.load_fits(tmp_path / "fits.json")) == 2
+    assert main(["fit", "sample:rtc_france", "--output", str(tmp_path / "fits.json")]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["fits.json"]
+
+
+def test_an_input_is_known_on_a_drive_with_unstable_inode_numbers(tmp_path, unstable_inodes):
+    path = write_csv(tmp_path / "iv.csv", module_curve())
+    with pytest.raises(pvcore.InputError, match="one of the input files"):
+        check_replaceable(path, [path], force=True)

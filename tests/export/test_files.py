@@ -40,10 +40,10 @@ def test_a_failed_write_leaves_the_earlier_file(results, tmp_path):
         yield results[0]
         raise KeyboardInterrupt
 
-    (tmp_path / "fits.json").write_text("earlier")
+    (tmp_path / "fits.json").write_text("\n")
     with pytest.raises(KeyboardInterrupt):
         pvcore.save(interrupted(), tmp_path / "fits.json")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"fits.json": "earlier"}
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"fits.json": "\n"}
 
 
 def test_an_input_file_is_never_overwritten(tmp_path):

@@ -27,7 +27,29 @@ def test_the_command_and_the_python_lines_repeat_the_fit(name, tmp_path, monkeyp
     expected = fit_with(pvcore.read_curve(name, **corrections), settings).parameters
     origin = recipe.Origin(name, corrections)
 
-    assert main([*shlex.split(recipe.command(origin, settings))[1:], "--json"]) == 0
+    assert main([*shlex.split(recipe.command(origin, settings, windows=False))[1:], "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)["fits"][0]["parameters"]
     exec(recipe.python(origin, settings), names := {})
     assert printed == names["fit"].parameters == expected
+
+
+@pytest.mark.parametrize("name", ["my cell.csv", "it's R&D (2).csv", "Zelle_Ä.csv", r"C:\My data\a.csv"])
+def test_an_ordinary_name_gets_the_quotes_that_every_shell_understands(name):
+    lines = {recipe.command(recipe.Origin(name), Settings(), windows=windows) for windows in (False, True)}
+    (line,) = lines
+    assert line.startswith(f'pvcore fit "{name}" --model=single ')
+    assert shlex.split(line)[2] == name
+
+
+@pytest.mark.parametrize(
+    ("name", "quoted"),
+    [
+        ("50 % sun.csv", '"50 "^%" sun.csv"'),
+        ("%PATH%.csv", '^%"PATH"^%".csv"'),
+        ('6" & up', r'"6"\^"" & up"'),
+        ("$a b\\", r'"$a b\\"'),
+        ("a\ndel b", '"a del b"'),
+    ],
+)
+def test_signs_that_cmd_exe_would_act_on_stay_text(name, quoted):
+    assert recipe.command(recipe.Origin(name), Settings(), windows=True).startswith(f"pvcore fit {quoted} --")
