@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
+from pvcore.analysis.summary import Summary
 from pvcore.batch.sources import SavedCurve
 from pvcore.errors import InputError, check_name
 from pvcore.export.atomic_write import atomic_write, check_replaceable
@@ -44,7 +45,9 @@ WRITERS: dict[str, Writer] = {
     **dict.fromkeys([".cir", ".lib", ".sp", ".spice", ".sub", ".subckt"], write_spice),
 }
 # Every other kind of result has a file with WRITERS of its own, which is imported on first use.
-_WRITTEN_BY: dict[type, str] = {}
+_WRITTEN_BY: dict[type, str] = {
+    Summary: "pvcore.export.laboratory",
+}
 
 
 def writers_of(kind: type) -> Mapping[str, Writer]:

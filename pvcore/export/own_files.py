@@ -17,7 +17,9 @@ _HEADERS = (
     "problem,algorithm,seed,measure,value",  # a comparison
     "paper,table,algorithm,setting,problem",  # a reproduction
     "predicted_by,irradiance,temperature",  # a module
-    "group,device,working",  # a laboratory's summary
+    "group,device,working,efficiency,voc,jsc,ff",  # a laboratory's summary
+    "Group,Devices,Working,Yield",  # its workbook
+    "temperature,n,i0,pseudo_ff,n_low",  # Suns-Voc
     "source,name,group,device,time,irradiance,temperature,stc_pmp,share",  # a site's rating
 )
 _SHEET = re.compile(r"(Fits|Points|Groups|Devices|Notes|Ratings|About)( \d+)?")
@@ -26,6 +28,7 @@ _HEADER = re.compile("|".join(r"\W*" + header.replace(",", r"\W+") + r"\b" for h
 _OPENINGS = (
     r'\{\s*"format":\s*\d+,\s*"(fits|algorithms)":\s*\[\s*(\]|\{\s*"(source|algorithm)":)',
     r'\{\s*"format":\s*\d+,\s*("module":\s*\{\s*"model": "\w+",\s*"parameters":|"paper": "[\w-]+",\s*"rows":)',
+    r'\{\s*"format":\s*\d+,\s*"suns_voc":\s*\{\s*"table":',
     r'<!doctype html><html lang="en"><meta charset="utf-8">'
     r'(<title>pvcore report</title>|<meta name="generator" content="pvcore )',
     r"(?s:PVObject_=pvModule.*\n\s*DataSource=pvcore )",
