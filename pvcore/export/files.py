@@ -20,6 +20,7 @@ from pvcore.export.workbook import write_workbook
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
 from pvcore.module.result import Module
+from pvcore.studies.compare.comparison import Comparison
 
 Results: TypeAlias = Iterable[Fit | Failure]
 Writer: TypeAlias = Callable[[Any, BinaryIO], None]
@@ -46,6 +47,7 @@ WRITERS: dict[str, Writer] = {
 }
 # Every other kind of result has a file with WRITERS of its own, which is imported on first use.
 _WRITTEN_BY: dict[type, str] = {
+    Comparison: "pvcore.export.comparison",
     Summary: "pvcore.export.laboratory",
 }
 

@@ -14,7 +14,7 @@ _START = 4096  # bytes that hold any mark
 # The first columns of each table.
 _HEADERS = (
     "source,name,status,model,temperature",  # fits
-    "problem,algorithm,seed,measure,value",  # a comparison
+    "problem,algorithm,seed,measure,value,evaluations",  # a comparison
     "paper,table,algorithm,setting,problem",  # a reproduction
     "predicted_by,irradiance,temperature",  # a module
     "group,device,working,efficiency,voc,jsc,ff",  # a laboratory's summary
