@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 from pvcore.analysis.summary import Summary
+from pvcore.analysis.suns_voc import SunsVoc
 from pvcore.batch.sources import SavedCurve
 from pvcore.errors import InputError, check_name
 from pvcore.export.atomic_write import atomic_write, check_replaceable
@@ -49,6 +50,7 @@ WRITERS: dict[str, Writer] = {
 _WRITTEN_BY: dict[type, str] = {
     Comparison: "pvcore.export.comparison",
     Summary: "pvcore.export.laboratory",
+    SunsVoc: "pvcore.export.suns_voc",
 }
 
 
