@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 from pvcore.batch.inputs import File, Input, Source, expand, path_of
 from pvcore.curves import Corrections, Curve, read_curves
+from pvcore.curves.reading import corrected
+from pvcore.curves.relabelling import Relabelling
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
@@ -14,8 +16,6 @@ from pvcore.fitting.saved import load_fits
 from pvcore.module.saved import holds_module
 
 __all__ = ["Batch", "File", "Item", "SavedCurve", "Source", "expand"]
-
-_CONDITIONS = ("temperature", "cells", "strings", "area", "irradiance")
 
 Item: TypeAlias = tuple[Curve, Settings] | Failure
 
@@ -44,6 +44,8 @@ class Batch:
         self.settings.check_algorithm()
         Corrections(**corrections)
         self.corrections = {name: value for name, value in corrections.items() if value is not None}
+        self._reading = dict(self.corrections)
+        self._relabel = Relabelling(self._reading.pop("labels", None), self._reading.pop("pattern", None))
         self._sources, self._overrides = sources, settings
         self._sources_read = self._items_read = 0
 
@@ -57,39 +59,36 @@ class Batch:
             self._sources_read += 1
             self._items_read += len(items)
             yield from items
+        yield from (Failure(name, "", error) for name, error in self._relabel.misses())
 
     def _items(self, source: Input) -> list[Item]:
         if isinstance(source, Failure):
             return [source]
         if isinstance(source, Curve):
-            return [(self._under_conditions(source), self.settings)]
+            return [(self._relabel(corrected(source, self._reading)), self.settings)]
+        if self._relabel.is_table(path_of(source)):
+            return []
         try:
             if source.is_saved_fit():
                 return [self._repetition(saved, source) for saved in load_fits(source.content)]
             if holds_module(source.content, source.name):
                 raise InputError(f"{source.name} holds a module's model and no curve: open it as a module.")
-            curves = read_curves(source.content, filename=source.name, **self.corrections)
+            curves = read_curves(source.content, filename=source.name, **self._reading)
+            named = (c if c.source == source.name else replace(c, source=source.name) for c in curves)
+            return [(self._relabel(curve), self.settings) for curve in named]
         except InputError as error:
             return [Failure(source.name, "", str(error))]
         except Exception as error:  # one file must not end a batch of thousands, and every --resume of it
             cause = f"The reading broke down ({type(error).__name__}: {error})"
             return [Failure(source.name, "", f"{source.name}: {cause}: save it as a plain table.")]
-        return [
-            (c if c.source == source.name else replace(c, source=source.name), self.settings) for c in curves
-        ]
 
     def _repetition(self, saved: Fit | Failure, file: File) -> Item:
         if isinstance(saved, Failure):
             return saved
         # Options belong to their algorithm.
         stale: dict[str, Any] = {"options": {}} if "algorithm" in self._overrides else {}
-        curve = self._under_conditions(saved.curve)
+        curve = self._relabel(corrected(saved.curve, self._reading))
         if path := path_of(file):
             values = {field.name: getattr(curve, field.name) for field in fields(Curve)}
             curve = SavedCurve(os.path.realpath(path), **values)
         return curve, replace(saved.settings, **{**stale, **self._overrides})
-
-    def _under_conditions(self, curve: Curve) -> Curve:
-        if others := [name for name in self.corrections if name not in _CONDITIONS]:
-            raise InputError(f"{', '.join(others)} can correct only the reading of a measurement's own file.")
-        return replace(curve, **self.corrections) if self.corrections else curve
