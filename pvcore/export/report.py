@@ -30,10 +30,13 @@ _NUMBERS = {
 
 
 def write_report(results: Iterable[Fit | Failure], file: BinaryIO) -> None:
-    page.write_page(file, "pvcore report", _parts(results), about="Diode models fitted to I-V curves")
+    page.write_page(
+        file, "pvcore report", fit_parts(results, FITS_IN_FULL), about="Diode models fitted to I-V curves"
+    )
 
 
-def _parts(results: Iterable[Fit | Failure]) -> Iterator[str]:
+def fit_parts(results: Iterable[Fit | Failure], in_full: int) -> Iterator[str]:
+    """The counts and the table of all ``results``, then the first few ``in_full``. A lone fit needs no table."""
     first: list[Fit | Failure] = []
     counts: Counter[str] = Counter()
     doubts = Doubts()
@@ -43,19 +46,19 @@ def _parts(results: Iterable[Fit | Failure]) -> Iterator[str]:
             counts[status_of(result)] += 1
             doubts.add(result)
             rows.write(page.table_row(_row(result), _NUMBERS.values(), status_of(result)))
-            if len(first) < FITS_IN_FULL:
+            if len(first) < in_full:
                 first.append(result)
-        if len(first) > 1:
-            yield from _summary(counts, doubts)
-            yield page.table_start(_row(first[0]), _NUMBERS.values(), wide=True)
+        if counts.total() > min(in_full, 1):
+            yield from _summary(counts, doubts, in_full)
+            yield page.table_start(["Curve", *_NUMBERS.values(), "Verdict"], _NUMBERS.values(), wide=True)
             rows.seek(0)
             yield from iter(partial(rows.read, 1 << 16), "")
             yield page.TABLE_END
     for number, result in enumerate(first, start=1):
-        yield from fit_section(result, f"fit-{number}")
+        yield from _section(result, f"fit-{number}")
 
 
-def _summary(counts: Counter[str], doubts: Doubts) -> Iterator[str]:
+def _summary(counts: Counter[str], doubts: Doubts, in_full: int) -> Iterator[str]:
     yield page.heading(f"Summary of {counted(counts.total(), 'curve')}")
     yield page.tiles(
         (f"{counts[name]:,}", caption, name) for name, caption in _STATUSES.items() if counts[name]
@@ -65,8 +68,8 @@ def _summary(counts: Counter[str], doubts: Doubts) -> Iterator[str]:
         "These verdicts say how well a model describes each curve, not whether the device is sound. For the power "
         "at STC against a nameplate, use pvcore rate. Isc, Voc and Pmp are as measured, in A, V and W, and the "
         "resistances are in ohms; those of a current density are for 1 cm2."
-        + f" The first {FITS_IN_FULL} curves follow the table in full."
-        * (counts.total() > FITS_IN_FULL),
+        + f" The first {in_full} curves follow the table in full."
+        * (0 < in_full < counts.total()),
         "quiet",
     )
 
@@ -82,7 +85,7 @@ def _row(result: Fit | Failure) -> dict[str, str]:
     return {"Curve": summary.title_of(result.source, result.name), **numbers, "Verdict": verdict}
 
 
-def fit_section(result: Fit | Failure, key: str) -> Iterator[str]:
+def _section(result: Fit | Failure, key: str) -> Iterator[str]:
     """One fit in full. No other on the page may have the same ``key``."""
     yield page.heading(summary.title_of(result.source, result.name))
     if isinstance(result, Failure):
