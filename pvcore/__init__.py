@@ -1,6 +1,7 @@
 """Diode-model parameters from photovoltaic I-V curves. What this file lists is the public interface."""
 
 from pvcore.analysis.summary import Summary, summarize
+from pvcore.analysis.suns_voc import suns_voc
 from pvcore.batch.stream import fit_many
 from pvcore.curves import Curve, read_curve, read_curves
 from pvcore.de import Optimizer, minimize, option, search
@@ -46,5 +47,6 @@ __all__ = [
     "save",
     "search",
     "summarize",
+    "suns_voc",
     "translate",
 ]

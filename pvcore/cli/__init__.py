@@ -17,6 +17,7 @@ _COMMANDS = {
     "read": "show the curves that files hold",
     "fit": "fit a diode model to every curve of some files or folders",
     "summarize": "compare groups of devices: efficiency, Voc, Jsc, fill factor and yield",
+    "suns-voc": "find n, i0, the pseudo fill factor and the activation energy from Voc against light",
     "module": "make a model for any irradiance and temperature from a datasheet or measurements",
     "translate": "translate curves to STC or other conditions, by IEC 60891",
     "compare": "compare algorithms over repeated runs",
@@ -58,7 +59,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         # As from Python 3.14, so that --temperature -10,45 and --kappa -1e-3 are not taken for two flags.
         command._negative_number_matcher = re.compile(r"-\.?\d")
         if name == chosen:  # the others' imports would slow the start
-            module = import_module(f"pvcore.cli.{name}")
+            module = import_module(f"pvcore.cli.{name.replace('-', '_')}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

@@ -7,6 +7,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SYMBOLS = {"iph": "Iph", "rs": "Rs", "rsh": "Rsh"}
 _MOST_DIGITS = 6
+_OPEN = 1e6  # an end that lies this many times from the value is no limit
 
 
 def symbol(name: str) -> str:
@@ -38,8 +39,8 @@ def with_interval(value: float, low: float, high: float, unit: str = "") -> tupl
         digits = math.floor(math.log10(abs(number))) - math.floor(math.log10(half)) + 2
         return quantity(number, unit, min(max(digits, 2), _MOST_DIGITS))
 
-    if math.isinf(high):
-        return text(value), f"above {text(low)}" if low else "not determined"
+    if math.isinf(high) or high > _OPEN * abs(value) > 0:
+        return text(value), f"above {text(low)}" if low > (value / _OPEN if value < math.inf else 0) else "not determined"
     first, last = text(low), text(high)
     suffix = last.partition(" ")[2]
     return text(value), f"{first.removesuffix(f' {suffix}')} to {last}"
