@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 from pvcore.batch.inputs import expand, path_of
 from pvcore.batch.sources import Batch
 from pvcore.batch.workers import check_jobs
+from pvcore.cli.algorithms import FROM_FILE, algorithm_from
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.keeping import collect, keeping, may_write
 from pvcore.cli.options import (
@@ -26,16 +28,17 @@ from pvcore.cli.printing import aligned, one_line
 from pvcore.de import ALGORITHMS
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
-from pvcore.export.comparison import EXTENSIONS, as_text, render, report
+from pvcore.export.comparison import as_text, report
+from pvcore.export.files import check_output, save
 from pvcore.export.markup import Table
-from pvcore.export.replacing import check_replaceable, replacing
 from pvcore.export.summary import title_of
 from pvcore.fitting.result import Failure
-from pvcore.studies.compare.analysis import analyse
-from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter
+from pvcore.studies.compare.comparison import Comparison
+from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter, sweep_values
 from pvcore.studies.compare.estimate import duration, estimate_seconds
+from pvcore.studies.compare.imported import read_runs
 from pvcore.studies.compare.problems import AnyProblem, curve_problem
-from pvcore.studies.compare.record import FORMAT, to_record
+from pvcore.studies.compare.record import FORMAT
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import COMPARABLE, Study, function_problems, plan, run_study, settings_for
 from pvcore.studies.suites import SUITES
@@ -55,6 +58,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--suite", metavar="NAME[:F,F]", help=f"test functions, all or some of: {', '.join(SUITES)}")
     add("--dimension", type=int, default=30, metavar="N", help="of the test functions (default: 30)")
     add("--runs", type=int, default=30, metavar="N", help="of each algorithm on each problem (default: 30)")
+    add(
+        "--import",
+        dest="imported",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="runs made elsewhere: a CSV with the columns problem, algorithm, run and rmse; may be repeated",
+    )
     add("--reference", metavar="NAME", help="the algorithm to set against the others (default: best ranked)")
     add("--json", action="store_true", help="print the results as JSON")
     add("--output", type=Path, metavar="FILE", help="write every run (.csv, .json) or the tables (.tex, .md)")
@@ -75,7 +87,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_algorithm,
         action="append",
         metavar="NAME[:OPTION=VALUE,...]",
-        help=f"{', '.join(ALGORITHMS)}, or an ablation; repeat it for each (default: {', '.join(VARIANTS)})",
+        help=f"{', '.join(ALGORITHMS)}, an ablation, or {FROM_FILE}; "
+        f"repeat it for each (default: {', '.join(VARIANTS)})",
     )
     add(
         "--sweep",
@@ -97,14 +110,15 @@ def run(args: argparse.Namespace) -> int:
     if bool(args.files) == bool(args.suite):
         raise InputError("Give either files of curves, such as sample:rtc_france, or --suite.")
     given = settings_from(args)
-    entrants = enter(args.algorithms or VARIANTS, given.pop("options", None), args.sweep)
-    reference = _reference(args.reference, entrants)
+    entries = [(algorithm_from(name), options) for name, options in args.algorithms or ()]
+    entrants = enter(entries or VARIANTS, given.pop("options", None), args.sweep)
+    imported = [row for file in args.imported for row in read_runs(file)]
     each_model = settings_for(args.models or "single", **given)
     check_jobs(args.jobs)
     args.files = unfolded(args.files)
     if args.output:  # before any work is done, since that may take hours
-        check_name("file extension", args.output.suffix.lower(), EXTENSIONS)
-        check_replaceable(args.output, filter(None, map(path_of, expand(args.files))), force=args.force)
+        inputs = [*filter(None, map(path_of, expand(args.files))), *args.imported]
+        check_output(args.output, Comparison, inputs, force=args.force)
     problems, failures = _problems(args, each_model)
     failed = {"failures": [failure.to_dict() for failure in failures]}
     with suppress(_NoProblems), keeping(args, args.files, _asked(args, entrants)) as journal:
@@ -112,12 +126,13 @@ def run(args: argparse.Namespace) -> int:
             if args.json:
                 print(json.dumps({"format": FORMAT, "algorithms": []} | failed))
             raise _NoProblems
-        study = plan(problems, entrants, args.runs)
+        study = plan(problems, entrants, args.runs, imported)
+        reference = _reference(args.reference, study)
         _announce(study, args)
         runs = run_study(study, jobs=args.jobs, scheduler=args.scheduler, journal=journal)
         finished, ending = collect(runs, study.size)
         if finished:
-            _report(Results(study, finished), ending, args, reference, failed)
+            _report(Comparison(Results(study, finished), reference), ending, args, failed)
         if ending:
             raise ending
     return int(bool(failures))
@@ -128,22 +143,18 @@ class _NoProblems(Exception):
 
 
 def _report(
-    results: Results,
-    ending: BaseException | None,
-    args: argparse.Namespace,
-    reference: str | None,
-    failed: dict[str, Any],
+    comparison: Comparison, ending: BaseException | None, args: argparse.Namespace, failed: dict[str, Any]
 ) -> None:
-    analysis = analyse(results)
     try:
         if args.output and may_write(args.output, ending):
-            with replacing(args.output, force=args.force) as file:
-                file.write(render(args.output.suffix.lower(), results, analysis, reference))
+            save(comparison, args.output, force=args.force)
     finally:  # the tables are shown even if the file cannot be written
         if args.json:
-            print(json.dumps(to_record(results, analysis) | failed, allow_nan=False), flush=True)
+            print(json.dumps(comparison.to_dict() | failed, allow_nan=False), flush=True)
+            for warning in comparison.warnings:
+                _say(f"Warning: {warning}")
         else:
-            print(as_text(report(results, analysis, reference), one_line, plain_table), end="", flush=True)
+            print(as_text(report(comparison), one_line, plain_table), end="", flush=True)
 
 
 def _asked(args: argparse.Namespace, entrants: tuple[Entrant, ...]) -> dict[str, Any]:
@@ -160,7 +171,10 @@ def _spelt(entrant: Entrant) -> str:
 
 
 def _algorithm(text: str) -> tuple[str, dict[str, str]]:
-    name, _, options = text.partition(":")
+    name, *rest = re.split(
+        r"(?i)(?<=\.py):(?=\w+=)|(?<!\.py):(?![\\/])", text, maxsplit=1
+    )  # not C:\ or .py:Class
+    options = "".join(rest)
     pairs = [option.partition("=") for option in options.split(",") if options]
     if not all(equals for _, equals, _ in pairs):
         raise argparse.ArgumentTypeError(f"write NAME:OPTION=VALUE, such as de:f=0.7,cr=0.3, not {text!r}")
@@ -171,14 +185,19 @@ def _sweep(text: str) -> dict[str, list[str]]:
     option, equals, values = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"write OPTION=VALUE,VALUE,..., such as c=0.1,0.3,1, not {text!r}")
-    return {option.strip(): values.replace(",", " ").split()}
+    try:
+        return {option.strip(): sweep_values(values)}
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _reference(name: str | None, entrants: tuple[Entrant, ...]) -> str | None:
-    if name is None:
-        return None
-    check_name("reference", name, dict.fromkeys(entrant.name for entrant in entrants))
-    return next(entrant.label for entrant in entrants if entrant.name == name)
+def _reference(name: str | None, study: Study) -> str | None:
+    """The label of the first algorithm that has this name, or this label."""
+    labels = {each.name: each.label for each in reversed(study.algorithms)}
+    if name is None or name in (each.label for each in study.algorithms):
+        return name
+    check_name("reference", name, reversed(labels))
+    return labels[name]
 
 
 def _problems(args: argparse.Namespace, each_model: list[Settings]) -> tuple[list[AnyProblem], list[Failure]]:

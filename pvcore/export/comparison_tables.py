@@ -2,11 +2,13 @@
 
 import math
 
+from pvcore.diagnostics import Diagnostic
 from pvcore.export.markup import Table
-from pvcore.studies.compare.analysis import Analysis
+from pvcore.studies.compare.analysis import FEWEST_PROBLEMS, TEST_NAMES, Analysis, Duel
 from pvcore.studies.compare.entrants import Entrant
 from pvcore.studies.compare.problems import SUCCESS_MARGIN, AnyProblem, CurveProblem
 from pvcore.studies.compare.results import Results, published
+from pvcore.studies.compare.statistics import LEVEL
 from pvcore.studies.compare.study import Study
 from pvcore.wording import counted
 
@@ -17,6 +19,9 @@ _RESULTS = {"+": "better", "=": "not told apart", "-": "worse"}
 def setup_sentence(study: Study) -> str:
     first, seeds = study.problems[0], study.seeds
     where = first.label if len(study.problems) == 1 else counted(len(study.problems), "problem")
+    imported = f"imported runs of {counted(len(study.imported), 'algorithm')}"
+    if not study.entrants:
+        return f"{counted(len(study.imported), 'algorithm')} on {where}: all runs are imported."
     budget = f"{first.budget:,} evaluations" if first.budget else "a budget that convergence ends"
     if len({problem.budget for problem in study.problems}) > 1:
         budget = "each problem's own budget"
@@ -30,27 +35,40 @@ def setup_sentence(study: Study) -> str:
     who = counted(len(study.entrants), "algorithm")
     if (entrant := study.entrants[0]).swept and all(it.name == entrant.name for it in study.entrants):
         who = f"{Entrant(entrant.algorithm).label} with {len(study.entrants)} values of {entrant.swept}"
-    return f"{who} on {where}: {runs} ({how}, {which})."
+    return f"{who} on {where}: {runs} ({how}, {which}){f', beside the {imported}' * bool(study.imported)}."
+
+
+def diagnostic_sentence(diagnostic: Diagnostic) -> str:
+    return f"{'Note' if diagnostic.severity == 'note' else 'Warning'}: {diagnostic.message}"
 
 
 def success_sentence(results: Results, problem: AnyProblem) -> str:
-    if isinstance(problem, CurveProblem):
-        best = f"{problem.best_known:.5e} {problem.unit}".strip()
-        goal = f"within {100 * SUCCESS_MARGIN:g} % of the best known value, {best} (from {problem.best_from})"
-        lowest = min((run.value for run in results.runs if run.problem == problem.label), default=math.inf)
-        if problem.best_known - lowest > problem.target - problem.best_known:
-            goal += f", or below it, as the lowest run here does with {lowest:.5e}"
-    else:
-        goal = f"with an error of {problem.target:g} or less"
     columns = "Evaluations is the median that successful runs needed, and Time the mean CPU time of a run."
-    return f"A run succeeds if it ends {goal}. {columns}"
+    if not isinstance(problem, CurveProblem):
+        return f"A run succeeds if it ends with an error of {problem.target:g} or less. {columns}"
+    within = f"A run succeeds if it ends within {100 * SUCCESS_MARGIN:g} % of"
+    bound = problem.lower_bound
+    if bound and problem.success_from == "lower_bound":
+        return f"{within} the proven lower bound. {bound.statement} {columns}"
+    best = f"{problem.best_known:.5e} {problem.unit}".strip()
+    goal = f"{within} the best known value, {best} (from {problem.best_from})"
+    lowest = min((run.value for run in results.runs if run.problem == problem.label), default=math.inf)
+    if problem.best_known - lowest > problem.target - problem.best_known:
+        goal += f", or below it, as the lowest run here does with {lowest:.5e}"
+    if not bound:
+        return f"{goal}. No lower bound is proven for this problem. {columns}"
+    gap = f"So a success is at most {math.ceil(1e4 * (problem.target / bound - 1)) / 100:g} % above the optimum."
+    return f"{goal}. {bound.statement} {gap} {columns}"
 
 
 def summary_table(results: Results, problem: AnyProblem) -> Table:
     """A row for every algorithm, even before its first run, so that a live table keeps its shape."""
     columns = ("Runs", "Min", "Median", "Mean", "Max", "SD", "Success", "Evaluations", "Time (s)")
+    flagged = any(
+        results.is_below_bound(run) for run in results.imported_runs if run.problem == problem.label
+    )
     rows = []
-    for entrant in results.study.entrants:
+    for entrant in results.study.algorithms:
         cells = ["0", *[MISSING] * (len(columns) - 1)]
         if results.of(problem, entrant):
             summary = results.summary(problem, entrant)
@@ -60,9 +78,12 @@ def summary_table(results: Results, problem: AnyProblem) -> Table:
                 _formatted(summary.sd, ".1e"),
                 f"{summary.success_rate:.0%}",
                 _formatted(summary.evaluations_to_best, ",.0f"),
-                f"{summary.seconds:.2f}" if summary.seconds >= 0.1 else f"{summary.seconds:.3f}",
+                _formatted(summary.seconds, ".2f" if (summary.seconds or 0) >= 0.1 else ".3f"),
             ]
         rows.append({"Algorithm": entrant.label, **dict(zip(columns, cells, strict=True))})
+        if flagged:
+            below = sum(map(results.is_below_bound, results.of(problem, entrant)))
+            rows[-1]["Remark"] = f"{below} below the bound" * bool(below)
     unit = f" ({problem.unit})" if problem.unit else ""
     return Table(f"{problem.label}: {problem.quantity}{unit}", rows)
 
@@ -94,26 +115,59 @@ def other_budgets(results: Results, problem: AnyProblem) -> list[str]:
     return sentences
 
 
-def ranks_table(analysis: Analysis, reference: str) -> Table:
-    """Mean ranks, and both of Wilcoxon's tests of ``reference`` against each other algorithm."""
-    columns = ("Rank-sum +/=/-", "Signed-rank R+", "R-", "p", "p, Holm", f"{reference} is")
-    rows = []
-    for label in sorted(analysis.labels, key=analysis.mean_ranks.__getitem__):
-        cells = [""] * len(columns)
-        if label != reference:
-            duel = analysis.signed_ranks[reference, label]
-            counts = "/".join(map(str, analysis.counts(reference, label)))
-            cells = [
-                counts,
-                f"{duel.wins:g}",
-                f"{duel.losses:g}",
-                f"{duel.p:.2g}",
-                f"{duel.p_holm:.2g}",
-                _RESULTS[duel.sign],
-            ]
-        rank = f"{analysis.mean_ranks[label]:.2f}"
-        rows.append({"Algorithm": label, "Mean rank": rank, **dict(zip(columns, cells, strict=True))})
-    return Table(f"{reference} against the others, over {analysis.blocks_in_words}", rows)
+def tests(analysis: Analysis, reference: str) -> list[str | Table]:
+    """The deciding test's answers for ``reference``, and then the other tests that papers report."""
+    parts: list[str | Table] = [answers_table(analysis, reference)]
+    if not analysis.by_seed:
+        parts += [rank_sum_table(analysis, reference)]
+    if analysis.deciding_test != "signed_rank":
+        parts += [signed_rank_table(analysis, reference), others_sentence(analysis)]
+    return parts
+
+
+def answers_table(analysis: Analysis, reference: str) -> Table:
+    test, duels = analysis.deciding_test, analysis.deciding_duels
+
+    def against(other: str) -> dict[str, str]:
+        cells = {}
+        if not analysis.by_seed:
+            cells["Rank-sum +/=/-"] = "/".join(map(str, analysis.counts(reference, other)))
+        if duels:
+            cells |= (
+                _signed_ranks(duels[reference, other])
+                if test == "signed_rank"
+                else _p(duels[reference, other])
+            )
+        if test:
+            cells[f"{reference} is"] = _RESULTS[analysis.answers[reference, other]]
+        return cells
+
+    others = {label: against(label) for label in analysis.labels if label != reference}
+    blank = dict.fromkeys(next(iter(others.values())), "")
+    rows = [
+        {"Algorithm": label, "Mean rank": f"{analysis.mean_ranks[label]:.2f}"} | others.get(label, blank)
+        for label in analysis.by_rank
+    ]
+    basis = TEST_NAMES[test] if test else f"no general answer from fewer than {FEWEST_PROBLEMS}"
+    over = "" if analysis.by_seed else f", over {analysis.blocks_in_words}"
+    return Table(f"{reference} against the others{over}: {basis}", rows)
+
+
+def signed_rank_table(analysis: Analysis, reference: str) -> Table:
+    rows = [
+        {"Algorithm": label} | _signed_ranks(analysis.signed_ranks[reference, label])
+        for label in analysis.by_rank
+        if label != reference
+    ]
+    return Table(f"For the record: signed-rank test of {reference} over {analysis.blocks_in_words}", rows)
+
+
+def _signed_ranks(duel: Duel) -> dict[str, str]:
+    return {"R+": f"{duel.wins:g}", "R-": f"{duel.losses:g}"} | _p(duel)
+
+
+def _p(duel: Duel) -> dict[str, str]:
+    return {"p": f"{duel.p:.2g}", "p, Holm": f"{duel.p_holm:.2g}"}
 
 
 def rank_sum_table(analysis: Analysis, reference: str) -> Table:
@@ -126,17 +180,24 @@ def rank_sum_table(analysis: Analysis, reference: str) -> Table:
         }
         for name, duels in analysis.rank_sums.items()
     ]
-    return Table(f"Rank-sum tests of {reference}: + where it is better, - where worse (p, Holm)", rows)
+    return Table(
+        f"Rank-sum test of {reference} on each problem: + where it is better, - where worse (p, Holm)", rows
+    )
 
 
-def friedman_sentence(analysis: Analysis) -> str:
-    test, over = analysis.friedman, analysis.blocks_in_words
+def others_sentence(analysis: Analysis) -> str:
+    """Why the signed-rank test does not decide, and Friedman's test."""
+    over, test = analysis.blocks_in_words, analysis.friedman
+    words = "Papers often report the signed-rank test, but it does not decide the verdict here."
+    least = 2.0 ** (1 - len(analysis.blocks)) * math.comb(len(analysis.labels), 2)
+    if least >= LEVEL:
+        words += f" With {over} it cannot reach {100 * LEVEL:g} % at all: its least p, Holm, is {min(least, 1):.2g}."
     if test is None:
-        return "Friedman's test needs three or more algorithms, and two or more runs or problems."
+        return words
     f = f"{test.f:.3g}" if math.isfinite(test.f) else "infinite, as all rankings agree"
     return (
-        f"Friedman's test over {over}: chi-squared {test.chi2:.3g}, p = {test.p_chi2:.2g}; "
-        f"Iman-Davenport F {f}, p = {test.p:.2g}. Critical difference: {analysis.critical_difference:.2f}."
+        f"{words} Friedman's test over {over}: chi-squared {test.chi2:.3g}, p = {test.p_chi2:.2g}; "
+        f"Iman-Davenport F {f}, p = {test.p:.2g}. Nemenyi's critical difference: {analysis.critical_difference:.2f}."
     )
 
 

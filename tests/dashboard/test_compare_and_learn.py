@@ -65,7 +65,7 @@ def test_a_view_and_a_problem_that_the_next_comparison_lacks_are_dropped():
     )
     show(app, compare_problem="RTC France, double diode")
     assert "double diode: RMSE" in words(app.markdown)
-    assert "Rank-sum tests of" in words(show(app, compare_view="Ranks and tests").markdown)
+    assert "Rank-sum test of" in words(show(app, compare_view="Ranks and tests").markdown)
     compare(show(app, compare_algorithms=["de"], compare_kind="Test functions"))
     assert "f1 sphere: Error" in words(app.markdown) and "nothing to test" in words(app.markdown)
 

@@ -7,10 +7,11 @@ from pvcore.dashboard.compare.session import Started
 from pvcore.dashboard.compare.tables import show_table
 from pvcore.dashboard.text import literal
 from pvcore.de import optimizer_class
+from pvcore.drawing.comparison import style
 from pvcore.export.comparison_tables import summary_table
 from pvcore.plots import echarts
-from pvcore.plots.comparison import Scale, style
 from pvcore.studies.compare.entrants import Entrant
+from pvcore.studies.compare.plots import Scale
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import Study
 

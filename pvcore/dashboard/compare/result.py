@@ -16,10 +16,11 @@ from pvcore.dashboard.text import literal
 from pvcore.diode import unit_of
 from pvcore.drawing.curves import pretty
 from pvcore.export import comparison_tables as tables
-from pvcore.export.comparison import render
-from pvcore.plots import comparison as plots
-from pvcore.plots import ranks, sweeps
+from pvcore.export.files import render
+from pvcore.export.markup import Table
+from pvcore.studies.compare import plots
 from pvcore.studies.compare.analysis import Analysis, analyse
+from pvcore.studies.compare.comparison import Comparison
 from pvcore.studies.compare.problems import AnyProblem, CurveProblem
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.verdict import verdict
@@ -55,7 +56,7 @@ def _show_comparison(results: Results, analysis: Analysis | None) -> None:
     if not results.runs:
         return
     with st.container(border=True, key="verdict", gap="xsmall"):
-        st.markdown(f"**{literal(verdict(analysis))}**")
+        st.markdown(f"**{literal(verdict(results, analysis))}**")
         st.caption(literal(tables.setup_sentence(results.study)))
     controls = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
     views = ["Results", "Ranks and tests"] if analysis else ["Results"]
@@ -68,7 +69,7 @@ def _show_comparison(results: Results, analysis: Analysis | None) -> None:
     else:
         _show_problem(results, analysis, _choose_problem(results))
     files = {
-        label: (f"comparison{extension}", purpose, partial(render, extension, results, analysis, reference))
+        label: (f"comparison{extension}", purpose, partial(render, Comparison(results, reference), extension))
         for label, (extension, purpose) in _DOWNLOADS.items()
     }
     with controls:
@@ -97,10 +98,10 @@ def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProbl
         row.caption(f"Anything below {scale.floor:.1g} is a tie, and is drawn at that level.")
     if swept:
         with swept[0]:
-            chart(sweeps.outcome(results, scale), "sweep")
+            chart(plots.sweep_outcome(results, scale), "sweep")
     if swept and analysis:
         with swept[1]:
-            chart(sweeps.mean_ranks(analysis), "sweep-ranks")
+            chart(plots.sweep_ranks(analysis), "sweep-ranks")
     figures = {
         "convergence": plots.convergence(results, scale, mean),
         "boxes": plots.boxes(results, scale),
@@ -127,18 +128,13 @@ def _show_tests(analysis: Analysis) -> str:
     """Returns the algorithm that the visitor set against the others."""
     left, right = panels("ranks")
     with left:
-        chart(ranks.critical_difference(analysis), "critical-difference")
+        chart(plots.mean_ranks(analysis), "critical-difference")
     with right:
-        chart(ranks.radar(analysis), "radar")
-    only_here = " With one problem the seeds are ranked, so the result holds for that problem alone."
-    st.caption(
-        f"A grey bar joins algorithms that cannot be told apart. {literal(tables.friedman_sentence(analysis))}"
-        + only_here * analysis.by_seed
-    )
-    labels = sorted(analysis.labels, key=analysis.mean_ranks.__getitem__)
+        chart(plots.radar(analysis), "radar")
+    labels = list(dict.fromkeys([analysis.leader, *analysis.by_rank]))
     reference = st.selectbox("Set against the others", labels, width=300)
-    show_table(tables.ranks_table(analysis, reference))
-    show_table(tables.rank_sum_table(analysis, reference))
+    for part in tables.tests(analysis, reference):
+        show_table(part) if isinstance(part, Table) else st.caption(literal(part))
     st.caption(
         "Wilcoxon's tests are two-sided at the 5 % level, with Holm's correction over all pairs of algorithms."
     )

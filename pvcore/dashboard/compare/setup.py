@@ -16,7 +16,7 @@ from pvcore.de import ALGORITHMS, PRESETS, Option, options_of
 from pvcore.engine.settings import MODES, OBJECTIVES, PUBLISHED_EVALUATIONS
 from pvcore.errors import InputError
 from pvcore.export.comparison_tables import setup_sentence
-from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter
+from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter, sweep_values
 from pvcore.studies.compare.estimate import estimate_seconds
 from pvcore.studies.compare.study import plan, run_study, settings_for
 
@@ -45,7 +45,7 @@ class Request:
     entries: list[tuple[str, dict[str, Any]]]
     runs: int
     keywords: dict[str, Any]
-    sweep: dict[str, list[str]] | None
+    sweep: dict[str, str] | None
 
 
 def choose_request(sweeping: bool) -> Request:
@@ -58,7 +58,8 @@ def choose_request(sweeping: bool) -> Request:
 
 
 def plan_of(request: Request) -> Plan:
-    entrants = enter(request.entries, sweep=request.sweep)
+    sweep = {name: sweep_values(text) for name, text in (request.sweep or {}).items()}
+    entrants = enter(request.entries, sweep=sweep or None)
     if request.sweep and len(entrants) > MOST_VALUES:
         raise InputError(f"That is {len(entrants):,} values, and the page takes {MOST_VALUES}: list fewer.")
     problems = request.problems.pose(settings_for(request.problems.models, **request.keywords))
@@ -106,7 +107,7 @@ def _choose_algorithms() -> list[str]:
     )
 
 
-def _choose_sweep() -> tuple[list[str], dict[str, list[str]]]:
+def _choose_sweep() -> tuple[list[str], dict[str, str]]:
     left, right = st.columns(2, gap="xsmall", wrap=False)
     offered = [name for name in (*ALGORITHMS, *PRESETS) if options_of(name)]
     algorithm = left.selectbox("Algorithm", offered, format_func=_label, **kept("sweep.algorithm"))
@@ -115,13 +116,13 @@ def _choose_sweep() -> tuple[list[str], dict[str, list[str]]]:
     name = right.selectbox("Option", list(options), **kept(f"sweep.option.{algorithm}", studied))
     text = st.text_input(
         "Values",
-        help="Separated by commas. Write a decimal with a point.",
+        help="Such as 0.1, 0.5, 1. With decimal commas, leave a space between the values: 0,1 0,5 1.",
         **kept(
             f"sweep.values.{algorithm}.{name}", (name == studied and values) or some_values(options[name])
         ),
     )
     st.caption(literal(f"{options[name].help} By default {str(options[name].default).lower()}."))
-    return [algorithm], {name: text.replace(",", " ").split()}
+    return [algorithm], {name: text}
 
 
 def some_values(option: Option) -> str:

@@ -9,8 +9,14 @@ from pvcore.dashboard.text import literal
 from pvcore.drawing.curves import pretty
 from pvcore.export.markup import Table
 
-_HUES = {"agrees": "0 158 115", "better": "31 133 196", "worse": "213 74 40"}
-_WORDS = ("Problem", "Verdict", "Remark")
+_GREEN, _BLUE, _ORANGE, _RED = "0 158 115", "31 133 196", "230 159 0", "213 74 40"
+_HUES = {
+    **dict.fromkeys(["agrees", "not told apart", "not told apart, by the best run", "confirmed"], _GREEN),
+    **dict.fromkeys(["better", "possible"], _BLUE),
+    **dict.fromkeys(["unreliable", "mismatch"], _ORANGE),
+    **dict.fromkeys(["worse", "impossible"], _RED),
+}
+_WORDS = ("Problem", "Verdict", "Outcome", "Remark")
 
 
 def show_table(shown: Table) -> None:
@@ -24,7 +30,7 @@ def show_table(shown: Table) -> None:
 
 def _cell(column: str, text: str) -> str:
     cell = html.escape(text)
-    if column == "Verdict" and text in _HUES:
+    if column in ("Verdict", "Outcome") and text in _HUES:
         look = f"background: rgb({_HUES[text]} / 0.22); padding: 0 0.4rem; border-radius: 0.3rem"
         cell = f'<span style="{look}">{cell}</span>'
     return f'<div style="text-align: left">{cell}</div>' if column in _WORDS else cell

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pvcore.curves import Curve
-from pvcore.errors import InputError
+from pvcore.diagnostics import Diagnosed, Diagnostic
+from pvcore.errors import InputError, check_name
 from pvcore.studies.compare.entrants import VARIANTS, Entry, enter
+from pvcore.studies.compare.imported import Imported, read_runs
 from pvcore.studies.compare.problems import AnyProblem, curve_problem
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import function_problems, plan, run_study, settings_for
@@ -14,18 +16,37 @@ from pvcore.studies.suites import SUITES
 
 if TYPE_CHECKING:
     import pandas as pd
+    import plotly.graph_objects as go
 
     from pvcore.studies.compare.analysis import Analysis
 
 
-class Comparison:
-    """The runs of several algorithms, their summary and what the rank tests make of them."""
+_PLOTS = ("convergence", "boxes", "diversity", "time", "ranks", "radar", "sweep")
 
-    def __init__(self, results: Results) -> None:
-        self._results = results
+
+class Comparison(Diagnosed):
+    """The runs of several algorithms, their summary and what the rank tests make of them.
+
+    `compare` returns it, and `pvcore.save` writes it as ``.csv``, ``.json``, ``.tex`` or ``.md``.
+
+    Attributes
+    ----------
+    verdict : str
+        Which algorithms differ, and by which test.
+    table : pandas.DataFrame
+        A row for each problem and algorithm. Values are RMSEs in the curve's current unit, or a function's errors.
+    runs : pandas.DataFrame
+        A row for each run, with its parameters.
+    diagnostics : list of Diagnostic
+        Coded findings. ``warnings`` has the messages to act on, such as a run below the proven lower bound, and
+        ``notes`` the rest, such as what was taken from the papers.
+    """
+
+    def __init__(self, results: Results, reference: str | None = None) -> None:
+        self._results, self._reference = results, reference
 
     def __repr__(self) -> str:
-        return f"<Comparison of {len(self._results.runs)} runs: {self.verdict}>"
+        return f"<Comparison of {len(self._results.runs) + len(self._results.imported_runs)} runs: {self.verdict}>"
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -35,6 +56,8 @@ class Comparison:
         return pd.DataFrame(
             {"problem": problem.label, "algorithm": entrant.label}
             | self._results.summary(problem, entrant)._asdict()
+            | {"imported": isinstance(entrant, Imported)}
+            | {"below_bound": sum(map(self._results.is_below_bound, self._results.of(problem, entrant)))}
             for problem, entrant in self._results.cells()
         )
 
@@ -52,12 +75,67 @@ class Comparison:
         """One sentence on what the tests show."""
         from pvcore.studies.compare.verdict import verdict
 
-        return verdict(self._analysis)
+        return verdict(self._results, self._analysis)
 
-    @property
-    def notes(self) -> list[str]:
-        """What was assumed, or taken from the papers."""
-        return self._results.study.notes
+    @cached_property
+    def diagnostics(self) -> list[Diagnostic]:  # type: ignore[override]
+        """The findings, weightiest first."""
+        from pvcore.studies.compare.diagnostics import diagnose
+
+        return diagnose(self._results)
+
+    def plot(
+        self, kind: str = "convergence", *, problem: str | None = None, mean: bool = False
+    ) -> "go.Figure":
+        """One of the Compare page's plots.
+
+        Parameters
+        ----------
+        kind : str
+            ``"convergence"``, ``"boxes"`` (where the runs ended), ``"diversity"``, ``"time"``, ``"sweep"`` (the
+            ends against a swept option), or over all problems ``"ranks"`` or ``"radar"``.
+        problem : str, optional
+            As in the ``problem`` column of `table`. By default the first.
+        mean : bool
+            Draw the runs' mean, as papers do, in place of their median and quartiles.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> result = pvcore.compare("classic:f1", ["de", "jade"], runs=2, dimension=2, evaluations=300)
+        >>> [box.name for box in result.plot("boxes").data]
+        ['DE', 'JADE']
+        """
+        from pvcore.studies.compare import plots
+
+        results, problems = self._results, {each.label: each for each in self._results.study.problems}
+        check_name("plot", kind, _PLOTS)
+        problem = next(iter(problems)) if problem is None else problem
+        check_name("problem", problem, problems)
+        scale = plots.Scale(problems[problem])
+        if kind in ("ranks", "radar"):
+            if not self._analysis:
+                raise InputError("One algorithm has no ranks: compare two or more.")
+            return plots.mean_ranks(self._analysis) if kind == "ranks" else plots.radar(self._analysis)
+        if kind == "sweep":
+            if not plots.swept(results.study):
+                raise InputError("No option was swept: give compare() a sweep, such as {'c': [0.1, 0.5, 1]}.")
+            return plots.sweep_outcome(results, scale)
+        if kind == "boxes" or (
+            kind == "convergence" and not results.runs
+        ):  # imported runs have only their ends
+            return plots.boxes(results, scale)
+        if kind == "convergence":
+            return plots.convergence(results, scale, mean)
+        return (
+            plots.cpu_times(results, scale.problem)
+            if kind == "time"
+            else plots.diversity(results, scale.problem, mean)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What ``pvcore compare --json`` prints, with every test."""
@@ -89,15 +167,54 @@ def compare(
     paper_setup: bool = True,
     jobs: int = 1,
     scheduler: str | None = None,
+    imported: Any = None,
 ) -> Comparison:
-    """Run each algorithm ``runs`` times on each problem, with the same budget and the seeds from ``seed`` up.
+    """Run each algorithm repeatedly on each problem, with the same budget and seeds, and test which differ.
 
-    A problem is a curve, which is fitted with each ``model``, or test functions in ``dimension`` dimensions,
-    such as ``"classic"`` or ``"cec2017:f1,f5"``. An algorithm is a name, a subclass of ``Optimizer``, or a
-    pair of one and its options. A ``sweep``, such as ``{"c": [0.1, 0.5, 1]}``, runs each algorithm that has the
-    option with each value. With ``paper_setup``, a curve of the literature takes the papers' bounds and their
-    ``residual`` objective where none are given. The other keywords are those of ``fit`` and ``fit_many``.
+    Parameters
+    ----------
+    problems : Curve, str or a list of them
+        A curve is fitted with each ``model``. A string names test functions, such as ``"classic"`` or
+        ``"cec2017:f1,f5"``.
+    algorithms : an algorithm or a list of them
+        Each is a name, a subclass of `Optimizer`, or a pair of one and its options. By default the five variants.
+    runs : int
+        Of each algorithm on each problem. Their seeds count up from ``seed``.
+    sweep : dict, optional
+        An option with its values, such as ``{"c": [0.1, 0.5, 1]}``. Each algorithm that has it runs with each.
+    model : str or a list of them
+        Any model of `fit` but ``"auto"``.
+    mode, objective, bounds, evaluations, population, seed
+        As for `fit`. In the ``"published"`` mode each algorithm searches all parameters, with no polish.
+    dimension : int
+        Of the test functions.
+    paper_setup : bool
+        Give a curve of the literature the papers' bounds and ``residual`` objective, where none are given.
+    jobs, scheduler
+        As for `fit_many`. They change no result.
+    imported : path, open file, DataFrame or a list of them, optional
+        Runs made elsewhere: a table with the columns ``problem``, ``algorithm``, ``run`` and ``rmse``, in the
+        curve's current unit and the comparison's objective.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        Before any run, if the set-up or an imported table cannot be used.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> curve = pvcore.read_curve(pvcore.sample_path("rtc_france"))
+    >>> result = pvcore.compare(curve, ["de", "jade"], runs=4, evaluations=500)
+    >>> result.table[["algorithm", "runs"]].values.tolist()
+    [['DE', 4], ['JADE', 4]]
     """
+    tables = [] if imported is None else list(imported) if isinstance(imported, list | tuple) else [imported]
+    rows = [row for table in tables for row in read_runs(table)]
     entrants = enter(algorithms, sweep=sweep)
     each_model = settings_for(
         model,
@@ -121,5 +238,5 @@ def compare(
                 f"{problem!r} is not a problem: give a Curve, as from pvcore.read_curve(file), "
                 f"or one of the suites {', '.join(SUITES)}."
             )
-    study = plan(posed, entrants, runs)
+    study = plan(posed, entrants, runs, rows)
     return Comparison(Results(study, run_study(study, jobs=jobs, scheduler=scheduler)))

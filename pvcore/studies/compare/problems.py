@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from pathlib import PurePath
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,16 +18,19 @@ from pvcore.engine.run import search_for
 from pvcore.engine.settings import PUBLISHED_EVALUATIONS, Settings
 from pvcore.engine.spaces import Space
 from pvcore.errors import InputError
+from pvcore.fitting.literature import CASES, recognise
 from pvcore.fitting.result import fit
+from pvcore.proof.bound import LowerBound, provable, prove
 from pvcore.studies.compare.diversity import Diversity
 from pvcore.studies.compare.entrants import Entrant
 from pvcore.studies.compare.paper_setup import as_in_the_papers, literature_optimum
 from pvcore.studies.suites import SuiteFunction
 
-SUCCESS_MARGIN = 1e-4  # above the best known RMSE, as a share of it
+SUCCESS_MARGIN = 1e-4  # above the proven lower bound or the best known RMSE, as a share of it
 _ROUNDING = 1e-12  # of an RMSE, as a share of the signal
 _CEC_ZERO = 1e-8  # the CEC competitions count a smaller error as none
 _EVALUATIONS_PER_DIMENSION = 10_000
+_ABBREVIATIONS = {"single": "SDM", "double": "DDM", "triple": "TDM"}
 _CENTRED = (
     "The minimum lies at the centre of the box, which flatters an algorithm that is drawn there: "
     "check the result on the shifted functions."
@@ -56,6 +62,19 @@ class CurveProblem:
     notes: tuple[str, ...]
 
     measure = "rmse"
+    below_bound_advice = (
+        "No circuit within these bounds gives that RMSE: check that the runs had the same points, objective and "
+        "bounds, and that they divide by the number of points."
+    )
+
+    @property
+    def names(self) -> list[str]:
+        """What a table of imported runs may call this problem: the curve, the model, or both."""
+        curve, model, case = self.posed.curve, self.posed.model, recognise(self.posed.curve)
+        curves = ["", curve.name, curve.source, PurePath(curve.source).stem]
+        curves += [name for key, known in CASES.items() if known is case for name in (key, known.name)]
+        models = ["", model, f"{model} diode", f"{model} model", f"{model} diode model"]
+        return [f"{a} {b}" for a, b in product(curves, [*models, _ABBREVIATIONS.get(model, "")])]
 
     @property
     def quantity(self) -> str:
@@ -75,9 +94,20 @@ class CurveProblem:
     def resolution(self) -> float:
         return _ROUNDING * float(self.posed.objective.scale)
 
+    @cached_property
+    def lower_bound(self) -> LowerBound | None:
+        """The RMSE that no circuit goes below, where one above 0 can be proven. It may take some seconds."""
+        return (prove(self.posed) or None) if provable(self.posed.model, self.posed.objective.name) else None
+
+    @property
+    def success_from(self) -> str:
+        """A bound that leaves a gap may lie out of every circuit's reach, so the best known RMSE stands in."""
+        is_tight = (self.lower_bound or 0) >= self.best_known * (1 - SUCCESS_MARGIN / 2) > 0
+        return "lower_bound" if is_tight else "best_known"
+
     @property
     def target(self) -> float:
-        return self.best_known * (1 + SUCCESS_MARGIN) + self.resolution
+        return getattr(self, self.success_from) * (1 + SUCCESS_MARGIN) + self.resolution
 
     def landscape(self) -> tuple[Callable[[Array], Array], Array]:
         """The cost and the box of published mode."""
@@ -112,6 +142,14 @@ class FunctionProblem:
     measure, quantity, unit = "cost", "Error, f − f*", ""
     best_known, best_from = 0.0, "the function's minimum"
     resolution = target = _CEC_ZERO
+    lower_bound, success_from = 0.0, "lower_bound"
+    below_bound_advice = "An error cannot be negative: check that the runs give f − f* of the same function."
+
+    @property
+    def names(self) -> list[str]:
+        """What a table of imported runs may call this problem."""
+        function = self.function
+        return [function.name, f"{function.suite} {function.name}", self.label.partition(" ")[2]]
 
     @property
     def label(self) -> str:

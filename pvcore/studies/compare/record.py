@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 from pvcore.studies.compare.analysis import Analysis, Duels
-from pvcore.studies.compare.entrants import Entrant
+from pvcore.studies.compare.diagnostics import diagnose
+from pvcore.studies.compare.imported import Imported
 from pvcore.studies.compare.problems import AnyProblem
 from pvcore.studies.compare.results import Results, published
 from pvcore.studies.compare.statistics import LEVEL
+from pvcore.studies.compare.study import AnyEntrant
 from pvcore.studies.compare.verdict import verdict
 from pvcore.version import VERSION
 
@@ -26,7 +29,8 @@ def to_record(results: Results, analysis: Analysis | None) -> dict[str, Any]:
         "population": settings.population,
         "seeds": list(study.seeds),
         "complete": results.complete,
-        "verdict": verdict(analysis),
+        "verdict": verdict(results, analysis),
+        "diagnostics": [each.to_dict() for each in diagnose(results)],
         "tests": _tests(analysis) if analysis else None,
         "version": VERSION,
     }
@@ -42,17 +46,19 @@ def run_rows(results: Results) -> list[dict[str, Any]]:
         | {"value": run.value, "evaluations": run.evaluations, "evaluations_to_best": run.reached_at}
         | {"seconds": run.seconds}
         | {name: run.parameters.get(name) for name in names}
+        | {"imported": isinstance(entrant, Imported), "below_bound": results.is_below_bound(run)}
         for problem, entrant in results.cells()
         for run in results.of(problem, entrant)
     ]
 
 
-def _entry(results: Results, problem: AnyProblem, entrant: Entrant) -> dict[str, Any]:
+def _entry(results: Results, problem: AnyProblem, entrant: AnyEntrant) -> dict[str, Any]:
     runs = results.of(problem, entrant)
     return {
         "algorithm": entrant.name,
         "label": entrant.label,
         "options": entrant.options,
+        "imported": isinstance(entrant, Imported),
         "problem": problem.label,
         problem.measure: [run.value for run in runs],
         "seeds": [run.seed for run in runs],
@@ -60,6 +66,7 @@ def _entry(results: Results, problem: AnyProblem, entrant: Entrant) -> dict[str,
         "evaluations_to_best": [run.reached_at for run in runs],
         "seconds": [run.seconds for run in runs],
         "parameters": [run.parameters for run in runs],
+        "below_bound": [results.is_below_bound(run) for run in runs],
         "summary": results.summary(problem, entrant)._asdict(),
         "published": [
             {"source": row.source, "runs": row.protocol.runs}
@@ -76,6 +83,8 @@ def _problem(problem: AnyProblem) -> dict[str, Any]:
         "budget": problem.budget,
         "best_known": problem.best_known,
         "best_from": problem.best_from,
+        "lower_bound": problem.lower_bound and float(problem.lower_bound),
+        "success_from": problem.success_from,
         "target": problem.target,
         "notes": problem.notes,
     }
@@ -90,6 +99,11 @@ def _tests(analysis: Analysis) -> dict[str, Any]:
         "level": LEVEL,
         "runs": analysis.rounds,
         "blocks": "seeds" if analysis.by_seed else "problems",
+        "decided_by": analysis.deciding_test,
+        "answers": [
+            {"first": a, "second": b, "sign": analysis.answers[a, b]}
+            for a, b in combinations(analysis.labels, 2)
+        ],
         "rank_sum": [
             {"problem": name, **row} for name, duels in analysis.rank_sums.items() for row in listed(duels)
         ],

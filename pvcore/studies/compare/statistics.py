@@ -1,6 +1,7 @@
 """Two-sided rank tests from SciPy, made safe for ties and small samples. Lower values are better."""
 
 import math
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -35,12 +36,16 @@ class Friedman(NamedTuple):
 
 
 def merge_ties(values: ArrayLike, resolution: float = 0.0) -> Array:
-    """Make values equal that differ by rounding: by ``resolution``, or by one part in 1e9, at most."""
+    """Make values equal that differ by rounding: by ``resolution``, or by one part in 1e9, at most.
+
+    Each is measured from the lowest of its group, so that small steps cannot chain distant values together.
+    """
     flat = np.ravel(values).astype(float)
-    order = flat.argsort()
-    rising = flat[order]
-    starts = np.append(True, np.diff(rising) > np.maximum(resolution, RELATIVE_ROUNDING * np.abs(rising[1:])))
-    flat[order] = rising[starts][starts.cumsum() - 1]
+    lowest = -math.inf
+    for place in flat.argsort():
+        if flat[place] - lowest > max(resolution, RELATIVE_ROUNDING * abs(flat[place])):
+            lowest = flat[place]
+        flat[place] = lowest
     return flat.reshape(np.shape(values))
 
 
@@ -107,12 +112,14 @@ def friedman(table: Array) -> Friedman:
     return Friedman(chi2, p_chi2, f, float(stats.f.sf(f, columns - 1, (columns - 1) * (rows - 1))))
 
 
+@cache
 def critical_difference(columns: int, rows: int) -> float:
     """Nemenyi's least difference between two mean ranks that is significant."""
     studentised = stats.studentized_range.ppf(1 - LEVEL, columns, np.inf)
     return float(studentised * math.sqrt(columns * (columns + 1) / (12 * rows)))
 
 
+@cache
 def runs_needed(tests: int) -> int:
     """The fewest runs with which a clean sweep passes the rank-sum test, in a family of so many ``tests``."""
     return next(n for n in count(2) if rank_sum(np.arange(n * 1.0), n + np.arange(n * 1.0)).p * tests < LEVEL)

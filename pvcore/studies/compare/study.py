@@ -5,10 +5,11 @@ import time
 from collections import Counter
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from itertools import product
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from pvcore.diode import expand_bounds, parameter_names
 from pvcore.engine.settings import MODEL_CHOICES, Settings
 from pvcore.errors import InputError, check_name
 from pvcore.studies.compare.entrants import Entrant
+from pvcore.studies.compare.imported import Imported, Row, join
 from pvcore.studies.compare.problems import AnyProblem, CurveProblem, FunctionProblem
 from pvcore.studies.suites import SuiteFunction, function_names
 
@@ -27,11 +29,22 @@ CHECKPOINTS = 200
 COMPARABLE = tuple(model for model in MODEL_CHOICES if model != "auto")
 
 
+AnyEntrant: TypeAlias = Entrant | Imported
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
+    """The ``entrants`` are run here. ``not_compared`` names the other problems of the ``imported`` runs."""
+
     problems: tuple[AnyProblem, ...]
     entrants: tuple[Entrant, ...]
     seeds: range
+    imported: tuple[Imported, ...] = ()
+    not_compared: tuple[str, ...] = ()
+
+    @property
+    def algorithms(self) -> tuple[AnyEntrant, ...]:
+        return (*self.entrants, *self.imported)
 
     @property
     def size(self) -> int:
@@ -57,24 +70,26 @@ class Run:
 
     ``reached_at`` is the evaluations to the problem's target, if it got there. ``convergence`` is the
     best value at the checkpoints of its ``evaluations``, and ``diversity`` that of the population there.
+    An imported run has only its value, and its number in place of a ``seed``.
     """
 
     problem: str
     entrant: str
     seed: int
     value: float
-    evaluations: int
-    reached_at: int | None
-    seconds: float
-    convergence: Array
-    parameters: dict[str, float]
-    diversity: Array
+    evaluations: int | None = None
+    reached_at: int | None = None
+    seconds: float | None = None
+    convergence: Array = field(default_factory=partial(np.empty, 0))
+    parameters: dict[str, float] = field(default_factory=dict)
+    diversity: Array = field(default_factory=partial(np.empty, 0))
 
 
 class _Task(NamedTuple):
     seed: int
     problem: AnyProblem
     entrant: Entrant
+    target: float
 
 
 def settings_for(models: str | Sequence[str], **keywords: Any) -> list[Settings]:
@@ -118,20 +133,25 @@ def function_problems(
     return [FunctionProblem(SuiteFunction(suite, name, dimension), settings) for name in members]
 
 
-def plan(problems: Sequence[AnyProblem], entrants: Sequence[Entrant], runs: int) -> Study:
-    """``runs`` seeds, counted up from that of the problems' settings."""
+def plan(
+    problems: Sequence[AnyProblem], entrants: Sequence[Entrant], runs: int, imported: Sequence[Row] = ()
+) -> Study:
+    """``runs`` seeds, counted up from that of the problems' settings, and the runs that are ``imported``."""
+    if not entrants and not imported:
+        raise InputError("There is no algorithm to compare: choose at least one.")
     if not problems:
         raise InputError("There is nothing to compare on: give a curve or a test function.")
     if not isinstance(runs, Integral) or runs < 1:
         raise InputError(f"The number of runs is {runs!r}: give a whole number of 1 or more.")
-    if (size := len(problems) * len(entrants) * runs) > MOST_RUNS:
+    if (size := len(problems) * len(entrants) * runs + len(imported)) > MOST_RUNS:
         raise InputError(
             f"That makes {size:,} runs and the limit is {MOST_RUNS:,}: choose fewer runs, algorithms or problems."
         )
     settings = problems[0].settings
     for entrant in entrants:
         replace(settings, algorithm=entrant.algorithm, options=entrant.options).check_algorithm()
-    return Study(_distinct(problems), tuple(entrants), range(settings.seed, settings.seed + runs))
+    distinct, seeds = _distinct(problems), range(settings.seed, settings.seed + runs)
+    return Study(distinct, tuple(entrants), seeds, *join(imported, distinct))
 
 
 def _distinct(problems: Sequence[AnyProblem]) -> tuple[AnyProblem, ...]:
@@ -158,20 +178,28 @@ def run_study(
     They are begun seed by seed, so that stopping early leaves every algorithm about as many.
     """
     posed = {problem.label: _fingerprint(problem) for problem in study.problems}
+    who = {entrant.label: _identity(entrant) for entrant in study.entrants}
     missing = []
-    for task in map(_Task._make, product(study.seeds, study.problems, study.entrants)):
-        key = [posed[task.problem.label], task.entrant.label, task.seed]
+    for seed, problem, entrant in product(study.seeds, study.problems, study.entrants):
+        key = [posed[problem.label], who[entrant.label], seed]
         if journal is not None and (kept := _restored(journal.earlier(key))):
             yield kept
         else:
-            missing.append(task)
+            missing.append((seed, problem, entrant))
     if not missing:
         return
-    with closing(run_tasks(_run, missing, jobs=jobs, scheduler=scheduler, stop=stop, ordered=False)) as runs:
+    # A target may take a proof, which is made here, once, and only when the problem's turn has come.
+    tasks = (_Task(seed, problem, entrant, problem.target) for seed, problem, entrant in missing)
+    with closing(run_tasks(_run, tasks, jobs=jobs, scheduler=scheduler, stop=stop, ordered=False)) as runs:
         for run in runs:
             if journal is not None:
-                journal.record([posed[run.problem], run.entrant, run.seed], vars(run))
+                journal.record([posed[run.problem], who[run.entrant], run.seed], vars(run))
             yield run
+
+
+def _identity(entrant: Entrant) -> str:
+    """A class from a user's file has a digest of that file in its module's name: an edit starts its runs anew."""
+    return entrant.label if isinstance(entrant.algorithm, str) else f"{entrant.label} {entrant.algorithm!r}"
 
 
 def _fingerprint(problem: AnyProblem) -> str:
@@ -184,7 +212,7 @@ def _restored(value: Any) -> Run | None:
         kept: dict[str, Any] = {
             name: np.array(it) if isinstance(it, list) else it for name, it in value.items()
         }
-        return Run(**kept)
+        return Run(**kept) if len(kept) == len(fields(Run)) else None
     except (AttributeError, TypeError, ValueError):  # none, or a damaged one
         return None
 
@@ -199,11 +227,11 @@ def best_so_far(spent: Array, values: Array, at: Array) -> Array:
 
 
 def _run(task: _Task) -> Run:
-    seed, problem, entrant = task
+    seed, problem, entrant, target = task
     started = time.thread_time()
     found = problem.solve(entrant, seed)
     seconds = time.thread_time() - started
-    reached_at = next((spent for spent, value in found.convergence if value <= problem.target), None)
+    reached_at = next((spent for spent, value in found.convergence if value <= target), None)
     at = checkpoints(found.evaluations)
     histories = map(np.transpose, (found.convergence, found.diversity))
     convergence, diversity = (best_so_far(spent, values, at) for spent, values in histories)
@@ -214,7 +242,7 @@ def _run(task: _Task) -> Run:
         value=found.value,
         evaluations=found.evaluations,
         # Quick mode searches on some of a long curve's points, whose RMSE may dip below the target.
-        reached_at=(reached_at or found.evaluations) if found.value <= problem.target else None,
+        reached_at=(reached_at or found.evaluations) if found.value <= target else None,
         seconds=seconds,
         convergence=convergence,
         parameters=found.parameters,

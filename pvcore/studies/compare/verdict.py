@@ -1,43 +1,66 @@
-"""One sentence on what a comparison shows."""
+"""What a comparison shows, in a sentence or two."""
 
 import math
 
 import numpy as np
 
-from pvcore.studies.compare.analysis import Analysis
+from pvcore.studies.compare.analysis import FEWEST_PROBLEMS, Analysis
+from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.statistics import LEVEL, runs_needed
-from pvcore.wording import listed
-
-_FEWEST_PROBLEMS = 6  # with fewer, not even a clean sweep passes the signed-rank test
+from pvcore.wording import counted, listed
 
 
-def verdict(analysis: Analysis | None) -> str:
+def verdict(results: Results, analysis: Analysis | None) -> str:
+    """The answer of the deciding test, after a warning if it rests on runs that cannot be true."""
+    impossible = [run for run in results.imported_runs if results.is_below_bound(run)]
+    if not impossible:
+        return _finding(analysis)
+    whose = listed(list(dict.fromkeys(run.entrant for run in impossible)))
+    return (
+        f"Not to be trusted: {whose} reported {counted(len(impossible), 'run')} below the proven lower bound. "
+        f"Taken as given: {_finding(analysis)}"
+    )
+
+
+def _finding(analysis: Analysis | None) -> str:
     if analysis is None:
         return (
             "There is nothing to test: that takes two or more algorithms, each with a run on every problem."
         )
-    if not any(np.ptp(sample) for sample in analysis.samples.values()):
-        return f"Every run ended at the same value, to rounding, so the algorithms tie{_soonest(analysis)}."
-    needed = runs_needed(math.comb(len(analysis.labels), 2))
-    if analysis.rounds < needed and len(analysis.samples) < _FEWEST_PROBLEMS:
+    if any(len(group) == len(analysis.labels) for group in analysis.results.identical):
         return (
-            f"Too few runs to tell: with {analysis.rounds} each, no difference between {len(analysis.labels)} "
-            f"algorithms can be significant, so make at least {needed}."
+            "All gave identical runs, seed for seed, so the algorithms tie: in this set-up they are the same."
         )
+    if not any(np.ptp(np.concatenate(samples)) for samples in analysis.samples.values()):
+        return f"Every run ended at the same value, to rounding, so the algorithms tie{_soonest(analysis)}."
+    if len(analysis.samples) < FEWEST_PROBLEMS and not _any_difference(analysis):
+        needed, fewest = runs_needed(math.comb(len(analysis.labels), 2)), analysis.rounds
+        if analysis.most_runs < needed:
+            return (
+                f"Too few runs to tell: with {_runs(analysis)} each, no difference between {len(analysis.labels)} "
+                f"algorithms can be significant, so make at least {needed}."
+            )
+        if fewest < needed:
+            return (
+                f"Too few runs to tell: with {_runs(analysis)} each, none differ, so make at least {needed}."
+            )
     return _on_one_problem(analysis) if analysis.by_seed else _on_several(analysis)
 
 
+def _any_difference(analysis: Analysis) -> bool:
+    return any(duel.sign != "=" for duels in analysis.rank_sums.values() for duel in duels.values())
+
+
+def _runs(analysis: Analysis) -> str:
+    return f"{analysis.rounds}" + f" to {analysis.most_runs}" * (analysis.most_runs > analysis.rounds)
+
+
 def _on_one_problem(analysis: Analysis) -> str:
-    (duels,) = analysis.rank_sums.values()
-    basis = f"rank-sum test with Holm's correction, {analysis.rounds} runs each"
-    if all(duel.sign == "=" for duel in duels.values()):
+    basis = f"rank-sum test with Holm's correction, {_runs(analysis)} runs each"
+    if not _any_difference(analysis):
         return f"On this problem no algorithm ends significantly lower than another ({basis}){_soonest(analysis)}."
-    beaten_by = {
-        a: [b for b in analysis.labels if a != b and duels[a, b].sign == "+"] for a in analysis.labels
-    }
-    best = max(analysis.labels, key=lambda label: (len(beaten_by[label]), -analysis.mean_ranks[label]))
-    rivals = _rivals(analysis, [best], beaten_by[best])
-    return f"On this problem {best} ends significantly lower than {rivals} ({basis})."
+    best = analysis.leader
+    return f"On this problem {best} ends significantly lower than {_rivals(analysis, [best])} ({basis})."
 
 
 def _on_several(analysis: Analysis) -> str:
@@ -46,32 +69,33 @@ def _on_several(analysis: Analysis) -> str:
     lead = (
         f"{listed(best)} {'share' if len(best) > 1 else 'has'} the best mean rank, {mean_ranks[leader]:.2f}"
     )
-    if len(analysis.blocks) < _FEWEST_PROBLEMS:
+    if analysis.deciding_test is None:
         return (
             f"{lead}, but {problems} are too few to tell which algorithm is better in general: "
-            f"read the tests problem by problem, or use {_FEWEST_PROBLEMS} or more."
+            f"read the tests problem by problem, or use {FEWEST_PROBLEMS} or more."
         )
     if analysis.friedman is None:
-        (winner, loser), duel = max(analysis.signed_ranks.items(), key=lambda item: item[1].wins)
-        finding = f"{winner} is significantly better than {loser}"
-        if duel.sign == "=":
-            finding = f"{winner} and {loser} do not differ significantly"
-        return f"Over {problems} {finding} (signed-rank test, p = {duel.p:.2g})."
+        other = next(label for label in analysis.labels if label != leader)
+        finding = f"{leader} is significantly better than {other}"
+        if analysis.answers[leader, other] == "=":
+            finding = f"{leader} and {other} do not differ significantly"
+        return (
+            f"Over {problems} {finding} (signed-rank test, p = {analysis.signed_ranks[leader, other].p:.2g})."
+        )
     basis = f"Iman-Davenport p = {analysis.friedman.p:.2g}"
     if analysis.friedman.p >= LEVEL:
         return f"{lead}, but over {problems} the algorithms do not differ significantly ({basis})."
-    beaten = [k for k, rank in mean_ranks.items() if rank - mean_ranks[leader] > analysis.critical_difference]
-    if not beaten:
+    if not analysis.rivals(leader, "+"):
         return (
             f"{lead}, and the algorithms differ ({basis}), but {problems} are too few to tell which pairs do."
         )
-    ahead = _rivals(analysis, best, beaten)
+    ahead = _rivals(analysis, best)
     return f"Over {problems} {lead}, significantly ahead of {ahead} ({basis}, Nemenyi's test)."
 
 
-def _rivals(analysis: Analysis, leaders: list[str], beaten: list[str]) -> str:
-    rest = [label for label in analysis.labels if label not in (*leaders, *beaten)]
-    return listed(beaten) + f", and cannot be told from {listed(rest)}" * bool(rest)
+def _rivals(analysis: Analysis, leaders: list[str]) -> str:
+    rest = [label for label in analysis.rivals(leaders[0], "=") if label not in leaders]
+    return listed(analysis.rivals(leaders[0], "+")) + f", and cannot be told from {listed(rest)}" * bool(rest)
 
 
 def _soonest(analysis: Analysis) -> str:
@@ -82,4 +106,5 @@ def _soonest(analysis: Analysis) -> str:
     if not analysis.by_seed or len(set(sure.values())) < 2:
         return ""
     first = min(sure, key=sure.__getitem__)
-    return f"; of those that always succeeded, {first} needed the fewest evaluations, a median of {sure[first]:,.0f}"
+    those = "those run here" if results.study.imported else "those"
+    return f"; of {those} that always succeeded, {first} needed the fewest evaluations, a median of {sure[first]:,.0f}"

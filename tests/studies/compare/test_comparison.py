@@ -1,17 +1,20 @@
 import json
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pvcore
+from pvcore.batch.journal import Journal
 from pvcore.fitting.literature import CASES
 from pvcore.studies.compare.entrants import enter
 from pvcore.studies.compare.estimate import duration
 from pvcore.studies.compare.problems import curve_problem
 from pvcore.studies.compare.results import published
-from pvcore.studies.compare.study import function_problems, settings_for
+from pvcore.studies.compare.study import function_problems, plan, run_study, settings_for
 from tests.devices import module_curve
 
 RTC = pvcore.read_curve(pvcore.sample_path("rtc_france"))
@@ -25,6 +28,7 @@ def without_times(comparison):
     return record
 
 
+@pytest.mark.slow
 def test_one_and_two_workers_give_identical_results():
     problems, algorithms = [RTC, "classic:f10"], ["mlshade", "asde", ("de", {"f": 0.7})]
     one, two = (pvcore.compare(problems, algorithms, runs=4, evaluations=1500, jobs=jobs) for jobs in (1, 2))
@@ -38,16 +42,43 @@ def test_each_run_is_the_fit_with_its_seed():
     assert set(runs.evaluations) == {1000}
     setup = {"mode": "published", "objective": "residual", "bounds": CASES["rtc-france"].bounds}
     fit = pvcore.fit(RTC, "double", algorithm="adewse-1", seed=6, evaluations=1000, **setup)
-    assert runs.value.iloc[-1] == fit.rmse["residual"]
-    assert runs.rs.iloc[-1] == fit.parameters["rs"]
+    assert {name: runs[name].iloc[-1] for name in fit.parameters} == fit.parameters
+    # The same circuit, whose errors a fit sums by another route: the last bit depends on the processor.
+    assert runs.value.iloc[-1] == pytest.approx(fit.rmse["residual"], rel=1e-14, abs=0)
 
 
-def test_evaluations_to_best_is_the_first_generation_within_the_margin():
-    row = pvcore.compare(RTC, "ijade-tso", runs=1).table.iloc[0]
+def test_success_is_the_first_generation_within_the_margin_of_the_proven_bound():
+    result = pvcore.compare(RTC, "mlshade", runs=1, evaluations=7000)
     setup = {"mode": "published", "objective": "residual", "bounds": CASES["rtc-france"].bounds}
-    trace = pvcore.fit(RTC, algorithm="ijade-tso", **setup).convergence
-    assert row.success_rate == 1
-    assert row.evaluations_to_best == next(spent for spent, rmse in trace if rmse <= 9.86021878e-4 * 1.0001)
+    trace = pvcore.fit(RTC, evaluations=7000, **setup).convergence
+    row, (problem,) = result.table.iloc[0], result.to_dict()["problems"]
+    assert 9.86021878e-4 * (1 - 1e-5) < problem["lower_bound"] < 9.86021878e-4
+    assert (row.success_rate, problem["success_from"]) == (1, "lower_bound")
+    assert row.evaluations_to_best == next(
+        at for at, rmse in trace if rmse <= problem["lower_bound"] * 1.0001
+    )
+
+
+@pytest.mark.parametrize(
+    ("objective", "success_from", "proven"),
+    [("residual", "lower_bound", True), ("current", "best_known", True), ("effective", "best_known", False)],
+)
+def test_on_ones_own_curve_the_optimum_is_always_a_success(objective, success_from, proven):
+    curve = module_curve(noise=0.01)
+    problem = curve_problem(curve, *settings_for("single", objective=objective))
+    optimum = pvcore.fit(curve, objective=objective).rmse[objective]
+    assert (problem.success_from, problem.lower_bound is not None) == (success_from, proven)
+    assert (problem.lower_bound or 0) <= optimum < problem.target < optimum * 1.000101
+
+
+def test_a_journal_of_release_1791bbf_resumes(tmp_path):
+    path = Path(shutil.copy(Path(__file__).parents[2] / "fixtures" / "comparison-journal.jsonl", tmp_path))
+    kept = [json.loads(line)["value"]["seconds"] for line in path.read_text().splitlines()[1:]]
+    (settings,) = settings_for("single", evaluations=100)
+    problems = [curve_problem(RTC, settings), *function_problems("classic:f1", 2, settings)]
+    with Journal(path, "compare") as journal:
+        runs = list(run_study(plan(problems, enter(("de", {"f": 0.7})), 2), journal=journal))
+    assert [run.seconds for run in runs[:2]] == kept and [run.seed for run in runs] == [0, 0, 1, 1]
 
 
 def test_a_run_that_falls_short_is_no_success():
@@ -174,13 +205,15 @@ def test_durations_are_rounded_to_a_fitting_unit():
     ]
 
 
+@pytest.mark.slow
 def test_importing_pvcore_loads_no_statistics_tables_or_plots():
     code = "import sys, pvcore; print([m for m in ('pandas', 'scipy.stats', 'plotly') if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
 @pytest.mark.parametrize(
-    ("sample", "model"), [("synthetic_shaded", "shaded"), ("synthetic_s_shaped", "barrier")]
+    ("sample", "model"),
+    [pytest.param("synthetic_shaded", "shaded", marks=pytest.mark.slow), ("synthetic_s_shaped", "barrier")],
 )
 def test_a_model_in_series_is_compared_beside_a_diode_model(sample, model):
     curve = pvcore.read_curve(pvcore.sample_path(sample))

@@ -89,6 +89,13 @@ def test_only_differences_at_rounding_level_are_merged():
     assert merge_ties([1e-30, 0, 1e-9, 1e-6], resolution=1e-8).tolist() == [0, 0, 0, 1e-6]
 
 
+def test_ties_do_not_chain():
+    values = np.random.default_rng(0).permutation(np.arange(100) * 0.4e-8)
+    merged = merge_ties(values, resolution=1e-8)
+    assert max(np.ptp(values[merged == level]) for level in merged) <= 1e-8
+    assert len(set(merged)) == 34
+
+
 def test_one_pair_needs_four_runs_and_ten_pairs_need_six():
     assert (runs_needed(1), runs_needed(10)) == (4, 6)  # 2 / C(8, 4) and 10 * 2 / C(12, 6) are below 0.05
 

@@ -8,10 +8,9 @@ import pytest
 import pvcore
 from pvcore.cli import main
 from pvcore.errors import InputError
-from pvcore.plots import comparison as plots
-from pvcore.plots import sweeps
+from pvcore.studies.compare import plots
 from pvcore.studies.compare.analysis import analyse
-from pvcore.studies.compare.entrants import enter
+from pvcore.studies.compare.entrants import enter, sweep_values
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import function_problems, plan, run_study, settings_for
 from pvcore.studies.suites import SuiteFunction
@@ -28,7 +27,7 @@ def alone(f, seed):
 @pytest.fixture(scope="module")
 def results():
     problems = function_problems("classic:f1", 3, *settings_for("single", evaluations=400, population=10))
-    study = plan(problems, enter("de", sweep={"f": [0.3, 0.5, 0.9]}), 3)
+    study = plan(problems, enter("de", sweep={"f": [0.9, 0.3, 0.5]}), 3)
     return Results(study, run_study(study))
 
 
@@ -66,17 +65,50 @@ def test_the_command_and_the_library_sweep_alike(capsys, monkeypatch, tmp_path):
     assert printed == runs.value.tolist() == [alone(f, 0)[-1].cost for f in (0.3, 0.9)]
 
 
-def test_a_sweep_is_plotted_against_its_values(results):
+def test_a_sweep_is_plotted_against_its_values_by_size(results):
     ends = np.array([[alone(f, seed)[-1].cost for seed in range(3)] for f in (0.3, 0.5, 0.9)])
-    _, mean, median = sweeps.outcome(results, plots.Scale(results.study.problems[0])).data
-    assert mean.x == ("0.3", "0.5", "0.9")
+    _, mean, median = plots.sweep_outcome(results, plots.Scale(results.study.problems[0])).data
+    assert mean.x == (0.3, 0.5, 0.9)
     assert (list(mean.y), list(median.y)) == (pytest.approx(ends.mean(1)), pytest.approx(np.median(ends, 1)))
     ranks = ends.argsort(0).argsort(0).mean(1) + 1
-    assert sweeps.mean_ranks(analyse(results)).data[0].y == pytest.approx(ranks)
+    assert plots.sweep_ranks(analyse(results)).data[0].y == pytest.approx(ranks)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0,1 0,5", [0.1, 0.5]),
+        ("0,1; 0,5;1", [0.1, 0.5, 1]),
+        ("0,1, 0,125, 1", [0.1, 0.125, 1]),
+        ("0.1,0.5, 1,", [0.1, 0.5, 1]),
+        ("50,100,200", [50, 100, 200]),
+        ("0, 1", [0, 1]),
+        ("−0.5 1,5e-2", [-0.5, 0.015]),
+    ],
+)
+def test_typed_values_are_read_as_they_were_meant(text, values):
+    assert list(map(float, sweep_values(text))) == values
+
+
+def test_a_comma_that_may_group_thousands_is_asked_about():
+    with pytest.raises(InputError, match="1,000"):
+        sweep_values("500 1,000")
+
+
+def test_values_that_give_identical_runs_are_named():
+    settings = {"runs": 2, "dimension": 2, "evaluations": 200, "population": 10}
+    result = pvcore.compare("classic:f11", "adewse", sweep={"stagnation_limit": [500, 1, 200]}, **settings)
+    (found,) = (each for each in result.diagnostics if each.code == "identical_runs")
+    assert (
+        found.numbers == {"algorithms": 2}
+        and "500 and 200" in found.message
+        and found.message in result.notes
+    )
+    assert result.plot("sweep").layout.xaxis.type == "log"
 
 
 def test_mean_convergence_diversity_and_time_are_those_of_the_runs(results):
-    problem, runs = results.study.problems[0], [alone(0.3, seed) for seed in range(3)]
+    problem, runs = results.study.problems[0], [alone(0.9, seed) for seed in range(3)]
     convergence = plots.convergence(results, plots.Scale(problem), mean=True).data[0]
     assert convergence.y[-1] == pytest.approx(np.mean([run[-1].cost for run in runs]))
     diversity = plots.diversity(results, problem, mean=True).data[0]

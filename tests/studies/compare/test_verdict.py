@@ -1,7 +1,9 @@
+import re
+
 import numpy as np
 import pytest
 
-from pvcore.plots.ranks import indistinct
+from pvcore.export import comparison_tables as tables
 from pvcore.studies.compare.analysis import analyse
 from pvcore.studies.compare.entrants import enter
 from pvcore.studies.compare.results import Results
@@ -10,11 +12,11 @@ from pvcore.studies.compare.verdict import verdict
 
 
 def results_of(values, finished=None):
-    """Results for DE, JADE and SHADE in turn, from values by problem, algorithm and seed."""
+    """Results for DE, JADE, SHADE, jDE and PSO in turn, from values by problem, algorithm and seed."""
     values = np.array(values, dtype=float)
     problems, algorithms, runs = values.shape
     functions = function_problems("classic", 2, *settings_for("single"))[:problems]
-    study = plan(functions, enter(["de", "jade", "shade"][:algorithms]), runs)
+    study = plan(functions, enter(["de", "jade", "shade", "jde", "pso"][:algorithms]), runs)
     made = [
         Run(
             functions[p].label,
@@ -26,7 +28,7 @@ def results_of(values, finished=None):
             0.1,
             np.full(CHECKPOINTS, value),
             {},
-            np.zeros(CHECKPOINTS),
+            np.full(CHECKPOINTS, a),
         )
         for (seed, p, a), value in np.ndenumerate(values.transpose(2, 0, 1))
     ]
@@ -34,7 +36,8 @@ def results_of(values, finished=None):
 
 
 def said(values):
-    return verdict(analyse(results_of(values)))
+    results = results_of(values)
+    return verdict(results, analyse(results))
 
 
 LOW, HIGH = np.arange(1.0, 11), np.arange(21.0, 31)
@@ -90,7 +93,7 @@ def test_two_algorithms_are_judged_by_the_signed_rank_test():
 def test_a_stopped_comparison_tests_only_the_seeds_that_all_finished():
     results = results_of([[LOW, HIGH, HIGH]], finished=7)
     (sample,) = analyse(results).samples.values()
-    assert sample.tolist() == [[1, 2], [21, 22], [21, 22]]
+    assert np.array(sample).tolist() == [[1, 2], [21, 22], [21, 22]]
     assert results.summary(results.study.problems[0], results.study.entrants[0]).runs == 3
     assert analyse(results_of([[LOW, HIGH, HIGH]], finished=2)) is None
 
@@ -102,4 +105,40 @@ def test_the_summary_uses_the_sample_deviation_even_of_tiny_errors():
 
 
 def test_bars_of_the_diagram_are_the_longest_stretches():
-    assert indistinct([1.0, 1.5, 2.0, 2.8, 5.0], 1.0) == [(1.0, 2.0), (2.0, 2.8)]
+    analysis = analyse(results_of([[LOW, LOW + 3, LOW + 6, HIGH]]))
+    assert analysis.indistinct() == [("DE", "JADE"), ("JADE", "SHADE")]
+
+
+def test_eight_runs_of_five_algorithms_get_one_answer_although_the_signed_rank_test_cannot_reach_it():
+    values = [[HIGH[:8] + k / 10 for k in range(4)] + [LOW[:8]]]
+    analysis = analyse(results_of(values))
+    assert {duel.sign for duel in analysis.signed_ranks.values()} == {"="}
+    assert "PSO ends significantly lower than DE, JADE, SHADE and jDE (rank-sum" in said(values)
+    answers, *others = tables.tests(analysis, analysis.leader)
+    assert [row["PSO is"] for row in answers.rows] == ["", *["better"] * 4]
+    assert "told apart" not in str(others) and "0.078" in others[-1]  # 10 pairs times 2 / 2**8
+    assert analysis.indistinct() == [("DE", "jDE")]
+
+
+@pytest.mark.parametrize(
+    ("problems", "algorithms", "test"),
+    [(1, 4, "rank_sum"), (3, 3, None), (8, 2, "signed_rank"), (8, 4, "nemenyi")],
+)
+def test_the_headline_and_the_table_name_the_same_losers(problems, algorithms, test):
+    rng, losers = np.random.default_rng(0), 0
+    for spread in (0, 0.5, 3):
+        values = (
+            20 + rng.normal(size=(problems, algorithms, 9)) + spread * rng.permutation(algorithms)[:, None]
+        )
+        analysis = analyse(results_of(values))
+        rows = tables.answers_table(analysis, analysis.leader).rows
+        beaten = {row["Algorithm"] for row in rows if row.get(f"{analysis.leader} is") == "better"}
+        named = re.search(
+            r"significantly (?:lower than|better than|ahead of) (.*?)(?:, and cannot| \()", said(values)
+        )
+        assert beaten == (
+            set(re.split(", | and ", named[1])) if named and "no algorithm" not in said(values) else set()
+        )
+        assert analysis.deciding_test == test
+        losers += len(beaten)
+    assert bool(losers) == bool(test)
