@@ -34,7 +34,7 @@ from pvcore.export.markup import Table
 from pvcore.export.summary import title_of
 from pvcore.fitting.result import Failure
 from pvcore.studies.compare.comparison import Comparison
-from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter, sweep_values
+from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter
 from pvcore.studies.compare.estimate import duration, estimate_seconds
 from pvcore.studies.compare.imported import read_runs
 from pvcore.studies.compare.problems import AnyProblem, curve_problem
@@ -185,10 +185,9 @@ def _sweep(text: str) -> dict[str, list[str]]:
     option, equals, values = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"write OPTION=VALUE,VALUE,..., such as c=0.1,0.3,1, not {text!r}")
-    try:
-        return {option.strip(): sweep_values(values)}
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+    if len(values.split()) > 1 and re.search(r"(?<![\d.])0,\d", values) and "." not in values:
+        values = re.sub(r"(?<=\d),(?=\d)", ".", values)  # decimal commas, as in "0,1 0,5"
+    return {option.strip(): re.sub("[,;]", " ", values).split()}
 
 
 def _reference(name: str | None, study: Study) -> str | None:

@@ -3,18 +3,16 @@
 from playwright.sync_api import expect
 
 import pvcore
-from tests.browser.actions import settle
+from tests.browser.actions import fill, settle
 
 RTC = pvcore.read_curve(pvcore.sample_path("rtc_france"))
 
 
 def set_number(page, label, value, shown):
     """Type ``value``, and wait until the page's offer shows that it has arrived."""
-    field = page.get_by_label(label, exact=True)
-    field.fill(str(value))
-    field.press("Enter")
-    expect(page.get_by_test_id("stAlert").filter(has_text=shown).first).to_be_visible()
     settle(page)
+    fill(page, label, str(value))
+    expect(page.get_by_test_id("stAlert").filter(has_text=shown).first).to_be_visible()
 
 
 def set_budget(page, evaluations):

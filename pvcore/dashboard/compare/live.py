@@ -1,24 +1,31 @@
 """The page before a comparison, and while its runs come in."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import streamlit as st
 
+from pvcore.dashboard.compare.example import show_example
 from pvcore.dashboard.compare.session import Started
 from pvcore.dashboard.compare.tables import show_table
 from pvcore.dashboard.text import literal
+from pvcore.dashboard.visit import select
 from pvcore.de import optimizer_class
+from pvcore.diagnostics import Diagnostic
 from pvcore.drawing.comparison import style
 from pvcore.export.comparison_tables import summary_table
 from pvcore.plots import echarts
+from pvcore.studies.compare.diagnostics import diagnose
 from pvcore.studies.compare.entrants import Entrant
 from pvcore.studies.compare.plots import Scale
+from pvcore.studies.compare.problems import AnyProblem
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import Study
 
 _DASHES = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 
 
-def show_entrants(study: Study) -> None:
+def _show_entrants(study: Study) -> None:
     unswept = [Entrant(entrant.algorithm) if entrant.swept else entrant for entrant in study.entrants]
     kinds = {entrant.label: optimizer_class(entrant.algorithm) for entrant in unswept}
     rows = [
@@ -30,23 +37,41 @@ def show_entrants(study: Study) -> None:
         for label, kind in kinds.items()
     ]
     st.table(rows, border="horizontal", hide_index=True)
-    for note in study.notes:
-        st.caption(literal(note))
+
+
+def show_offer(study: Study, sweeping: bool, is_own: bool) -> None:
+    """An example stands in for the result, but never beside the visitor's own data, for which it could pass."""
+    if not is_own:
+        show_example(sweeping)
+    if study.entrants:
+        _show_entrants(study)
+    for diagnostic in diagnose(Results(study, [])):
+        show_diagnostic(diagnostic)
+
+
+def show_diagnostic(diagnostic: Diagnostic) -> None:
+    if diagnostic.severity == "note":
+        st.caption(literal(diagnostic.message))
+    else:
+        st.error(literal(diagnostic.message), icon=":material/error:")
 
 
 def show_progress(started: Started) -> None:
     started.show_progress()
     study = started.plan.work
     results = Results(study, started.job.items)
-    labels = [problem.label for problem in study.problems]
-    shown = (
-        st.selectbox("Problem", labels, key="compare.watched", width=420) if len(labels) > 1 else labels[0]
-    )
-    problem = study.problems[labels.index(shown)]
+    problem = choose_problem(study.problems)
     show_table(summary_table(results, problem))
     st.echarts_chart(
         _medians(results, Scale(problem)), key="compare-live", height=340, alt="Median convergence"
     )
+
+
+def choose_problem(problems: Sequence[AnyProblem]) -> AnyProblem:
+    offered = {problem.label: problem for problem in problems}
+    if len(offered) == 1:
+        return problems[0]
+    return offered[select("Problem", {label: label for label in offered}, "compare.problem", width=420)]
 
 
 def _medians(results: Results, scale: Scale) -> echarts.Spec:

@@ -8,8 +8,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.curves import Curve, read_curves
-from pvcore.dashboard.compare.files import upload_curves
-from pvcore.dashboard.frame import kept
+from pvcore.dashboard.compare.files import MOST_CHOSEN, choose_files, curves_of
+from pvcore.dashboard.visit import desk, kept
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.export.summary import title_of
@@ -19,17 +19,23 @@ from pvcore.studies.compare.problems import AnyProblem, curve_problem
 from pvcore.studies.compare.study import COMPARABLE, function_problems
 from pvcore.studies.suites import CEC_DIMENSIONS, SUITES, SuiteFunction, function_names
 
-MOST_CURVES = 50
 _SUITE_TITLES = {"classic": "Classic", "classic-shifted": "Classic, shifted"}
 
 
 @dataclass(frozen=True)
 class Curves:
+    """``chosen`` has the keys of the samples and files that the ``curves`` come from."""
+
+    chosen: tuple[str, ...]
     curves: tuple[Curve, ...]
     models: tuple[str, ...]
     paper_setup: bool
 
     def pose(self, each_model: list[Settings]) -> list[AnyProblem]:
+        if len(self.curves) > MOST_CHOSEN:
+            raise InputError(
+                f"That is {len(self.curves):,} curves, and the page takes {MOST_CHOSEN}: choose some in the sidebar."
+            )
         problems: list[AnyProblem] = []
         for curve, settings in product(self.curves, each_model):
             try:
@@ -63,17 +69,14 @@ def choose_problems(place: DeltaGenerator) -> Curves | Functions:
 
 
 def _choose_curves(place: DeltaGenerator) -> Curves:
-    choice = st.container()
-    with st.expander("Upload your own curves"):
-        own = upload_curves("compare", "Files with one curve or many", place)
-    offered = _samples() | own
-    # New curves become the choice. Files that give none must not leave a sample to pass for them.
-    wanted = list(own)[:MOST_CURVES] if st.session_state.get("compare.loaded") else [next(iter(offered))]
-    if st.session_state.setdefault("compare.wanted", wanted) != wanted:
-        st.session_state.update({"compare.wanted": wanted, "compare.curves": wanted})
-    names = choice.multiselect(
-        "Curves", list(offered), max_selections=MOST_CURVES, **kept("compare.curves", wanted)
-    )
+    samples = _samples()
+    chosen = choose_files("compare.curves", "Samples and your files", {title: title for title in samples})
+    own = curves_of(chosen, "compare", place)
+    if len(own) > sum(key not in samples for key in chosen):  # some file holds several
+        values, key = desk().values, "compare.some"
+        values[key] = [title for title in values.get(key, []) if title in own]
+        some = st.multiselect("Curves of your files", list(own), placeholder=f"All {len(own):,}", **kept(key))
+        own = {title: own[title] for title in some or own}
     models = st.pills(
         "Models",
         COMPARABLE,
@@ -81,14 +84,14 @@ def _choose_curves(place: DeltaGenerator) -> Curves:
         format_func=str.capitalize,
         **kept("compare.models", ["single"]),
     )
-    curves = tuple(offered[name] for name in names)
+    curves = (*(samples[key] for key in chosen if key in samples), *own.values())
     paper_setup = not any(map(recognise, curves)) or st.toggle(
         "The papers' set-up",
         help="A curve of the literature gets the papers' bounds and their residual objective, "
         "which makes their figures comparable.",
         **kept("compare.paper_setup", True),
     )
-    return Curves(curves, tuple(model for model in COMPARABLE if model in models), paper_setup)
+    return Curves(tuple(chosen), curves, tuple(model for model in COMPARABLE if model in models), paper_setup)
 
 
 @cache

@@ -5,25 +5,25 @@ from typing import Any
 
 import streamlit as st
 
-from pvcore.dashboard.compare.live import show_entrants, show_progress
+from pvcore.dashboard.compare.live import choose_problem, show_diagnostic, show_offer, show_progress
+from pvcore.dashboard.compare.problems import Curves
 from pvcore.dashboard.compare.session import Task, offer_and_run
 from pvcore.dashboard.compare.setup import choose_request, plan_of
 from pvcore.dashboard.compare.tables import show_table
 from pvcore.dashboard.downloads import download_menu
-from pvcore.dashboard.frame import chart, kept, panels
-from pvcore.dashboard.jobs import follow
+from pvcore.dashboard.frame import chart, panels
 from pvcore.dashboard.text import literal
+from pvcore.dashboard.visit import desk, follow, kept, select
 from pvcore.diode import unit_of
 from pvcore.drawing.curves import pretty
 from pvcore.export import comparison_tables as tables
 from pvcore.export.files import render
 from pvcore.export.markup import Table
 from pvcore.studies.compare import plots
-from pvcore.studies.compare.analysis import Analysis, analyse
+from pvcore.studies.compare.analysis import Analysis
 from pvcore.studies.compare.comparison import Comparison
 from pvcore.studies.compare.problems import AnyProblem, CurveProblem
 from pvcore.studies.compare.results import Results
-from pvcore.studies.compare.verdict import verdict
 
 _DOWNLOADS = {
     "CSV": (".csv", "A row for every run"),
@@ -31,60 +31,60 @@ _DOWNLOADS = {
     "LaTeX": (".tex", "The tables, for the booktabs package"),
     "Markdown": (".md", "The tables"),
 }
+_VIEWS = ("Results", "Ranks and tests")
 _SCALES = ("Above the best known", "RMSE")
 _AVERAGES = ("Median", "Mean")
 
 
 def compare(task: Task) -> None:
     """The page for a comparison or a sweep: before, during or after its runs."""
-    plan, started = offer_and_run(task, choose_request(task.name == "sweep"), plan_of)
+    request = choose_request(task.name == "sweep")
+    plan, started = offer_and_run(task, request, plan_of)
     if started is None:
         if plan:
-            show_entrants(plan.work)
+            own = isinstance(request.problems, Curves) and any(map(desk().files.get, request.problems.chosen))
+            show_offer(plan.work, task.name == "sweep", own or bool(request.imported))
     elif started.job.running:
         follow(started.job, partial(show_progress, started), 1.0)
     else:
         if not started.memo:
-            results = Results(started.plan.work, started.job.items)
-            started.memo = {"results": results, "analysis": analyse(results)}
-        _show_comparison(**started.memo)
+            started.memo = {"comparison": Comparison(Results(started.plan.work, started.job.items))}
+        _show_comparison(started.memo["comparison"], task.name)
 
 
-def _show_comparison(results: Results, analysis: Analysis | None) -> None:
+def _show_comparison(comparison: Comparison, task: str) -> None:
+    results, analysis = comparison._results, comparison._analysis
     if not results.complete:
         st.info(tables.unfinished_sentence(results), icon=":material/stop_circle:")
-    if not results.runs:
+    if not results.cells():
         return
     with st.container(border=True, key="verdict", gap="xsmall"):
-        st.markdown(f"**{literal(verdict(results, analysis))}**")
+        st.markdown(f"**{literal(comparison.verdict)}**")
         st.caption(literal(tables.setup_sentence(results.study)))
+        for diagnostic in comparison.diagnostics:
+            if diagnostic.code != "setup":  # those stand with their problem
+                show_diagnostic(diagnostic)
     controls = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
-    views = ["Results", "Ranks and tests"] if analysis else ["Results"]
-    view = controls.segmented_control(
-        "View", views, required=True, label_visibility="collapsed", **kept("compare.view", "Results")
+    view = analysis and controls.segmented_control(
+        "View", _VIEWS, required=True, label_visibility="collapsed", **kept("compare.view", _VIEWS[0])
     )
-    reference = None
-    if analysis and view != "Results":
-        reference = _show_tests(analysis)
+    if analysis and view != _VIEWS[0]:
+        comparison = Comparison(results, _show_tests(analysis))
     else:
-        _show_problem(results, analysis, _choose_problem(results))
+        _show_problem(
+            results, analysis, choose_problem(list(filter(results.entrants_on, results.study.problems)))
+        )
+    stem = "sweep" if task == "sweep" else "comparison"
     files = {
-        label: (f"comparison{extension}", purpose, partial(render, Comparison(results, reference), extension))
+        label: (stem + extension, purpose, partial(render, comparison, extension))
         for label, (extension, purpose) in _DOWNLOADS.items()
     }
     with controls:
         download_menu(files, "compare")
 
 
-def _choose_problem(results: Results) -> AnyProblem:
-    begun = {problem.label: problem for problem in results.study.problems if results.entrants_on(problem)}
-    if len(begun) == 1:
-        return next(iter(begun.values()))
-    return begun[st.selectbox("Problem", list(begun), width=420, **kept("compare.problem"))]
-
-
 def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProblem) -> None:
-    swept = panels("sweep") if results.study.entrants[0].swept else []
+    swept = panels("sweep") if plots.swept(results.study) else []
     show_table(tables.summary_table(results, problem))
     st.caption(literal(tables.success_sentence(results, problem)))
     row = st.container(horizontal=True, vertical_alignment="center")
@@ -102,13 +102,14 @@ def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProbl
     if swept and analysis:
         with swept[1]:
             chart(plots.sweep_ranks(analysis), "sweep-ranks")
-    figures = {
-        "convergence": plots.convergence(results, scale, mean),
-        "boxes": plots.boxes(results, scale),
-        "diversity": plots.diversity(results, problem, mean),
-        "cpu-time": plots.cpu_times(results, problem),
-    }
-    for (key, figure), place in zip(figures.items(), [*panels("runs"), *panels("effort")], strict=True):
+    figures = {"boxes": plots.boxes(results, scale)}
+    if results.runs:  # imported runs have only their ends
+        figures = {"convergence": plots.convergence(results, scale, mean)} | figures
+        figures |= {
+            "diversity": plots.diversity(results, problem, mean),
+            "cpu-time": plots.cpu_times(results, problem),
+        }
+    for (key, figure), place in zip(figures.items(), [*panels("runs"), *panels("effort")], strict=False):
         with place:
             chart(figure, key)
     if (papers := tables.papers_table(results, problem)).rows:
@@ -128,11 +129,12 @@ def _show_tests(analysis: Analysis) -> str:
     """Returns the algorithm that the visitor set against the others."""
     left, right = panels("ranks")
     with left:
-        chart(plots.mean_ranks(analysis), "critical-difference")
+        chart(plots.mean_ranks(analysis), "mean-ranks")
     with right:
         chart(plots.radar(analysis), "radar")
-    labels = list(dict.fromkeys([analysis.leader, *analysis.by_rank]))
-    reference = st.selectbox("Set against the others", labels, width=300)
+    labels = {label: label for label in [analysis.leader, *analysis.by_rank]}
+    # By the leader, so that a new result opens with the algorithm that its verdict names.
+    reference = select("Set against the others", labels, f"compare.reference.{analysis.leader}", width=300)
     for part in tables.tests(analysis, reference):
         show_table(part) if isinstance(part, Table) else st.caption(literal(part))
     st.caption(

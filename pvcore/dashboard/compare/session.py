@@ -11,10 +11,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.batch.journal import Journal
 from pvcore.dashboard.frame import heading
-from pvcore.dashboard.jobs import Job
 from pvcore.dashboard.text import literal, show_error
+from pvcore.dashboard.visit import desk
 from pvcore.errors import InputError
 from pvcore.studies.compare.estimate import duration
+from pvcore.studies.compare.study import MOST_RUNS
 from pvcore.wording import counted
 
 # Never 1, which would run in the server's own process, where a run cannot be stopped halfway.
@@ -49,20 +50,38 @@ class Plan:
     make: Callable[..., Iterable[Any]]
 
 
+class Finished(Journal):
+    """A journal in memory, which begins with the latest runs of an ``earlier`` one and shares their arrays."""
+
+    def __init__(self, earlier: "Finished | None" = None) -> None:
+        latest = list(earlier._values.copy().items())[-MOST_RUNS:] if earlier is not None else []
+        self._values: dict[str, Any] = dict(latest)
+        super().__init__()
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def earlier(self, run: Any) -> Any:
+        return self._values.get(repr(run))
+
+    def record(self, run: Any, value: Any) -> None:
+        self._values[repr(run)] = value
+
+
 class Started:
     """A plan that is running or has ended. ``memo`` is for what is worked out once, after the end."""
 
-    def __init__(self, request: object, plan: Plan, journal: Journal) -> None:
+    def __init__(self, request: object, plan: Plan, journal: Finished) -> None:
         self.request, self.plan, self.journal = request, plan, journal
         self.memo: dict[str, Any] = {}
-        self.job = Job(self._runs)
+        self.job = desk().start(self._runs)
 
     def _runs(self, stop: threading.Event) -> Iterable[Any]:
         return self.plan.make(journal=self.journal, jobs=WORKERS, stop=stop)
 
     def show_progress(self) -> None:
         done, runs = len(self.job.items), self.plan.runs
-        st.progress(done / runs, f"{done:,} of {runs:,} runs" if done else "Starting the workers")
+        st.progress(done / max(runs, 1), f"{done:,} of {runs:,} runs" if done else "Starting the workers")
 
 
 def choose_task() -> Task:
@@ -86,7 +105,7 @@ def offer_and_run(
     task: Task, request: object, plan_of: Callable[[Any], Plan]
 ) -> tuple[Plan | None, Started | None]:
     """Offer the plan of a ``request``, with buttons to start and stop it. Returns it, and the latest start."""
-    started: Started | None = st.session_state.get(f"{task.name}.started")
+    started: Started | None = desk().results.get(f"{task.name}.started")
     if started and started.job.stop.is_set():
         started.job.wait(5)
     running = bool(started and started.job.running)
@@ -98,17 +117,21 @@ def offer_and_run(
     if error and not running:
         show_error(error)
     elif plan and not running and not current:
-        time = f"{counted(plan.runs, 'run')} take about {duration(_wall_seconds(plan))}"
-        st.info(f"{literal(plan.description)}  \n{time}. Press **{verb}**.", icon=":material/leaderboard:")
+        time = f"{counted(plan.runs, 'run')} take about {duration(_wall_seconds(plan))}. " * bool(plan.runs)
+        st.info(f"{literal(plan.description)} {time}Press **{verb}**.", icon=":material/leaderboard:")
     ready = plan is not None and not running and _is_free() and _agreed(plan)
     if task.buttons.button(verb, type="primary", icon=":material/play_arrow:", disabled=not ready) and plan:
-        journal = started.journal if started and unfinished else Journal()
-        st.session_state[f"{task.name}.started"] = Started(request, plan, journal)
+        # A run's key holds all that decides it, so more runs or algorithms repeat none that are finished.
+        desk().results[f"{task.name}.started"] = Started(
+            request, plan, Finished(started.journal if started else None)
+        )
         st.rerun()
     stop = started.job.stop.set if started else None
     task.buttons.button("Stop", icon=":material/stop:", disabled=not running, on_click=stop)
     if started and not current:  # long work is too dear to drop for a touched setting
-        words = "**Out of date.** The set-up has changed since the runs below began."
+        words = (
+            "**Out of date.** The set-up has changed since the runs below began. Those that fit it are kept."
+        )
         st.warning(words, icon=":material/refresh:")
     if started and started.job.error:
         show_error(started.job.error)
@@ -121,19 +144,19 @@ def _planned(
     """The plan, or why there is none. It is made once for a request, since that takes some timings."""
     if started and started.request == request:
         return started.plan, ""
-    key = f"{task.name}.planned"
-    if key not in st.session_state or st.session_state[key][0] != request:
+    key, results = f"{task.name}.planned", desk().results
+    if key not in results or results[key][0] != request:
         try:
-            st.session_state[key] = request, plan_of(request), ""
+            results[key] = request, plan_of(request), ""
         except InputError as error:
-            st.session_state[key] = request, None, str(error)
-    return st.session_state[key][1:]
+            results[key] = request, None, str(error)
+    return results[key][1:]
 
 
 def _is_free() -> bool:
-    """A visitor has one set of workers."""
+    """A tab has one set of workers."""
     for name in _TASKS:
-        if (other := st.session_state.get(f"{name}.started")) and other.job.running:
+        if (other := desk().results.get(f"{name}.started")) and other.job.running:
             st.caption(
                 f"The runs under **{name.capitalize()}** are still going: wait for them, or stop them."
             )
@@ -142,12 +165,12 @@ def _is_free() -> bool:
 
 
 def _wall_seconds(plan: Plan) -> float:
-    return _START_SECONDS + plan.seconds / min(WORKERS, cpu_count(), plan.runs)
+    return _START_SECONDS + plan.seconds / min(WORKERS, cpu_count(), max(plan.runs, 1))
 
 
 def _agreed(plan: Plan) -> bool:
     seconds = _wall_seconds(plan)
     return seconds < _LONG_SECONDS or st.checkbox(
-        f"I will keep this tab open for about {duration(seconds)}",
-        help="Closing the tab ends the work and drops its runs. The pvcore command needs no tab.",
+        f"I want to start about {duration(seconds)} of work",
+        help="It goes on when this tab is closed, but a restart of the server loses it.",
     )

@@ -8,15 +8,18 @@ import streamlit as st
 
 from pvcore.dashboard.algorithms import edit_options
 from pvcore.dashboard.bounds import edit_bounds
+from pvcore.dashboard.compare.files import choose_imported, runs_in
 from pvcore.dashboard.compare.problems import Curves, Functions, choose_problems
 from pvcore.dashboard.compare.session import Plan
-from pvcore.dashboard.frame import kept
+from pvcore.dashboard.numbers import number_box, read_numbers
 from pvcore.dashboard.text import literal
+from pvcore.dashboard.visit import desk, kept, select
+from pvcore.dashboard.workspace.files import Loaded
 from pvcore.de import ALGORITHMS, PRESETS, Option, options_of
 from pvcore.engine.settings import MODES, OBJECTIVES, PUBLISHED_EVALUATIONS
 from pvcore.errors import InputError
 from pvcore.export.comparison_tables import setup_sentence
-from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter, sweep_values
+from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter
 from pvcore.studies.compare.estimate import estimate_seconds
 from pvcore.studies.compare.study import plan, run_study, settings_for
 
@@ -45,7 +48,8 @@ class Request:
     entries: list[tuple[str, dict[str, Any]]]
     runs: int
     keywords: dict[str, Any]
-    sweep: dict[str, str] | None
+    sweep: tuple[Option, str] | None
+    imported: list[Loaded]
 
 
 def choose_request(sweeping: bool) -> Request:
@@ -58,43 +62,55 @@ def choose_request(sweeping: bool) -> Request:
 
 
 def plan_of(request: Request) -> Plan:
-    sweep = {name: sweep_values(text) for name, text in (request.sweep or {}).items()}
-    entrants = enter(request.entries, sweep=sweep or None)
+    entrants = enter(request.entries, sweep=_swept(*request.sweep) if request.sweep else None)
     if request.sweep and len(entrants) > MOST_VALUES:
         raise InputError(f"That is {len(entrants):,} values, and the page takes {MOST_VALUES}: list fewer.")
     problems = request.problems.pose(settings_for(request.problems.models, **request.keywords))
-    study = plan(problems, entrants, request.runs)
+    study = plan(
+        problems, entrants, request.runs, [row for file in request.imported for row in runs_in(file)]
+    )
     return Plan(study, study.size, estimate_seconds(study), setup_sentence(study), partial(run_study, study))
+
+
+def _swept(option: Option, text: str) -> dict[str, list[Any]]:
+    if isinstance(option.default, bool | str):
+        return {option.name: text.replace(",", " ").split()}
+    return {option.name: read_numbers(text, isinstance(option.default, int), (option.low, option.high))}
 
 
 def _choose_setup(problems: Curves | Functions, sweeping: bool) -> Request:
     names, sweep = _choose_sweep() if sweeping else (_choose_algorithms(), None)
-    runs = st.number_input("Runs of each", 1, MOST_RUNS_EACH, **kept("compare.runs", READY_RUNS))
+    runs = number_box("Runs of each", "compare.runs", READY_RUNS, whole=True, low=1, high=MOST_RUNS_EACH)
     budget_place = st.container()
     with st.expander("Mode, bounds, seed and more"):
         keywords = _curve_keywords(problems) if isinstance(problems, Curves) else {}
-        keywords["population"] = st.number_input(
+        keywords["population"] = number_box(
             "Population",
-            1,
-            MOST_POPULATION,
-            None,
+            "compare.population",
+            whole=True,
+            low=1,
+            high=MOST_POPULATION,
             placeholder="each paper's own",
-            **kept("compare.population"),
         )
-        keywords["seed"] = st.number_input("First seed", 0, **kept("compare.seed", 0))
+        keywords["seed"] = number_box("First seed", "compare.seed", 0, whole=True, low=0)
     usual = f"{PUBLISHED_EVALUATIONS if isinstance(problems, Curves) else 10_000 * problems.dimension:,}"
-    keywords["evaluations"] = budget_place.number_input(
-        "Evaluations a run",
-        1,
-        MOST_EVALUATIONS,
-        None,
-        step=5000,
-        placeholder="automatic" if keywords.get("mode") == "quick" else usual,
-        **kept("compare.evaluations"),
-    )
-    with st.expander("Change its other options" if sweep else "Change an algorithm's options"):
-        entries = [(names[0], edit_options(names[0], "sweep", but=sweep))] if sweep else _tuned(names)
-    return Request(problems, entries, runs, keywords, sweep)
+    with budget_place:
+        keywords["evaluations"] = number_box(
+            "Evaluations a run",
+            "compare.evaluations",
+            whole=True,
+            low=1,
+            high=MOST_EVALUATIONS,
+            placeholder="automatic" if keywords.get("mode") == "quick" else usual,
+        )
+    if sweep:
+        with st.expander("Change its other options"):
+            entries = [(names[0], edit_options(names[0], "sweep", but=[sweep[0].name]))]
+        return Request(problems, entries, runs, keywords, sweep, [])
+    with st.expander("Change an algorithm's options"):
+        entries = _tuned(names)
+    with st.expander("Add runs made elsewhere"):
+        return Request(problems, entries, runs, keywords, None, choose_imported())
 
 
 def _choose_algorithms() -> list[str]:
@@ -107,7 +123,7 @@ def _choose_algorithms() -> list[str]:
     )
 
 
-def _choose_sweep() -> tuple[list[str], dict[str, str]]:
+def _choose_sweep() -> tuple[list[str], tuple[Option, str]]:
     left, right = st.columns(2, gap="xsmall", wrap=False)
     offered = [name for name in (*ALGORITHMS, *PRESETS) if options_of(name)]
     algorithm = left.selectbox("Algorithm", offered, format_func=_label, **kept("sweep.algorithm"))
@@ -122,7 +138,7 @@ def _choose_sweep() -> tuple[list[str], dict[str, str]]:
         ),
     )
     st.caption(literal(f"{options[name].help} By default {str(options[name].default).lower()}."))
-    return [algorithm], {name: text}
+    return [algorithm], (options[name], text)
 
 
 def some_values(option: Option) -> str:
@@ -147,18 +163,22 @@ def _curve_keywords(problems: Curves) -> dict[str, Any]:
         **look,
         **kept("compare.objective", "auto"),
     )
-    bounds = edit_bounds("compare.bounds", (problems.models or ["single"])[-1], None)
+    # Bounds have units, so they stay with the curves that they were typed for.
+    bounds = edit_bounds(
+        f"compare.bounds.{'+'.join(sorted(problems.chosen))}", (problems.models or ["single"])[-1], None
+    )
     return {"mode": mode, "objective": None if objective == "auto" else objective, "bounds": bounds}
 
 
 def _tuned(names: list[str]) -> list[tuple[str, dict[str, Any]]]:
     """Each algorithm with its changed options, after its original if the visitor wants both."""
-    changed = st.session_state.setdefault("compare.changed", {})
-    if name := st.selectbox("Algorithm", names, format_func=_label, **kept("compare.tuning")):
-        changed[name] = edit_options(name, "compare")
+    values = desk().values
+    if names:
+        name = select("Algorithm", {name: _label(name) for name in names}, "compare.tuning")
+        values[f"compare.changed.{name}"] = edit_options(name, "compare")
     both = st.toggle("Run the original beside a changed one", **kept("compare.both", True))
     entries: list[tuple[str, dict[str, Any]]] = []
     for name in names:
-        options = changed.get(name, {})
+        options = values.get(f"compare.changed.{name}", {})
         entries += [(name, {}), (name, options)] if options and both else [(name, options)]
     return entries

@@ -1,6 +1,5 @@
 """The algorithms of a comparison, each with its options."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -71,23 +70,6 @@ def enter(
     if twice := next((label for label in labels if labels.count(label) > 1), None):
         raise InputError(f"{twice} is entered twice: leave one out, or give it other options.")
     return tuple(entrants)
-
-
-def sweep_values(text: str) -> list[str]:
-    """The values of a typed list. Where spaces or semicolons part them, a comma within one is its decimal mark."""
-    items = [item.strip(",") for item in re.split(r"[\s;]+", text.replace("−", "-")) if item.strip(",")]
-    if len(items) == 1:
-        return [value for value in items[0].split(",") if value]
-    values: list[str] = []
-    for item in items:
-        if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", item):
-            raise InputError(
-                f"The value {item} can be read in several ways: write thousands without a comma, a decimal with "
-                "a point, and a space after each value."
-            )
-        is_decimal = re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?", item)
-        values += [item.replace(",", ".")] if is_decimal else item.split(",")
-    return values
 
 
 def _checked(sweep: Mapping[str, Iterable[Any]]) -> tuple[str, list[Any]]:

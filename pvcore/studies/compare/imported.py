@@ -92,7 +92,7 @@ def read_runs(source: Any, filename: str = "") -> list[Row]:
     places = _places(lines[0][1]) if lines else {}
     if _COLUMNS.keys() <= places.keys():
         lines = lines[1:]
-    elif lines and len(lines[0][1]) == len(_COLUMNS) and math.isfinite(_number(lines[0][1][-1])):
+    elif lines and len(lines[0][1]) == len(_COLUMNS) and _is_run(*lines[0][1]):
         places = {column: place for place, column in enumerate(_COLUMNS)}
     else:
         missing = next(column for column in _COLUMNS if column not in places)
@@ -122,6 +122,10 @@ def _split(text: str) -> list[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = ((reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader)
     return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _is_run(problem: str, algorithm: str, run: str, value: str) -> bool:
+    return math.isnan(_number(algorithm)) and math.isfinite(_number(run) + _number(value))
 
 
 def _places(header: list[str]) -> dict[str, int]:
