@@ -8,19 +8,24 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from pvcore.batch.inputs import Input, expand, path_of
+from pvcore.batch.inputs import File, Input, expand, path_of
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.measurements import add_coefficients, curves_in
 from pvcore.cli.options import add_force, input_file
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.errors import InputError
 from pvcore.export import module_tables
-from pvcore.export.module_files import RENDERERS, save_module
+from pvcore.export.atomic_write import check_replaceable
+from pvcore.export.files import save
+from pvcore.export.module_files import WRITERS
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.laws import MODEL_TITLES, POINTS, STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.measured.fitting import fit_module
+from pvcore.module.measured.matrix import Matrix
+from pvcore.module.measured.tables import matrices_in_file
 from pvcore.module.result import Module
+from pvcore.module.revising import revised
 from pvcore.module.saved import holds_module, load_module, to_document
 
 _OF_A_DATASHEET = (*POINTS, "low_light")
@@ -39,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="*", type=input_file, metavar="FILE", help=f"{kinds}; none for a datasheet")
     add("--model", choices=MODEL_TITLES, help="(default: pvsyst)")
     add("--technology", choices=TECHNOLOGIES, help="the kind of cell (default: judged from Voc)")
-    add("--name", help="what the module is called; it picks one from a table of several")
+    add("--name", help="what the module is called; it picks one of several by its id or sheet")
     for name, unit in (("irradiance", "W/M2"), ("temperature", "C")):
         purpose = "also predict the figures at these"
         add(
@@ -51,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             help=purpose,
         )
     add("--json", action="store_true", help="print the module as JSON")
-    add("--output", type=Path, metavar="FILE", help=f"write the module as {', '.join(RENDERERS)}")
+    add("--output", type=Path, metavar="FILE", help=f"write the module as {', '.join(WRITERS)}")
     add_force(parser)
 
     group = parser.add_argument_group("datasheet, at STC (with measurements, a coefficient given is fixed)")
@@ -71,7 +76,8 @@ def run(args: argparse.Namespace) -> int:
     module = _module(files, given, corrections_from(args), failures)
     predictions = _predictions(module, args.at_irradiance, args.at_temperature)
     if args.output:
-        save_module(module, args.output, filter(None, map(path_of, files)), force=args.force)
+        check_replaceable(args.output, filter(None, map(path_of, files)), force=args.force)
+        save(module, args.output, force=args.force)
     if args.json:
         print(json.dumps(to_document(module) | ({"predictions": predictions} if predictions else {})))
     else:
@@ -89,22 +95,25 @@ def _module(
         return fit_datasheet(**sheet)
     path = path_of(files[0]) if len(files) == 1 else None
     if path and holds_module(path, path.name):
-        return _with_changes(load_module(path), given)
+        saved = load_module(path)
+        return revised(saved, **(given if saved.datasheet else _for_measurements(given)))
     given = _for_measurements(given)
     if path and corrections.keys() <= {"cells"}:
         return fit_module(path, **given)
-    return fit_module(curves_in(files, corrections, failures), **given)
-
-
-def _with_changes(saved: Module, given: dict[str, Any]) -> Module:
-    """A saved module, fitted anew to what it was made from if a flag changes anything."""
-    own = {name: getattr(saved, name) for name in ("model", "cells", "technology", "name")}
-    if given.items() <= own.items():
-        return saved
-    if saved.datasheet:
-        sheet: dict[str, Any] = saved.datasheet | own | given
-        return fit_datasheet(**sheet)
-    return fit_module(saved.measured, **own | _for_measurements(given))
+    matrices, others = [], []
+    for file in files:
+        found, has_curves = list[Matrix](), True
+        if isinstance(file, File) and not corrections.keys() & {"voltage_column", "current_column"}:
+            with suppress(InputError):  # it is reported with the curves
+                found, has_curves = matrices_in_file(file.content, file.name)
+        matrices += found
+        others += [file] * has_curves
+    if not others and (flags := corrections.keys() - {"cells"}):
+        raise InputError(
+            f"Only curves take a correction of the {min(flags).replace('_', ' ')}: for a matrix, write the "
+            "conditions in columns and the units in their headers."
+        )
+    return fit_module([*matrices, *curves_in(others, corrections, failures)], **given)
 
 
 def _for_measurements(given: dict[str, Any]) -> dict[str, Any]:

@@ -4,69 +4,62 @@ import io
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import BinaryIO
 
 from pvcore.curves import Curve
 from pvcore.errors import InputError, check_name
-from pvcore.export.replacing import replacing
+from pvcore.export.atomic_write import atomic_write
 from pvcore.export.summary import title_of
 from pvcore.export.tables import write_rows
 from pvcore.module.laws import FIGURES
-from pvcore.module.pan import OUR_MARK, to_pan
+from pvcore.module.pan import to_pan
 from pvcore.module.result import Module
 from pvcore.module.saved import to_json
 
-# The first headers, by which a later run knows these tables from measured ones.
-_PREDICTED, _TRANSLATED = "predicted_by", "Translated curve"
+_TRANSLATED = (
+    "Translated curve"  # the first header, by which a later run knows these curves from measured ones
+)
 # The conditions of IEC 61853-1, in W/m2 and C.
 _IRRADIANCES, _TEMPERATURES = (100, 200, 400, 600, 800, 1000, 1100), (15, 25, 50, 75)
 
 
-def _matrix(module: Module) -> bytes:
+def _write_matrix(module: Module, file: BinaryIO) -> None:
     conditions = [(g, t) for t in _TEMPERATURES for g in _IRRADIANCES]
     figures = module.predict(*zip(*conditions, strict=True)).to_numpy().tolist()
     codes = " ".join(dict.fromkeys(each.code for each in module.diagnostics))
     rows = ([module.model, *at, *row, codes] for at, row in zip(conditions, figures, strict=True))
-    return _table([_PREDICTED, "irradiance", "temperature", *FIGURES, "codes"], rows)
+    write_rows(["predicted_by", "irradiance", "temperature", *FIGURES, "codes"], rows, file)
 
 
-def _pvlib(module: Module) -> bytes:
+def _write_keywords(module: Module, file: BinaryIO) -> None:
     call = f"pvlib.pvsystem.calcparams_{module.model}(irradiance, temperature, **MODULE)"
     lines = [
         f'"""A module\'s parameters. Use as {call}."""\n',
-        *(f"# {ascii(line)[1:-1]}" for line in (module.name, module.verdict, *module.warnings) if line),
+        *(f"# {ascii(line)[1:-1]}" for line in (module.name, module.verdict, *module.warnings[1:]) if line),
         "MODULE = {",
         *(f'    "{keyword}": {value!r},' for keyword, value in module.to_pvlib().items()),
         "}\n",
     ]
-    return "\n".join(lines).encode()
+    file.write("\n".join(lines).encode())
 
 
-RENDERERS: dict[str, Callable[[Module], bytes]] = {
-    ".json": lambda module: to_json(module).encode(),
-    ".pan": lambda module: to_pan(module).encode(),
-    ".py": _pvlib,
-    ".csv": _matrix,
+WRITERS: dict[str, Callable[[Module, BinaryIO], object]] = {
+    ".json": lambda module, file: file.write(to_json(module).encode()),
+    ".pan": lambda module, file: file.write(to_pan(module).encode()),
+    ".py": _write_keywords,
+    ".csv": _write_matrix,
 }
 
 
-def save_module(
-    module: Module, path: Path, inputs: Iterable[str | os.PathLike[str]] = (), *, force: bool = False
-) -> None:
-    extension = path.suffix.lower()
-    check_name("file extension for a module", extension, RENDERERS)
-    content = RENDERERS[extension](module)
-    with replacing(path, inputs, force=force, own=_start(_PREDICTED)) as file:
-        if (
-            extension == ".pan"
-            and not force
-            and path.is_file()
-            and OUR_MARK.encode() not in path.read_bytes()
-        ):
-            raise InputError(
-                f"{path} is a PAN file from elsewhere, which holds more than pvcore writes: choose another name, "
-                "or replace it with --force (in Python, force=True)."
-            )
-        file.write(content)
+def render_module(module: Module, extension: str) -> bytes:
+    WRITERS[extension](module, file := io.BytesIO())
+    return file.getvalue()
+
+
+def save_module(module: Module, path: Path, *, force: bool = False) -> None:
+    check_name("file extension", path.suffix.lower(), WRITERS)
+    with atomic_write(path, force=force) as file:
+        WRITERS[path.suffix.lower()](module, file)
 
 
 def translated_csv(curves: Iterable[Curve]) -> bytes:
@@ -88,7 +81,7 @@ def save_translated(
     curves: Iterable[Curve], path: Path, inputs: Iterable[str | os.PathLike[str]], *, force: bool
 ) -> None:
     check_name("file extension for curves", path.suffix.lower(), [".csv"])
-    with replacing(path, inputs, force=force, own=_start(_TRANSLATED)) as file:
+    with atomic_write(path, inputs, force=force, own=_start(_TRANSLATED)) as file:
         file.write(translated_csv(curves))
 
 

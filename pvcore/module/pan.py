@@ -11,7 +11,7 @@ from pvcore.curves.reader.text.decoding import decode
 from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.errors import InputError, whole_number
 from pvcore.module import laws
-from pvcore.module.cells import TECHNOLOGIES
+from pvcore.module.cells import TECHNOLOGIES, technology_by_voc
 from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.laws import MODEL_TITLES, STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.result import Module
@@ -33,7 +33,7 @@ _FIELDS = {
 _DEFAULTS = {"gref": STC_IRRADIANCE, "tref": STC_TEMPERATURE, "rp_exp": laws.SHUNT_EXPONENT, "ncelp": 1.0}
 _POINTS = ("Isc", "Voc", "Imp", "Vmp")
 _NUMBERS = (*_FIELDS, *_POINTS, "NCelS", "NCelP", "muISC", "muVocSpec", "muPmpReq", "D2MuTau", "RelEffic200")
-_KINDS = {"cdte": "cdte", "cigs": "cis|cigs", "amorphous": "asi|amorp|ucsi"}
+_KINDS = {"cdte": "cdte", "cigs": "cis|cigs", "amorphous": "asi|amorp|ucsi", "silicon": "si|hit"}
 _NOTABLE_MISS = 1.0  # % of Pmp
 _NOTABLE_SLOPE = 0.02  # %/K; the rounding of muGamma explains less
 
@@ -48,6 +48,11 @@ def to_pan(module: Module) -> str:
         raise InputError(
             f"A PAN file holds PVsyst's model, and this is the {MODEL_TITLES[module.model]} model: "
             "fit the pvsyst model, or save as .json."
+        )
+    if module.technology is None:  # as earlier releases saved a thin film that was not named
+        raise InputError(
+            "A PAN file must name the kind of thin film, from which its band gap follows: fit the module again, "
+            "with a technology."
         )
     p, slopes = module.parameters, module.coefficients
     rated = laws.point_at(p, p["irrad_ref"], p["temp_ref"])
@@ -71,7 +76,7 @@ def to_pan(module: Module) -> str:
         f"    {OUR_MARK} {VERSION}",
         "  End of PVObject pvCommercial",
         "",
-        f"  Technol={TECHNOLOGIES[module.technology or 'silicon'].pan_name}",
+        f"  Technol={TECHNOLOGIES[module.technology].pan_name}",
         f"  NCelS={module.cells}",
         f"  NCelP={module.strings}",
         *(f"  {field}={_decimal(value)}" for field, value in numbers.items()),
@@ -90,14 +95,12 @@ def from_pan(content: bytes) -> Module:
     numbers = _DEFAULTS | {name.lower(): _number(name, texts) for name in _NUMBERS if texts.get(name.lower())}
     if missing := [name for name in (*_POINTS, "NCelS") if not numbers.get(name.lower(), 0) > 0]:
         raise InputError(f"The PAN file has no positive {listed(missing)}: export it from PVsyst again.")
-    technology = next(
-        (kind for kind, words in _KINDS.items() if re.search(words, texts.get("technol", "").lower())),
-        "silicon",
-    )
     maker, model = texts.get("manufacturer", ""), texts.get("model", "")
     name = model if maker == "Generic" or model.startswith(maker) else f"{maker} {model}".strip()
     cells, strings = (whole_number(f"field {key}", numbers[key.lower()]) for key in ("NCelS", "NCelP"))
     sheet = _datasheet(numbers)
+    named = (kind for kind, words in _KINDS.items() if re.search(words, texts.get("technol", "").lower()))
+    technology = next(named, technology_by_voc(sheet["voc"] / cells))
 
     # PVsyst leaves out a field that is zero.
     lacking = [field for field in ("RShunt", "Rp_0", "Gamma") if not numbers.get(field.lower())]

@@ -11,7 +11,7 @@ from pvcore.arrays import Array
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic, uncoded, verdict
 from pvcore.diode import exact_current
-from pvcore.errors import whole_number
+from pvcore.errors import InputError, whole_number
 from pvcore.module import laws
 from pvcore.module.checks import checked_conditions, one_condition
 from pvcore.module.laws import FIGURES, STC_IRRADIANCE, STC_TEMPERATURE
@@ -121,18 +121,45 @@ class Module(Diagnosed):
         )
 
     def to_pvlib(self) -> dict[str, float]:
-        """The keywords of ``pvlib.pvsystem.calcparams_pvsyst``, ``_desoto`` or ``_cec``."""
+        """The keywords of ``pvlib.pvsystem.calcparams_pvsyst``, ``_desoto`` or ``_cec``. Pass on all of them.
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> pvcore.fit_datasheet(isc=14.55, voc=46.6, imp=13.85, vmp=39.0, cells=66).to_pvlib()["cells_in_series"]
+        66
+        """
         return dict(self.parameters)
 
     def predict(
         self, irradiance: ArrayLike = STC_IRRADIANCE, temperature: ArrayLike = STC_TEMPERATURE
     ) -> "pd.DataFrame":
-        """``isc``, ``voc``, ``imp``, ``vmp`` and ``pmp`` at each ``irradiance`` [W/m2] and cell ``temperature`` [C].
+        """The module's figures at any conditions.
 
-        The two broadcast, and a Series passes its index on.
+        Parameters
+        ----------
+        irradiance : float, array or Series
+            In W/m2. Zero gives zeros, and NaN gives NaN.
+        temperature : float, array or Series
+            Of the cells, in degrees Celsius. The two broadcast. Two Series are paired by their labels, and a
+            label that only one of them has gives NaN.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``isc`` and ``imp`` [A], ``voc`` and ``vmp`` [V] and ``pmp`` [W], under the index of a Series.
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> module = pvcore.fit_module(pvcore.sample_path("synthetic_matrix"))
+        >>> module.predict([200, 800], 45)["pmp"].round().tolist()
+        [66.0, 273.0]
         """
         import pandas as pd
 
+        if isinstance(irradiance, pd.Series) and isinstance(temperature, pd.Series):
+            irradiance, temperature = _by_label(irradiance, temperature)
         index = next((x.index for x in (irradiance, temperature) if isinstance(x, pd.Series)), None)
         table = pd.DataFrame(self._points(irradiance, temperature))
         return table.set_axis(index) if index is not None and len(index) == len(table) else table
@@ -140,7 +167,14 @@ class Module(Diagnosed):
     def curve(
         self, irradiance: float = STC_IRRADIANCE, temperature: float = STC_TEMPERATURE, points: int = 201
     ) -> Curve:
-        """The curve from Isc to Voc at one ``irradiance`` [W/m2] and cell ``temperature`` [C]."""
+        """The curve from Isc to Voc, in so many ``points``, at one ``irradiance`` [W/m2] and cell ``temperature`` [C].
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> pvcore.fit_datasheet(isc=14.55, voc=46.6, imp=13.85, vmp=39.0, name="Roof").curve(points=50)
+        <Curve 'Roof at 1000 W/m2 and 25 C': 50 points, light, 0 to 46.6 V>
+        """
         irradiance, temperature = one_condition(irradiance, temperature)
         circuit = laws.circuit_at(self.parameters, irradiance, temperature)
         voc = laws.point_at(self.parameters, irradiance, temperature)["voc"]
@@ -156,8 +190,29 @@ class Module(Diagnosed):
         )
 
     def rate(self, curve: Curve) -> Rating:
-        """A measured ``curve`` against what this module should give at the curve's conditions."""
+        """A measured ``curve`` against what this module should give at the curve's conditions.
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> module = pvcore.fit_datasheet(isc=14.55, voc=46.6, imp=13.85, vmp=39.0, cells=66, gamma_pmp=-0.35)
+        >>> round(module.rate(pvcore.read_curve(pvcore.sample_path("synthetic_module"))).share, 2)
+        0.94
+        """
         return rate(self.parameters, self.cells, curve)
 
     def _points(self, irradiance: ArrayLike, temperature: ArrayLike) -> dict[str, Array]:
         return laws.points_at(self.parameters, *checked_conditions(irradiance, temperature))
+
+
+def _by_label(irradiance: "pd.Series", temperature: "pd.Series") -> tuple["pd.Series", "pd.Series"]:
+    """The two under one index: that of ``irradiance`` if they have the same labels."""
+    ours, theirs = irradiance.index, temperature.index
+    if ours.equals(theirs):
+        return irradiance, temperature
+    if not (ours.is_unique and theirs.is_unique and ours.isin(theirs).any()):
+        raise InputError(
+            "The Series of irradiance and temperature cannot be paired, since their labels repeat or have nothing "
+            "in common: give both one index, or pass their .to_numpy() to pair them by position."
+        )
+    return irradiance.align(temperature, join="left" if theirs.isin(ours).all() else "outer")

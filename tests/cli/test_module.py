@@ -49,6 +49,29 @@ def test_a_pan_file_is_written_shown_and_converted(run):
     assert (status, "input" in error) == (2, True)
 
 
+@pytest.mark.parametrize("saved", ["m.PAN", "m.json"])
+def test_a_name_changes_no_number(run, saved):
+    pvcore.save(pvcore.fit_module(truth.matrix()), saved)
+    module = pvcore.load_module(run("module", saved, "--name", "Roof", "--cells", "60", "--json")[1].encode())
+    assert (module.name, module.parameters) == ("Roof", pvcore.load_module(saved).parameters)
+
+
+def test_another_model_of_a_saved_matrix_keeps_what_was_fixed(run):
+    pvcore.save(pvcore.fit_module(truth.matrix(), alpha_isc=0.06), "m.json")
+    module = pvcore.load_module(run("module", "m.json", "--model", "desoto", "--json")[1].encode())
+    assert (module.model, "refitted" in truth.told(module)) == ("desoto", True)
+    assert module.coefficients["alpha_isc"] == pytest.approx(0.06, rel=0.01)
+
+
+def test_a_matrix_in_two_files_is_one(run):
+    truth.matrix().iloc[:10].to_csv("cold.csv")
+    truth.matrix().iloc[10:].to_csv("hot.csv")
+    status, out, _ = run("module", "cold.csv", "hot.csv", "--json")
+    module = pvcore.load_module(out.encode())
+    assert (status, len(module.errors), module.warnings) == (0, 20, [])
+    assert truth.worst_error(module) < 1e-4
+
+
 def test_a_matrix_is_shown_with_its_errors(run):
     status, out, _ = run("module", "sample:synthetic_matrix", "--alpha-isc", "0.05")
     assert status == 0

@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 import pvcore
 from pvcore.dashboard.module import sources
 from pvcore.dashboard.uploads import Loaded
-from pvcore.export.module_files import RENDERERS
+from pvcore.export.module_files import render_module
 from pvcore.locations import APP
 from tests.module import truth
 
@@ -47,7 +47,7 @@ def test_a_table_of_several_modules_offers_their_names(app):
 
 
 def test_a_pan_file_becomes_a_datasheet(app):
-    files = [Loaded("m.PAN", RENDERERS[".pan"](pvcore.fit_datasheet(**truth.SHEET)))]
+    files = [Loaded("m.PAN", render_module(pvcore.fit_datasheet(**truth.SHEET), ".pan"))]
     assert "PAN file" in show(app, module_source="File", module_files=files)
     next(button for button in app.button if button.label == "Edit its datasheet").click()
     assert "49.50 V 49.50 V" in show(app)

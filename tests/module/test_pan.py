@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -53,12 +54,15 @@ def test_a_file_whose_model_misses_its_own_gamma_says_so(pan):
     assert module.verdict.startswith("Use with care")
 
 
-def test_the_band_gap_of_a_thin_film_comes_back(tmp_path):
-    sheet = {"isc": 2.54, "voc": 218.5, "imp": 2.33, "vmp": 180.4, "cells": 264, "gamma_pmp": -0.32}
-    module = pvcore.fit_datasheet(**sheet, technology="cdte")
-    pvcore.save(module, tmp_path / "m.pan")
-    again = pvcore.load_module(tmp_path / "m.pan")
-    pd.testing.assert_frame_equal(again.predict(LIGHT, HEAT), module.predict(LIGHT, HEAT), rtol=1e-6)
+def test_a_thin_film_that_was_not_named_is_not_written_as_silicon(tmp_path):
+    old = pvcore.load_module(Path(__file__).parents[1] / "fixtures" / "modules" / "format-1-thin-film.json")
+    with pytest.raises(pvcore.InputError, match="technology"):
+        pvcore.save(old, tmp_path / "m.pan")
+    pvcore.save(module := pvcore.fit_datasheet(**old.datasheet, cells=264), tmp_path / "m.pan")
+    assert read_panond(tmp_path / "m.pan")["PVObject_"]["Technol"] == "mtCdTe"
+    pd.testing.assert_frame_equal(
+        by_pvlib(pvcore.load_module(tmp_path / "m.pan")), by_pvlib(module), rtol=1e-6
+    )
 
 
 def test_a_name_stays_one_field(pan):

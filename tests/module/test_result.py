@@ -34,8 +34,18 @@ def test_weather_keeps_its_index_its_nights_and_its_gaps(model):
     assert np.isnan(power.iloc[2])
 
 
+def test_two_series_are_paired_by_label(sound):
+    irradiance, temperature = pd.Series([200, 600, 1000], [*"cab"]), pd.Series([40, 60, 20], [*"abc"])
+    expected = by_pvlib(sound, [200, 600, 1000], [20, 40, 60]).set_axis([*"cab"])
+    pd.testing.assert_frame_equal(sound.predict(irradiance, temperature), expected, rtol=1e-6)
+    power = sound.predict(irradiance.drop("a"), temperature.drop("b"))["pmp"]
+    assert power.dropna().to_dict() == pytest.approx({"c": expected["pmp"]["c"]})
+    with pytest.raises(pvcore.InputError, match="one index"):
+        sound.predict(irradiance, temperature.reset_index(drop=True))
+
+
 @pytest.mark.parametrize(
-    ("light", "heat", "words"),
+    ("irradiance", "temperature", "words"),
     [
         (-5, 25, "irradiance is -5"),
         (800, 298, "not kelvin"),
@@ -43,9 +53,9 @@ def test_weather_keeps_its_index_its_nights_and_its_gaps(model):
         ("x", 1, "numbers"),
     ],
 )
-def test_impossible_conditions_are_refused(sound, light, heat, words):
+def test_impossible_conditions_are_refused(sound, irradiance, temperature, words):
     with pytest.raises(pvcore.InputError, match=words):
-        sound.predict(light, heat)
+        sound.predict(irradiance, temperature)
 
 
 def test_a_module_can_still_be_built_and_changed_with_sentences():
@@ -57,22 +67,3 @@ def test_a_module_can_still_be_built_and_changed_with_sentences():
     assert replace(module, warnings=[]).verdict.startswith("Good model")
     own = pvcore.Module("pvsyst", module.parameters, 72, 1, "silicon", "Own", "it is mine", [], ["A note."])
     assert (own.verdict, own.notes, own.stc) == ("Good model: it is mine.", ["A note."], module.stc)
-
-
-def test_rating_gives_the_share_and_where_the_loss_is(sound):
-    curve = truth.curve(800, 45)
-    assert sound.rate(curve).share == pytest.approx(1, abs=1e-3)
-    soiled = sound.rate(replace(curve, current=0.94 * curve.current))
-    assert "gives 94 % of its rating" in soiled.verdict
-    assert "soiling" in soiled.verdict
-    resistive = replace(curve, voltage=curve.voltage - 0.4 * curve.current)
-    assert "fill factor" in sound.rate(resistive).verdict
-    assert "has a step" in sound.rate(truth.curve(800, 45, shade=0.4)).verdict
-
-
-def test_rating_tells_a_string_from_a_half_cut_count(sound):
-    curve = truth.curve(800, 45)
-    string = replace(curve, voltage=12 * curve.voltage)
-    assert "For a string" in sound.rate(string).verdict
-    assert "string of 12 modules gives 100 %" in sound.rate(replace(string, cells=720)).verdict
-    assert "module gives 100 %" in sound.rate(replace(curve, cells=120)).verdict

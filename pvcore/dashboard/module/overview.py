@@ -10,7 +10,7 @@ from pvcore.dashboard.frame import chart, kept, panels
 from pvcore.dashboard.module.texts import as_list, explained_in, in_words, remarks, rows_table, typeset
 from pvcore.dashboard.result import verdict_box
 from pvcore.export import module_tables
-from pvcore.export.module_files import RENDERERS
+from pvcore.export.module_files import render_module
 from pvcore.module.laws import FIGURES
 from pvcore.module.result import Module
 from pvcore.plots import modules
@@ -28,7 +28,7 @@ def offer_module(module: Module | None) -> None:
     if module:
         stem = re.sub(r"[^\w-]+", "-", module.name).strip("-")[:60] or "module"
         files = {
-            label: (stem + extension, purpose, partial(RENDERERS[extension.lower()], module))
+            label: (stem + extension, purpose, partial(render_module, module, extension.lower()))
             for label, (extension, purpose) in _FORMATS.items()
             if label != "PAN" or module.model == "pvsyst"
         }

@@ -17,7 +17,7 @@ from pvcore.locations import SAMPLE_MATRIX, sample_path
 from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.laws import FIGURES, MODEL_TITLES
 from pvcore.module.measured.fitting import fit_module
-from pvcore.module.measured.rows import SeveralModules
+from pvcore.module.measured.picking import SeveralModules
 from pvcore.module.result import Module
 from pvcore.module.saved import holds_module, load_module
 from pvcore.wording import counted, listed

@@ -59,7 +59,7 @@ def _check_points(isc: float, voc: float, imp: float, vmp: float) -> None:
         )
 
 
-def unusual(values: Mapping[str, float], technology: str | None) -> Iterator[Diagnostic]:
+def unusual(values: Mapping[str, float], technology: str) -> Iterator[Diagnostic]:
     """Warnings for values that some module may have, but that are more often a slip."""
     isc, voc, silicon = values["isc"], values["voc"], technology == "silicon"
     alpha, beta, gamma, low_light = (values.get(name, math.nan) for name in (*TYPICAL, "low_light"))

@@ -67,7 +67,7 @@ def fit_module(
     >>> import pvcore
     >>> module = pvcore.fit_module(pvcore.sample_path("synthetic_matrix"))
     >>> round(module.stc["pmp"]), len(module.errors), module.warnings
-    (367, 22, [])
+    (366, 22, [])
     """
     check_name("module model", model, MODEL_TITLES)
     fixed = checked_coefficients({"alpha_isc": alpha_isc, "beta_voc": beta_voc, "gamma_pmp": gamma_pmp})

@@ -1,129 +1,226 @@
-"""The columns of a table of Isc, Voc, Imp and Vmp over irradiance and temperature, as in IEC 61853-1."""
+"""One table of Isc, Voc, Imp and Vmp over irradiance and temperature, as in IEC 61853-1.
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+Each choice of a column or a unit is checked against the numbers, and told.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pvcore.arrays import Array
-from pvcore.curves import Table, read_tables
-from pvcore.curves.curve import ABSOLUTE_ZERO
-from pvcore.curves.reader.clues.fact_names import parse_key
-from pvcore.curves.units import factor, parse_unit, plain
-from pvcore.errors import InputError
-from pvcore.module.laws import FIGURES
+from pvcore.diagnostics import Diagnostic, note, warning
+from pvcore.module.checks import HOTTEST, MOST_AMPERES
+from pvcore.module.laws import FIGURES, POINTS
+from pvcore.module.measured.headers import HORIZONTAL, Meaning, meaning
+from pvcore.wording import listed, some_of
 
-Columns = Sequence[tuple[str, Iterable[Any]]]
-
-_AT_MAXIMUM = r"(?:mpp?|pm|pmax|max|m)"
-_HEADERS = {
-    "isc": r"isc|ik|shortcircuitcurrent|kurzschlussstrom",
-    "voc": r"[vu](?:oc|0)|opencircuitvoltage|leerlaufspannung",
-    "imp": rf"i{_AT_MAXIMUM}|currentat\w*|(?:max\w*power|mpp)\w*current",
-    "vmp": rf"[vu]{_AT_MAXIMUM}|voltageat\w*|(?:max\w*power|mpp)\w*voltage",
-    "pmp": rf"p{_AT_MAXIMUM}?|(?:max(?:imum)?)?power",
-    "irradiance": r"[ge]|ee|s",
-    "temperature": r"t|tc|tm",
-    "cells": r"cells",
-    "name": r"(?:module|model|sample|device|serial)(?:name|id|no|number|type)?|name",
-}
-_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]|(?:[ _/,]+| in )(m?[AVW]|kW)$")
-_WATTS_PER_M2 = {"kw/m": 1e3, "mw/cm": 10.0, "w/cm": 1e4, "sun": 1e3}
-_NEEDED = ("irradiance", "temperature", "isc", "voc", "imp", "vmp")
+CONDITIONS = ("irradiance", "temperature")
+_MOST_VOLTS_OF_A_MODULE, _MOST_VOLTS_OF_A_STRING = 300.0, 2000.0
+_MOST_SUNS, _MOST_PERCENT_OF_A_SUN = 5.0, 150.0
+_SAME_SHARE, _SAME_KELVIN = 0.02, 2.0  # within which two columns say the same
+_FEWEST_ROWS_OF_A_MODULE = 3
 
 
-def matrix_in_file(source: Any, filename: str | None) -> dict[str, Any] | None:
-    """The matrix of a file, or ``None`` if it holds none, or whole curves."""
-    tables = [(table, _recognised(_columns(table))) for table in read_tables(source, filename=filename)]
-    found = [columns for _, columns in tables if _is_summary(columns)]
-    if not found or any(_has_sweep(table, _is_summary(columns)) for table, columns in tables):
-        return None
-    # Several tables with the same columns are one matrix, cut by empty lines or into sheets.
-    complete = [_completed(columns) for columns in found if len(columns) == max(map(len, found))]
-    shared = set.intersection(*map(set, complete))
-    return {name: np.concatenate([columns[name] for columns in complete]) for name in shared}
+class Column(NamedTuple):
+    """``values`` is NaN where a cell holds no number; ``texts`` has the cells, if some hold words."""
+
+    header: str
+    values: Array
+    texts: Sequence[str] = ()
 
 
-def matrix_in(columns: Columns) -> dict[str, Any]:
-    """The matrix in these headers and their values: in W/m2, C, A, V and W, and by our names."""
-    return _completed(_recognised(columns))
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """A table's ``columns`` by quantity, in W/m2, C, A, V and W, or else the ``fault`` that makes it useless.
+
+    ``names`` says where it is and whose it is: by ``id``, ``sheet``, ``caption``, ``file`` and ``place``.
+    ``numbers`` counts its rows from 1.
+    """
+
+    names: Mapping[str, str]
+    numbers: NDArray[np.intp]
+    columns: Mapping[str, Array] = field(default_factory=dict)
+    diagnostics: tuple[Diagnostic, ...] = ()
+    fault: str = ""
 
 
-def _columns(table: Table) -> Columns:
-    return [(header, table.texts.get(k) or table.values[:, k]) for k, header in enumerate(table.columns)]
+def quantities_of(headers: Sequence[str]) -> set[str]:
+    return {found.quantity for found in map(meaning, headers) if found}
 
 
-def _is_summary(columns: Mapping[str, Any]) -> bool:
-    return len(columns.keys() & set(FIGURES)) >= 2
+def names_figures(headers: Sequence[str]) -> bool:
+    """Whether these are the headers of a matrix, complete or not."""
+    return len(quantities_of(headers) & {*FIGURES}) >= 2
 
 
-def _has_sweep(table: Table, beside_figures: bool) -> bool:
-    """Beside figures, the reader may take a figure, its uncertainty or the rows' numbers for the voltage."""
-    headers = [header for role, header in zip(table.roles, table.columns, strict=True) if role == "voltage"]
-    if beside_figures:
-        return any(
-            header and not _meaning(header) and not re.search("(?i)oc|mp", header) for header in headers
+@np.errstate(all="ignore")
+def matrices_of(columns: Sequence[Column], names: Mapping[str, str], *told: Diagnostic) -> list[Matrix]:
+    """The matrix of each module in one table, with what is ``told`` of the table already."""
+    rivals: dict[str, list[tuple[Column, Meaning]]] = {}
+    for column in columns:
+        if (found := meaning(column.header)) and (found.quantity == "id" or np.isfinite(column.values).any()):
+            converted = column._replace(values=found.converted(column.values))
+            rivals.setdefault(found.quantity, []).append((converted, found))
+    ids = _ids([column for column, _ in rivals.pop("id", [])], len(columns[0].values))
+    whole = Matrix(names, np.arange(1, len(ids) + 1))
+    _put_in_order(rivals)
+    values = {quantity: each[0][0].values for quantity, each in rivals.items()}
+    values |= {quantity: np.abs(values[quantity]) for quantity in FIGURES if quantity in values}
+    units = {quantity: each[0][1].unit for quantity, each in rivals.items()}
+    if fault := _fault(values, [column.header for column in columns]):
+        whole = replace(whole, fault=fault)
+    else:
+        told = (*told, *_choices(rivals), *_settle_units(values, units), *_complete(values))
+        whole = replace(whole, columns=values, diagnostics=told)
+    return [
+        replace(
+            whole,
+            names={"id": label, **names},
+            numbers=whole.numbers[ids == label],
+            columns={quantity: x[ids == label] for quantity, x in whole.columns.items()},
         )
-    return bool(headers)
+        for label in dict.fromkeys(ids.tolist())
+    ]
 
 
-def _meaning(header: str) -> str | None:
-    text = plain(header)
-    stem = re.sub(r"[\W_]", "", _UNIT.sub("", text)).lower()
-    if "%" in text:
-        return None
-    if name := next((name for name, pattern in _HEADERS.items() if re.fullmatch(pattern, stem)), None):
-        return name
-    key = parse_key(text)
-    return key.quantity if key and key.quantity in ("irradiance", "temperature", "cells") else None
+def _ids(columns: Sequence[Column], count: int) -> NDArray[np.str_]:
+    """The module of each row. Labels that repeat name modules; those that do not are the rows' own."""
+    best = np.full(count, "")
+    for _, values, texts in columns:
+        labels = np.array(
+            [f"{x:.15g}" if np.isfinite(x) else text for x, text in zip(values, texts or best, strict=True)]
+        )
+        if labels[0]:  # a merged cell of a spreadsheet names only the first of its rows
+            labels = labels[np.maximum.accumulate(np.arange(count) * (labels != ""))]
+        sizes = np.unique(labels, return_counts=True)[1]
+        repeated = 2 * sizes[sizes >= _FEWEST_ROWS_OF_A_MODULE].sum() > count
+        if repeated and labels[0] and len(sizes) >= len(set(best)):
+            best = labels
+    return best
 
 
-def _recognised(columns: Columns) -> dict[str, Any]:
-    def rank(column: tuple[str, Any]) -> int:
-        return key.rank if (key := parse_key(column[0])) else 0
+def _put_in_order(rivals: dict[str, list[tuple[Column, Meaning]]]) -> None:
+    """The column to take comes first for each quantity. Corrected figures go with corrected conditions."""
 
-    found: dict[str, Any] = {}
-    for header, values in sorted(columns, key=rank):
-        if (name := _meaning(header)) and name not in found:
-            found[name] = (
-                np.array([*values], str) if name == "name" else _in_our_unit(name, header, _numbers(values))
+    def has_corrected(quantity: str) -> bool:
+        return any(
+            found.corrected and _spread(column.values) > 0 for column, found in rivals.get(quantity, [])
+        )
+
+    corrected = has_corrected("isc") and has_corrected("irradiance")
+    for each in rivals.values():
+        each.sort(key=lambda rival: (rival[1].corrected != corrected, rival[1].rank))
+    if "isc" in rivals:
+        # Where the headers do not decide, the light that the module saw is the one that its Isc follows.
+        isc = rivals["isc"][0][0].values
+        rivals.get("irradiance", []).sort(
+            key=lambda r: (
+                r[1].corrected != corrected,
+                r[1].rank,
+                round(_spread(np.log(isc / r[0].values)), 2),
             )
-    return found
+        )
 
 
-def _numbers(values: Iterable[Any]) -> Array:
-    def number(value: Any) -> float:
-        try:
-            return float(value.replace(",", ".") if isinstance(value, str) else value)
-        except (TypeError, ValueError):
-            return np.nan
-
-    return np.array([number(value) for value in values])
+def _spread(values: Array) -> float:
+    return float(np.std(known)) if (known := values[np.isfinite(values)]).size else np.inf
 
 
-def _in_our_unit(name: str, header: str, values: Array) -> Array:
-    key = parse_key(header)
-    unit = key.unit if key else None
-    if name == "temperature":
-        return {"k": values + ABSOLUTE_ZERO, "f": (values - 32) / 1.8}.get(unit or "", values)
-    if name == "irradiance":
-        return values * _WATTS_PER_M2.get(unit or "", 1.0)
-    stated = next(filter(None, match.groups()), "") if (match := _UNIT.search(plain(header))) else ""
-    if name == "pmp":
-        return values * {"mW": 1e-3, "kW": 1e3}.get(stated.strip(), 1.0)
-    return values * factor(unit) if (unit := parse_unit(stated)) else values
+def _median(values: Array) -> float:
+    return float(np.median(known)) if (known := values[np.isfinite(values)]).size else np.nan
 
 
-def _completed(found: Mapping[str, Any]) -> dict[str, Any]:
-    columns = dict(found)
-    with np.errstate(all="ignore"):
-        for wanted, other in (("imp", "vmp"), ("vmp", "imp")):
-            if wanted not in columns and {"pmp", other} <= columns.keys():
-                columns[wanted] = columns["pmp"] / columns[other]
-        if missing := [name for name in _NEEDED if name not in columns]:
-            raise InputError(
-                f"The table has no column for {', '.join(missing)}: give a row for each condition, under the "
-                f"headers {', '.join(_NEEDED)} (in W/m2, C, A and V)."
+def _fault(values: Mapping[str, Array], headers: Sequence[str]) -> str:
+    needed = [*CONDITIONS, *POINTS]
+    missing = [quantity for quantity in needed if quantity not in values]
+    if missing and not (missing in (["imp"], ["vmp"]) and "pmp" in values):
+        return (
+            f"The table has no column for {', '.join(missing)} among {some_of(map(repr, headers))}: give a row "
+            f"for each condition, under the headers {', '.join(needed)} (in W/m2, the cells' C, A and V)."
+        )
+    if np.nanmax(values["irradiance"]) < _MOST_SUNS:
+        return "No irradiance is above 5: give W/m2, or write the unit in the header, as in 'G (kW/m2)'."
+    if np.nanmin(values["temperature"]) > HOTTEST:
+        return "The temperatures look like kelvin: give degrees Celsius, or the header 'Temperature (K)'."
+    return ""
+
+
+def _choices(rivals: Mapping[str, list[tuple[Column, Meaning]]]) -> Iterator[Diagnostic]:
+    """Which columns were preferred to others. It is a warning where a rival is as likely, and differs."""
+    taken = []
+    for quantity, ((column, found), *others) in rivals.items():
+        taken += [repr(column.header)] * bool(others)
+        leeway = _SAME_KELVIN if quantity == "temperature" else _SAME_SHARE * np.abs(column.values)
+        for other, its in others:
+            if its[2:] == found[2:] and _median(np.abs(other.values - column.values) - leeway) > 0:
+                message = (
+                    f"The columns {column.header!r} and {other.header!r} could both be the module's {quantity}, "
+                    "and they differ: the first of these was taken. Remove or rename the one that is not meant."
+                )
+                yield warning("column_ambiguous", message)
+    if taken:
+        yield note(
+            "columns_chosen", f"Where several columns hold one quantity, the fit takes {listed(taken)}."
+        )
+    column, found = rivals["irradiance"][0]
+    if found.rank == HORIZONTAL:
+        message = (
+            f"{column.header!r} is a horizontal irradiance, which holds only for a module that lies flat"
+        )
+        yield warning("horizontal_irradiance", f"{message}: give that in the module's plane.")
+
+
+def _settle_units(values: dict[str, Array], units: Mapping[str, str]) -> Iterator[Diagnostic]:
+    """Take figures for mA or mV if they state no unit and no device has them in A or V, and say so."""
+
+    def power_agrees() -> bool:
+        return "pmp" in values and 0.2 < _median(values["pmp"] / values["isc"] / values["voc"]) < 1
+
+    proven = bool(units.get("pmp")) and power_agrees()
+    kinds = (("current", "isc", "imp", MOST_AMPERES), ("voltage", "voc", "vmp", _MOST_VOLTS_OF_A_STRING))
+    for kind, end, knee, most in kinds:
+        bare = {name: np.nanmax(values[name]) for name in (end, knee) if units.get(name) == ""}
+        if not proven and (largest := max(bare.values(), default=0)) > most:
+            scaled = [name for name in bare if bare[name] > most / 2]
+            values |= {name: values[name] / 1e3 for name in [*scaled, *["pmp"] * power_agrees()]}
+            message = (
+                f"No unit is stated for {listed(scaled)}, and no module gives {largest:.5g} {POINTS[end]}, so "
+                f"m{POINTS[end]} was taken: write the unit in the header, as in '{end} (m{POINTS[end]})'."
             )
-        return columns | {"pmp": columns["imp"] * columns["vmp"]}
+            yield warning(f"{kind}_unit", message, factor=1e-3)
+    isc, voc, irradiance = (float(np.nanmax(values[name])) for name in ("isc", "voc", "irradiance"))
+    if isc > MOST_AMPERES and not proven:
+        message = (
+            f"isc reaches {isc:.5g} A, far more than a module gives: check that it is not in milliamperes."
+        )
+        yield warning("current_unit", message, isc=isc)
+    if voc > _MOST_VOLTS_OF_A_MODULE and not (units["voc"] or proven):
+        message = f"voc reaches {voc:.5g}, which was taken for a string's volts: write V or mV in the header."
+        yield warning("voltage_unit", message, voc=voc)
+    if irradiance < _MOST_PERCENT_OF_A_SUN and not units["irradiance"]:
+        message = f"The irradiance reaches only {irradiance:.3g}, which was taken for W/m2"
+        yield warning("irradiance_unit", f"{message}: write its unit in the header.", irradiance=irradiance)
+    if "/" in units["isc"]:
+        yield warning(
+            "current_density", "The currents are per area, so the model is that of 1 cm2: give amperes."
+        )
+
+
+def _complete(values: dict[str, Array]) -> Iterator[Diagnostic]:
+    """Let a column of Pmp check Imp and Vmp, and stand in where one of them is missing."""
+    pmp, imp, vmp = (values.get(name, np.nan * values["isc"]) for name in ("pmp", "imp", "vmp"))
+    if abs((ratio := _median(pmp / imp / vmp)) - 1) > _SAME_SHARE:
+        message = (
+            f"The column of pmp is {ratio:.3g} times imp times vmp, and was not used: check the three columns and "
+            "their units."
+        )
+        yield warning("power_disagrees", message, ratio=ratio)
+        pmp = np.nan * pmp
+    values["imp"], values["vmp"] = (
+        np.where(np.isnan(imp), pmp / vmp, imp),
+        np.where(np.isnan(vmp), pmp / imp, vmp),
+    )
+    values["pmp"] = values["imp"] * values["vmp"]

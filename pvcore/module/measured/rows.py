@@ -2,10 +2,10 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,28 +13,33 @@ from numpy.typing import NDArray
 from pvcore.arrays import Array
 from pvcore.curves import Curve, read_curves
 from pvcore.curves.reader.text.files import source_name
-from pvcore.diagnostics import Diagnostic, warning
+from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import load_fits, looks_saved
 from pvcore.module.checks import BRIGHTEST, COLDEST, HOTTEST
 from pvcore.module.laws import FIGURES
-from pvcore.module.measured.matrix import matrix_in, matrix_in_file
+from pvcore.module.measured.matrix import CONDITIONS, Matrix
+from pvcore.module.measured.picking import of_one_module
+from pvcore.module.measured.tables import matrices_in_file, matrices_in_frame
 from pvcore.module.measurement import Measurement
 from pvcore.module.saved import first_bytes, holds_module
 from pvcore.wording import counted, some_of
 
 _SHAPE_VOLTAGES = np.array([0.15, 0.3, 0.45, 0.6, 0.7, 0.88, 0.95])  # shares of Voc
-_FEWEST_ROWS_OF_A_MODULE = 3
+_FILE = (str, os.PathLike, bytes)
+_FEWEST_CURVES_OF_A_DEVICE = 3
 _MOST_REASONS = 5
 
 
-class SeveralModules(InputError):
-    """A table that holds the matrices of several modules, which ``names`` lists."""
+@runtime_checkable
+class File(Protocol):
+    """A file under a name of its own, such as an upload."""
 
-    def __init__(self, message: str, names: Iterable[str] = ()) -> None:
-        super().__init__(message)
-        self.names = list(names)
+    @property
+    def name(self) -> str: ...
+    @property
+    def content(self) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,83 +75,82 @@ class Rows:
 
 
 def gather(source: Any, name: str, filename: str | None) -> Rows:
-    """The rows of a file, a DataFrame, or a list of curves. ``name`` picks a module of a table of several."""
-    if hasattr(source, "columns") or isinstance(source, Mapping):
-        table = source.reset_index() if any(getattr(getattr(source, "index", None), "names", ())) else source
-        return _of_matrix(
-            matrix_in([(str(header), np.ravel(values)) for header, values in table.items()]), name
-        )
-    if hasattr(source, "read"):
-        source, filename = source.read(), source_name(source, filename)
-        source = source.encode() if isinstance(source, str) else source
-    if not isinstance(source, str | os.PathLike | bytes):
-        return _of_curves(_curves_in(source if isinstance(source, Iterable) else [source]))
-    label = source_name(source, filename)
-    if holds_module(source, label):
-        raise InputError(f"{label or 'The file'} holds a finished model: open it with load_module.")
-    if looks_saved(first_bytes(source)):
-        return _of_curves(_curves_in(load_fits(source)))
-    if (matrix := matrix_in_file(source, filename)) is None:
-        return _of_curves(read_curves(source, filename=filename))
-    return replace(_of_matrix(matrix, name), source=PurePath(label).stem)
-
-
-def _curves_in(items: Iterable[object]) -> Iterator[Curve]:
-    for item in items:
-        if isinstance(item, str | os.PathLike):
-            yield from read_curves(item)
-        elif isinstance(item, Curve | Fit):
-            yield item.curve if isinstance(item, Fit) else item
-        elif not isinstance(item, Failure):
-            raise InputError(
-                f"A module cannot be fitted to a {type(item).__name__}: give a file, a DataFrame or a list of curves."
-            )
-
-
-def _of_matrix(columns: dict[str, Any], name: str) -> Rows:
-    if len({len(values) for values in columns.values()}) > 1:
-        raise InputError("The columns differ in length: give each a value for every condition.")
-    numbers = np.arange(1, len(columns["isc"]) + 1)
-    chosen = _of_one_module(columns.pop("name", numbers), name)
-    columns = {key: values[chosen] for key, values in columns.items()}
-    light, heat = columns["irradiance"], columns["temperature"]
-    if light.size and (light < 5).all():
-        raise InputError(
-            "No irradiance is above 5: give W/m2, or write the unit in the header, as in 'G (kW/m2)'."
-        )
-    if heat.size and (heat > HOTTEST).all():
-        raise InputError(
-            "The temperatures look like kelvin: give degrees Celsius, or the header 'Temperature (K)'."
-        )
-    counts = columns.get("cells", np.zeros(0))
-    no_shape = np.zeros((len(light), 0))
-    rows = Rows(
-        [f"row {number}" for number in numbers[chosen]],
-        light,
-        heat,
-        {key: np.abs(columns[key]) for key in FIGURES},
-        no_shape,
-        no_shape,
-        np.zeros(len(light), bool),
-        _commonest(int(count) for count in counts[np.isfinite(counts)]),
+    """The rows of the source of `fit_module`. ``name`` picks a module where there are several."""
+    several = isinstance(source, Iterable) and not (
+        isinstance(source, _FILE) or _is_table(source) or hasattr(source, "read")
     )
+    found = [each for item in (source if several else [source]) for each in _contents(item, filename)]
+    matrices = [each for each in found if isinstance(each, Matrix)]
+    curves = [each for each in found if isinstance(each, Curve)]
+    count = sum(len(each.numbers) for each in matrices if not each.fault)
+    # A table with a row for each curve only sums the curves up.
+    if matrices and (not curves or count > 2 * len(curves)):
+        rows, passed = _of_matrices(matrices, name), counted(len(curves), "curve") * bool(curves)
+    else:
+        rows, passed = _of_curves(curves, name), f"a table of {counted(count, 'row')}" * bool(count)
+    if passed:
+        message = f"The source also holds {passed}, which the fit does not take."
+        rows = replace(rows, diagnostics=(*rows.diagnostics, note("source_skipped", message)))
     return _possible(rows)
 
 
-def _of_one_module(labels: NDArray[Any], name: str) -> NDArray[np.bool_]:
-    """Labels that repeat name modules. Those that do not are the rows' own."""
-    names = [label for label, count in Counter(labels.tolist()).items() if count >= _FEWEST_ROWS_OF_A_MODULE]
-    names = [label for label in names if label not in ("", "nan")]
-    if len(names) < 2:
-        return np.ones(len(labels), bool)
-    if name not in names:
-        raise SeveralModules(
-            f"The table holds {len(names)} modules ({some_of(names)}): give the name of one of them.", names
+def _is_table(item: object) -> bool:
+    return hasattr(item, "columns") or isinstance(item, Mapping)
+
+
+def _contents(item: Any, filename: str | None) -> Sequence[Matrix | Curve]:
+    if isinstance(item, Matrix | Curve | Fit | Failure):
+        return [] if isinstance(item, Failure) else [item.curve if isinstance(item, Fit) else item]
+    if _is_table(item):
+        return matrices_in_frame(item)
+    label = item.name if isinstance(item, File) else source_name(item, filename)
+    content = item.content if isinstance(item, File) else item.read() if hasattr(item, "read") else item
+    content = content.encode() if hasattr(item, "read") and isinstance(content, str) else content
+    if not isinstance(content, _FILE):
+        raise InputError(
+            f"A module cannot be fitted to a {type(item).__name__}: give a file, a DataFrame or a list of curves."
         )
-    return labels == name
+    if holds_module(content, label):
+        raise InputError(f"{label or 'The file'} holds a finished model: open it with load_module.")
+    if looks_saved(first_bytes(content)):
+        return [each.curve for each in load_fits(content) if isinstance(each, Fit)]
+    matrices, has_curves = matrices_in_file(content, label)
+    return [*matrices, *(read_curves(content, filename=label) if has_curves else ())]
 
 
-def _of_curves(curves: Iterable[Curve]) -> Rows:
+def _of_matrices(matrices: Sequence[Matrix], name: str) -> Rows:
+    taken, told = of_one_module(matrices, name)
+    places = [
+        f" of {each.names['place']}" if len(taken) > 1 and "place" in each.names else "" for each in taken
+    ]
+    names = [
+        f"row {number}{place}" for each, place in zip(taken, places, strict=True) for number in each.numbers
+    ]
+    columns = {key: np.concatenate([each.columns[key] for each in taken]) for key in (*CONDITIONS, *FIGURES)}
+    counts = (count for each in taken for count in each.columns.get("cells", ()) if np.isfinite(count))
+    told = list(dict.fromkeys([*(found for each in taken for found in each.diagnostics), *told]))
+    # Most matrices leave out their corners, such as 1100 W/m2 at 15 C.
+    measured = np.any([columns[key] > 0 for key in FIGURES], axis=0)
+    if count := int(np.count_nonzero(~measured)):
+        told.append(note("unmeasured", f"There are no figures in {counted(count, 'row')}.", count=count))
+    no_shape = np.zeros((len(names), 0))
+    return Rows(
+        names,
+        columns["irradiance"],
+        columns["temperature"],
+        {key: columns[key] for key in FIGURES},
+        no_shape,
+        no_shape,
+        np.zeros(len(names), bool),
+        cells=_commonest(map(int, counts)),
+        source=taken[0].names.get("file", ""),
+        diagnostics=tuple(told),
+    ).where(measured)
+
+
+def _of_curves(curves: Sequence[Curve], name: str) -> Rows:
+    own = [curve for curve in curves if name and curve.labels.get("device") == name]
+    curves = own if len(own) >= _FEWEST_CURVES_OF_A_DEVICE else curves
     titles, series = [], []
     faults: dict[str, list[str]] = {}
     for number, curve in enumerate(curves, 1):
@@ -170,9 +174,13 @@ def _of_curves(curves: Iterable[Curve]) -> Rows:
                 "The curves are in A/cm2, so the model is that of 1 cm2: give currents in amperes.",
             )
         )
+    counts = Counter(each.curve.labels.get("device") for each in series)
+    if len(devices := [x for x, count in counts.items() if x and count >= _FEWEST_CURVES_OF_A_DEVICE]) > 1:
+        message = f"The curves of {len(devices)} devices ({some_of(devices)}) were fitted together"
+        warnings.append(warning("several_devices", f"{message}: give the name of one.", count=len(devices)))
     shapes = np.array([_shape(each) for each in series])
     sources = {each.curve.source for each in series}
-    rows = Rows(
+    return Rows(
         titles,
         np.array([each.irradiance for each in series]),
         np.array([each.temperature for each in series]),
@@ -184,7 +192,6 @@ def _of_curves(curves: Iterable[Curve]) -> Rows:
         source=PurePath(sources.pop()).stem if len(sources) == 1 else "",
         diagnostics=tuple(warnings),
     )
-    return _possible(rows)
 
 
 def _shape(measurement: Measurement) -> tuple[Array, Array]:
@@ -215,7 +222,7 @@ def _possible(rows: Rows) -> Rows:
         & (f["vmp"] < f["voc"])
         & np.isfinite(rows.irradiance * f["isc"] * f["voc"])
     )
-    rule = "an irradiance above 0 in W/m2, a temperature in degrees Celsius, imp below isc and vmp below voc"
+    rule = "an irradiance above 0 in W/m2, a temperature in C, and four figures with imp below isc and vmp below voc"
     if not possible.any():
         raise InputError(f"No {rows.kind} can be used: each needs {rule}. Check the columns and their units.")
     if possible.all():

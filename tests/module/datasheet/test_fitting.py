@@ -108,6 +108,19 @@ def test_half_cut_count_gives_the_same_model_and_a_warning():
     assert warned(module) == {"cells_in_parallel": {"strings": 2}}
 
 
+@pytest.mark.parametrize("technology", [None, "cdte"])
+def test_a_thin_film_listed_with_both_its_strings_is_no_silicon(technology):
+    sheet = {"isc": 1.83, "voc": 88.1, "imp": 1.68, "vmp": 70.1, "cells": 216, "alpha_isc": 0.073}
+    module = pvcore.fit_datasheet(**sheet, beta_voc=-0.359, gamma_pmp=-0.311, technology=technology)
+    assert (module.cells, module.strings, module.technology) == (108, 2, "cdte")
+    assert warned(module)["cells_in_parallel"] == {"strings": 2}
+    assert "coefficients_swapped" not in warned(module)
+
+
+def test_shingled_cells_get_the_likeliest_count_in_series():
+    assert pvcore.fit_datasheet(isc=9.9, voc=40.8, imp=9.4, vmp=33.6, cells=360).cells == 60
+
+
 def test_missing_values_are_assumed_and_named():
     module = pvcore.fit_datasheet(**{name: SHEET[name] for name in POINTS})
     assert meets_the_points(module, SHEET)

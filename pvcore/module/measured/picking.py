@@ -1,0 +1,102 @@
+"""Which of a source's matrices belong to the one module that is to be fitted."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from pvcore.arrays import Array
+from pvcore.diagnostics import Diagnostic, note, warning
+from pvcore.errors import InputError
+from pvcore.module.measured.matrix import Matrix
+from pvcore.wording import counted, some_of
+
+_SAME_MODULE = 0.015  # what two measurements of Isc, Voc or Pmp at one condition may differ by
+_FEWEST_ROWS = 3  # A shorter table is a nameplate or a spot check, and no matrix by itself.
+
+
+class SeveralModules(InputError):
+    """A source that holds the matrices of several modules, which ``names`` lists."""
+
+    def __init__(self, message: str, names: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.names = list(names)
+
+
+def of_one_module(matrices: Sequence[Matrix], name: str) -> tuple[list[Matrix], list[Diagnostic]]:
+    """The usable matrices of the module with this ``name``, and what to tell of the choice.
+
+    Tables are taken together unless their ids differ, or their figures at the same conditions.
+    """
+    # A module is often called what one of its files is called, so a file's name picks only where one must be picked.
+    picked = _named(matrices, name, ("id", "sheet", "caption", "place")) or list(matrices)
+    if _rivals(picked):
+        picked = _named(picked, name, ("file",)) or picked
+    if names := _rivals(picked):
+        message = f"The source holds {len(names)} modules ({some_of(names)}): give the name of one of them."
+        raise SeveralModules(message, names)
+    usable = [each for each in picked if not each.fault]
+    if not usable:
+        longest = max(picked, key=lambda each: len(each.numbers))
+        raise InputError(": ".join(filter(None, [longest.names.get("place"), longest.fault])))
+    told = [
+        (warning if len(each.numbers) > _FEWEST_ROWS else note)(
+            "table_skipped",
+            f"A table of {_described(each)} was passed over. {each.fault}",
+            rows=len(each.numbers),
+        )
+        for each in picked
+        if each.fault
+    ]
+    if len(matrices) > 1:
+        message = f"Of the source's {len(matrices)} tables, the fit takes {'; '.join(map(_described, usable[:10]))}."
+        told.append(note("tables_taken", message, taken=len(usable), total=len(matrices)))
+    return usable, told
+
+
+def _described(matrix: Matrix) -> str:
+    label, place = matrix.names["id"], matrix.names.get("place", "")
+    return (
+        counted(len(matrix.numbers), "row")
+        + f" of {label}" * (label not in place)
+        + f" in {place}" * bool(place)
+    )
+
+
+def _named(matrices: Sequence[Matrix], name: str, kinds: Sequence[str]) -> list[Matrix]:
+    wanted = name.strip().casefold()
+    for kind in kinds if wanted else ():
+        if found := [each for each in matrices if each.names.get(kind, "").casefold() == wanted]:
+            return found
+    return []
+
+
+def _rivals(matrices: Sequence[Matrix]) -> list[str]:
+    """The names to choose from, if these are of several modules."""
+    usable = [each for each in matrices if not each.fault]
+    if len(ids := dict.fromkeys(each.names["id"] for each in usable if each.names["id"])) > 1:
+        return list(ids)
+    for (one, its), (other, theirs) in combinations([(each, _by_condition(each)) for each in usable], 2):
+        ratios = [its[condition] / theirs[condition] for condition in its.keys() & theirs.keys()]
+        if len(ratios) >= _FEWEST_ROWS and np.abs(np.median(ratios, axis=0) - 1).max() > _SAME_MODULE:
+            kinds = ("file", "sheet", "caption", "place")
+            kind = next(
+                (k for k in kinds if "" != one.names.get(k, "") != other.names.get(k, "") != ""), "place"
+            )
+            return list(dict.fromkeys(each.names[kind] for each in usable if each.names.get(kind)))
+    return []
+
+
+def _by_condition(matrix: Matrix) -> dict[tuple[int, int], Array]:
+    """Voc, and Isc and Pmp over the irradiance, by the conditions to the nearest 50 W/m2 and 5 K."""
+    irradiance, temperature, isc, voc, pmp = (
+        matrix.columns[name] for name in ("irradiance", "temperature", "isc", "voc", "pmp")
+    )
+    whole = (irradiance > 0) & (isc * voc * pmp > 0) & np.isfinite(irradiance * temperature * isc * voc * pmp)
+    return {
+        (round(irradiance[k] / 50), round(temperature[k] / 5)): np.array(
+            [isc[k], voc[k] * irradiance[k], pmp[k]]
+        )
+        / irradiance[k]
+        for k in np.flatnonzero(whole)
+    }
