@@ -2,10 +2,8 @@
 
 import argparse
 import json
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +14,19 @@ from pvcore.cli.options import add_force, input_file
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.cli.read import curve_entry
 from pvcore.curves import Curve, measured_figures
+from pvcore.diagnostics import Diagnostic, doubts
 from pvcore.errors import InputError
-from pvcore.export.module import summary
-from pvcore.export.module.files import save_translated
+from pvcore.export import module_tables
+from pvcore.export.module_files import save_translated
 from pvcore.export.summary import title_of
-from pvcore.module.files.saved import load_module
 from pvcore.module.laws import STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.measurement import Measurement
 from pvcore.module.rating import Rating
-from pvcore.module.translation.translating import Request, Translation, slopes_of, translated
+from pvcore.module.saved import load_module
+from pvcore.module.translation.translating import Request, Translation, Translator, slopes_of
 from pvcore.wording import counted, listed
 
-_MOST_IN_FULL, _MOST_WARNINGS = 6, 5
+_MOST_IN_FULL = 6
 Result = tuple[Translation, Rating | None]
 
 
@@ -77,11 +76,11 @@ def run(args: argparse.Namespace) -> int:
     for curve in curves_in(files, corrections_from(args), failures):
         with _reported(curve, failures):
             series.append(Measurement.of(curve))
-    request = request.shared_by(series)
+    translate = Translator(series, request)
     results: list[Result] = []
     for each in series:
         with _reported(each.curve, failures):
-            results.append((translated(each, request), module.rate(each.curve) if module else None))
+            results.append((translate(each), module.rate(each.curve) if module else None))
     if args.output and results:
         inputs = filter(None, [*map(path_of, files), args.module])
         save_translated(
@@ -116,7 +115,8 @@ def _entry(translation: Translation, rating: Rating | None) -> dict[str, Any]:
     return curve_entry(translation.curve) | {
         "figures": measured_figures(translation.curve),
         "warnings": translation.warnings,
-        "rating": asdict(rating) if rating else None,
+        "diagnostics": [each.to_dict() for each in translation.diagnostics],
+        "rating": rating.to_dict() if rating else None,
     }
 
 
@@ -124,8 +124,8 @@ def _in_full(translation: Translation, rating: Rating | None) -> str:
     curve = translation.curve
     return in_blocks(
         [f"{_title(curve)}, at {curve.irradiance:g} W/m2 and {curve.temperature:g} C"],
-        aligned(summary.translation_rows(translation)),
-        [rating.verdict, "", *aligned(summary.rating_rows(rating))] if rating else [],
+        aligned(module_tables.translation_rows(translation)),
+        [rating.verdict, "", *aligned(module_tables.rating_rows(rating))] if rating else [],
         remarks(translation.warnings, translation.notes),
     )
 
@@ -137,11 +137,14 @@ def _in_brief(results: list[Result]) -> str:
             "From W/m2": f"{each.start.irradiance:.4g}",
             "From C": f"{each.start.temperature:.3g}",
         }
-        | {row["Figure"]: row["Translated"] for row in summary.translation_rows(each)}
+        | {row["Figure"]: row["Translated"] for row in module_tables.translation_rows(each)}
         | ({"Of its rating": f"{100 * rating.share:.1f} %"} if rating else {})
-        | {"": "warning" * bool(each.warnings)}
+        | {"Warnings": " ".join(found.code for found in doubts(each.diagnostics))}
         for each, rating in results
     ]
-    counts = Counter(warning for each, _ in results for warning in each.warnings).most_common(_MOST_WARNINGS)
-    warnings = [f"{counted(count, 'curve')}: {warning}" for warning, count in counts]
+    alike: dict[str, list[Diagnostic]] = {}
+    for translation, _ in results:
+        for each in doubts(translation.diagnostics):
+            alike.setdefault(each.code, []).append(each)
+    warnings = [f"{counted(len(found), 'curve')}: {found[0].message}" for found in alike.values()]
     return in_blocks(aligned(rows), remarks(warnings, [f"The first curve: {results[0][0].notes[0]}"]))

@@ -1,11 +1,12 @@
 """A measured curve with its conditions and its figures, also where its sweep stops short."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
 from pvcore.curves import Curve, measured_figures
 from pvcore.errors import InputError
-from pvcore.fitting.result import fit
+from pvcore.fitting.result import Fit, fit
 from pvcore.module.checks import one_condition
 from pvcore.module.laws import FIGURES
 from pvcore.trust.shapes import dent_in
@@ -26,14 +27,28 @@ class Measurement:
 
     @classmethod
     def of(cls, curve: Curve) -> "Measurement":
-        return cls(curve, *conditions_of(curve), _figures(curve), dent_in(curve) is not None)
+        """From the points. The curve is fitted only if they do not reach an axis."""
+        conditions, measured, fitted = conditions_of(curve), measured_figures(curve), None
+        if measured["pmp"] and not (measured["isc"] and measured["voc"]):
+            with suppress(InputError):
+                fitted = fit(curve)
+        return cls(curve, *conditions, _figures(measured, fitted), dent_in(curve) is not None)
+
+    @classmethod
+    def of_fit(cls, fitted: Fit) -> "Measurement":
+        """From what a fit has already found out about the points."""
+        conditions, dented = conditions_of(fitted.curve), fitted.shape in ("step", "s_shape")
+        return cls(fitted.curve, *conditions, _figures(fitted.measured, fitted), dented)
 
 
 def conditions_of(curve: Curve) -> tuple[float, float]:
+    """The irradiance [W/m2] and the temperature [C] of a lit curve that states both."""
     if not isinstance(curve, Curve):
         raise InputError(f"A {type(curve).__name__} is no curve: give a Curve, as read_curve returns it.")
     if not curve.light:
-        raise InputError("The curve was measured in the dark: give one under light.")
+        raise InputError(
+            "The curve gives no power, as in the dark: give one under light, or look for an open circuit."
+        )
     if not curve.irradiance or curve.temperature is None:
         unknown = {"irradiance": not curve.irradiance, "temperature": curve.temperature is None}
         names = " and ".join(name for name, lacking in unknown.items() if lacking)
@@ -41,13 +56,11 @@ def conditions_of(curve: Curve) -> tuple[float, float]:
     return one_condition(curve.irradiance, curve.temperature)
 
 
-def _figures(curve: Curve) -> dict[str, float]:
-    """From the points. A diode fit supplies an axis that they do not reach."""
-    figures = measured_figures(curve)
-    if figures["pmp"] and not (figures["isc"] and figures["voc"]):
-        with suppress(InputError):
-            if not (fitted := fit(curve)).suspect:
-                figures |= {name: figures[name] or fitted.figures[name] for name in ("isc", "voc")}
+def _figures(measured: Mapping[str, float | None], fitted: Fit | None) -> dict[str, float]:
+    """The points' own figures. A diode fit supplies an axis that they do not reach."""
+    figures = dict(measured)
+    if fitted and not fitted.suspect:
+        figures |= {name: measured[name] or fitted.figures[name] for name in ("isc", "voc")}
     known = {name: value for name in FIGURES if (value := figures[name])}
     if len(known) < len(FIGURES):
         raise InputError(

@@ -1,83 +1,328 @@
-"""A measured curve against what a module should give."""
+"""Measured curves against what a module, or a string of them, should give at the same conditions."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from statistics import median_high
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pvcore.curves import Curve
-from pvcore.errors import InputError
+from pvcore.diagnostics import Diagnosed, Diagnostic, note, verdict, warning
+from pvcore.diode import exact_current
+from pvcore.errors import InputError, whole_number
+from pvcore.fitting.result import Fit, fit
 from pvcore.module import laws
-from pvcore.module.measurement import Measurement
+from pvcore.module.checks import optional_number
+from pvcore.module.measurement import Measurement, conditions_of
 from pvcore.module.spread import WEAK_LIGHT
 
-_UNCERTAINTY = 0.03  # of a good measurement outdoors, and of a datasheet's tolerance
-_CAUSES = {
-    "isc": ("current", "look for soiling or ageing, and check the irradiance sensor"),
-    "voc": ("voltage", "check the cell temperature, and look for a shorted bypass diode"),
-    "ff": ("fill factor", "look for shading, cracked cells, and resistance in the cables and contacts"),
+# Each outcome, the worst first, as it is said of one curve and of several.
+OUTCOMES = {
+    "fail": ("fails", "fail"),
+    "retest": ("needs a retest", "need a retest"),
+    "pass": ("passes", "pass"),
+}
+# The shares of the expected Voc and Isc between which a curve can be this module's, however faulty.
+_POSSIBLE_VOC, _POSSIBLE_ISC = (0.55, 1.08), (0.5, 1.25)
+_UNUSUAL_GAIN = 1.06
+_UNSURE_COUNT = 0.35  # modules, between a group's Voc and that of a whole number of them
+# The codes of the diagnostics that call for a retest whatever the power.
+RETESTS = ("other_module", "weak_light", "light_changed", "low_in_full_sun")
+# For each cause: the figure that shows it, where the loss is, and what to check.
+_LOSSES = {
+    "current": ("isc", "in the current ({})", "look for soiling or ageing, and check the irradiance sensor"),
+    "voltage": (
+        "voc",
+        "in the voltage ({})",
+        "look for a missing module or a shorted bypass diode, and check the cell temperature",
+    ),
+    "series_resistance": (
+        "ff",
+        "in the fill factor ({}), from series resistance",
+        "check the connectors, the cables and the solder joints",
+    ),
+    "shunt": (
+        "ff",
+        "in the fill factor ({}), from a shunt",
+        "look for potential-induced degradation, and for damaged or mismatched cells",
+    ),
 }
 
 
 @dataclass(frozen=True)
-class Rating:
-    """``measured`` and ``expected`` hold ``isc, voc, imp, vmp, pmp, ff``; ``share`` is the ratio of their Pmp.
+class Limits:
+    """The ``tolerance`` on the nameplate's power and the ``uncertainty`` of the measurement, in percent."""
 
-    ``modules`` is the number of those in series, and the verdict of a ``doubtful`` rating says what to check.
+    tolerance: float = 3.0
+    uncertainty: float = 3.0
+
+    def __post_init__(self) -> None:
+        for name, given in vars(self).items():
+            if (value := optional_number(f"The {name}", given)) is None or not 0 <= value < 50:
+                raise InputError(f"The {name} is {given!r}: give a percentage from 0 to below 50, such as 3.")
+
+    @property
+    def passing(self) -> float:
+        """The lowest share that passes."""
+        return 1 - self.tolerance / 100
+
+    @property
+    def failing(self) -> float:
+        """The share below which a curve fails."""
+        return self.passing - self.uncertainty / 100
+
+
+@dataclass(frozen=True, eq=False)
+class Rating(Diagnosed):
+    """A measured curve against what its modules should give at the curve's irradiance and temperature.
+
+    Attributes
+    ----------
+    measured, expected : dict
+        ``isc`` and ``imp`` [A], ``voc`` and ``vmp`` [V], ``pmp`` [W] and ``ff``.
+    share : float
+        The measured Pmp over the expected one.
+    stc_pmp : float
+        That share of the modules' power at STC, in W.
+    modules : int
+        The number of modules in series.
+    outcome : str
+        ``"pass"``, ``"fail"`` or ``"retest"``.
+    cause : str or None
+        ``"step"`` if the curve has one. Otherwise, for a share below the tolerance, the largest loss:
+        ``"current"``, ``"voltage"``, ``"series_resistance"`` or ``"shunt"``.
+    diagnostics : list of Diagnostic
+        What to check, the weightiest first. ``warnings`` and ``notes`` are their messages.
     """
 
     measured: dict[str, float]
     expected: dict[str, float]
     share: float
+    stc_pmp: float
     modules: int
-    doubtful: bool
-    verdict: str
+    outcome: str
+    cause: str | None
+    diagnostics: list[Diagnostic]
+    curve: Curve = field(repr=False)
+    parameters: laws.Parameters = field(repr=False)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether there is something to check."""
+        return bool(self.warnings)
+
+    @property
+    def verdict(self) -> str:
+        """One sentence: the share, the outcome, and what to check first."""
+        what = f"string of {self.modules} modules" if self.modules > 1 else "module"
+        opening = (
+            f"This {what} gives {100 * self.share:.0f} % of its rating ({_watts(self.measured['pmp'])}, where "
+            f"{_watts(self.expected['pmp'])} are expected at {self.curve.irradiance:.4g} W/m2 and "
+            f"{self.curve.temperature:.3g} C) and {OUTCOMES[self.outcome][0]}"
+        )
+        return verdict(self.diagnostics, opening, opening + (", but" if self.outcome == "pass" else ";"))
+
+    def expected_curve(self, points: int = 101) -> Curve:
+        """The curve of sound modules at the same conditions, from Isc to Voc."""
+        circuit = laws.circuit_at(self.parameters, *conditions_of(self.curve))
+        voltage = np.linspace(0, self.expected["voc"], points)
+        return Curve(voltage, exact_current(voltage / self.modules, circuit), name="Expected", light=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """This rating as it is printed in JSON."""
+        names = (
+            "measured",
+            "expected",
+            "share",
+            "modules",
+            "doubtful",
+            "verdict",
+            "outcome",
+            "cause",
+            "stc_pmp",
+        )
+        return {name: getattr(self, name) for name in names} | {
+            "diagnostics": [each.to_dict() for each in self.diagnostics]
+        }
 
 
 def with_fill_factor(figures: dict[str, float]) -> dict[str, float]:
     return figures | {"ff": figures["pmp"] / figures["isc"] / figures["voc"]}
 
 
+class Candidate(NamedTuple):
+    """A curve that can be rated, and its single-diode fit if it has one."""
+
+    measurement: Measurement
+    fit: Fit | None
+
+    @classmethod
+    def of(cls, curve: Curve, fitted: Fit | None) -> "Candidate":
+        measurement = Measurement.of_fit(fitted) if fitted else Measurement.of(curve)
+        if curve.current_unit != "A":
+            raise InputError(
+                "The curve holds a current density: give one in amperes to hold it against a module."
+            )
+        return cls(measurement, fitted)
+
+
 def rate(parameters: laws.Parameters, cells: int, curve: Curve) -> Rating:
-    """A curve whose cells are a multiple of the module's ``cells`` is that of a string."""
-    measurement = Measurement.of(curve)
-    irradiance, temperature = measurement.irradiance, measurement.temperature
-    if curve.current_unit != "A":
-        raise InputError(
-            "The curve holds a current density: give one in amperes to hold it against a module."
-        )
-    measured = with_fill_factor(measurement.figures)
-    expected = with_fill_factor(laws.point_at(parameters, irradiance, temperature))
-    modules, rest = divmod(curve.cells or cells, cells)
+    """One curve, as a group of its own. The arguments are those of `rate_group`."""
+    conditions_of(curve)
+    try:
+        fitted = fit(curve)
+    except InputError:  # a few points may still show the figures
+        fitted = None
+    return rate_group(parameters, cells, [Candidate.of(curve, fitted)], None, Limits())[0]
+
+
+def rate_group(
+    parameters: laws.Parameters, cells: int, group: Sequence[Candidate], modules: int | None, limits: Limits
+) -> list[Rating]:
+    """The rating of each curve of a ``group``, against a module of these ``parameters`` and ``cells`` in series.
+
+    Without a number of ``modules`` in series, a curve's own is taken, or else the one that the group's Voc suggests.
+    """
+    measurements = [each.measurement for each in group]
+    *conditions, voc = np.array([(m.irradiance, m.temperature, m.figures["voc"]) for m in measurements]).T
+    points = laws.points_at(parameters, *conditions)
+    lengths = (voc / points["voc"]).tolist()  # each curve's Voc, in units of one module's
+    stated = [
+        modules or _stated_modules(m.curve, cells, x) for m, x in zip(measurements, lengths, strict=True)
+    ]
+    unknown = [length for length, count in zip(lengths, stated, strict=True) if not count]
+    inferred = _inferred_modules(unknown or [1])
+    points["gsh"] = np.asarray(laws.circuit_at(parameters, *conditions).gsh)
+    points["stc_pmp"] = np.full_like(voc, laws.point_at(parameters)["pmp"])
+    one_module = (dict(zip(points, row, strict=True)) for row in np.transpose([*points.values()]).tolist())
+    return [
+        _rating(each, parameters, sound, *((count, []) if count else inferred), limits)
+        for each, sound, count in zip(group, one_module, stated, strict=True)
+    ]
+
+
+def _stated_modules(curve: Curve, cells: int, length: float) -> int | None:
+    """From the curve's label ``modules``, or from its cells in series if they are a multiple of the module's."""
+    with suppress(KeyError, ValueError):
+        return whole_number("number of modules", float(curve.labels["modules"]))
+    modules, rest = divmod(curve.cells or 0, cells)
     # A count of half-cut cells is a multiple too, but it brings no more voltage.
-    if rest or measured["voc"] < 0.6 * modules * expected["voc"]:
-        modules = 1
+    return modules if modules > 1 and not rest and length > 0.6 * modules else None
+
+
+def _inferred_modules(lengths: Sequence[float]) -> tuple[int, list[Diagnostic]]:
+    """The modules in series, from each curve's Voc in units of one module's, and what is to be said of that."""
+    length = median_high(lengths)  # faults only lower Voc
+    modules = max(round(length), 1)
+    code, cure = "modules_inferred", "For a string, give the number of its modules."
+    if modules > 1 and abs(length / modules - 1) > _POSSIBLE_VOC[1] - 1:
+        code, doubt = (
+            "other_module",
+            f"Voc is that of {length:.1f} modules, so this looks like another module.",
+        )
+    elif modules > 1 and len(lengths) == 1:
+        doubt = (
+            f"{modules} modules were inferred from this curve's Voc alone, so a missing one would not show."
+        )
+    elif modules > 1 and abs(length - modules) > _UNSURE_COUNT:
+        doubt = f"The group's Voc is that of {length:.1f} modules, so {modules} is a guess."
+    else:
+        message = f"The number of modules in series was not given: {modules} was inferred from Voc."
+        return modules, [note(code, message, modules=modules)]
+    return modules, [warning(code, f"{doubt} {cure}", modules=modules)]
+
+
+def _rating(
+    candidate: Candidate,
+    parameters: laws.Parameters,
+    sound: dict[str, float],
+    modules: int,
+    on_modules: list[Diagnostic],
+    limits: Limits,
+) -> Rating:
+    """``sound`` is one module: its figures and shunt ``gsh`` [S] at the curve's conditions, and its ``stc_pmp``."""
+    measurement, fitted = candidate
+    measured = with_fill_factor(measurement.figures)
+    expected = with_fill_factor({name: sound[name] for name in laws.FIGURES})
     expected |= {name: modules * expected[name] for name in ("voc", "vmp", "pmp")}
     shares = {name: measured[name] / expected[name] for name in measured}
-    what = f"string of {modules} modules" if modules > 1 else "module"
-    verdict = (
-        f"This {what} gives {100 * shares['pmp']:.0f} % of its rating: {measured['pmp']:.4g} W, where "
-        f"{expected['pmp']:.4g} W are expected at {irradiance:.4g} W/m2 and {temperature:.3g} C."
-    )
-    advice = _advice(shares, measurement)
-    return Rating(measured, expected, shares["pmp"], modules, bool(advice), " ".join([verdict, *advice]))
+    share = shares["pmp"]
 
-
-def _advice(shares: dict[str, float], measurement: Measurement) -> list[str]:
-    voc, isc = shares["voc"], shares["isc"]
-    if not (0.55 < voc < 1.15 and 0.5 < isc < 1.25):
-        return [
-            f"But Voc is {voc:.2f} and Isc {isc:.2f} times what is expected: this looks like another module, or "
-            "the irradiance is wrong. For a string, give the cells in series of all its modules."
-        ]
-    advice = []
+    losses = {"current": 1 - shares["isc"], "voltage": 1 - shares["voc"]}
+    if fitted:
+        load = expected["vmp"] / expected["imp"]
+        excess = {
+            "series_resistance": (fitted.parameters["rs"] - modules * parameters["R_s"]) / load,
+            "shunt": (1 / fitted.parameters["rsh"] - sound["gsh"] / modules) * load,
+        }
+        # A fit trades rs and rsh against n, so a loss counts only as far as the fill factor shows it.
+        larger = max(excess, key=excess.__getitem__)
+        losses[larger] = min(excess[larger], 1 - shares["ff"])
+    cause = max(losses, key=losses.__getitem__) if share < limits.passing else None
+    found = [*_on_measurement(measurement, shares)]
+    # The loss in a resistance grows with the current, so a bad connector can hide in moderate light.
+    resistive = losses.get("series_resistance", 0)
+    in_full_sun = share - resistive * (laws.STC_IRRADIANCE / measurement.irradiance - 1)
     if measurement.dented:
-        advice.append("The curve has a step or an S-shape: look for shade, soiling or cracked cells.")
-    elif shares["pmp"] < 1 - _UNCERTAINTY:
-        worst = min(_CAUSES, key=lambda name: shares[name])
-        what, cure = _CAUSES[worst]
-        advice.append(f"The largest loss is in the {what} ({100 * (shares[worst] - 1):.1f} %): {cure}.")
-    elif shares["pmp"] > 1 + 2 * _UNCERTAINTY:
-        advice.append(
-            "So much more is unusual: check the irradiance and the temperature, and for light on the rear."
+        cause = "step"
+    elif not cause and not found and resistive > 0 and in_full_sun < limits.failing:
+        cause = "series_resistance"
+        message = (
+            f"Its series resistance would leave about {100 * in_full_sun:.0f} % in full sun: check the connectors, "
+            "and measure again above 700 W/m2."
+        )
+        found.append(warning("low_in_full_sun", message, share=in_full_sun))
+    found += [*_on_power(cause, shares, modules), *on_modules]
+    found.sort(key=lambda each: each.code not in RETESTS)
+    if (found and found[0].code in RETESTS) or limits.failing <= share < limits.passing:
+        outcome = "retest"
+    else:
+        outcome = "pass" if share >= limits.passing else "fail"
+    stc_pmp = share * modules * sound["stc_pmp"]
+    return Rating(
+        measured, expected, share, stc_pmp, modules, outcome, cause, found, measurement.curve, parameters
+    )
+
+
+def _on_measurement(measurement: Measurement, shares: dict[str, float]) -> Iterator[Diagnostic]:
+    """Why the curve says little about its modules, whatever its power."""
+    voc, isc = shares["voc"], shares["isc"]
+    if not (_POSSIBLE_VOC[0] < voc < _POSSIBLE_VOC[1] and _POSSIBLE_ISC[0] < isc < _POSSIBLE_ISC[1]):
+        yield warning(
+            "other_module",
+            f"Voc is {voc:.2f} and Isc {isc:.2f} times what is expected, so this looks like another module or "
+            "string: check the module, the number in series and the irradiance.",
+            voc=voc,
+            isc=isc,
         )
     if measurement.irradiance < WEAK_LIGHT:
-        advice.append("In light this weak the comparison is rough: measure again above 700 W/m2.")
-    return advice
+        yield warning(
+            "weak_light",
+            f"Below {WEAK_LIGHT:g} W/m2 the comparison is rough: measure again above 700 W/m2.",
+            irradiance=measurement.irradiance,
+        )
+    yield from (each for each in measurement.curve.diagnostics if each.code == "light_changed")
+
+
+def _on_power(cause: str | None, shares: dict[str, float], modules: int) -> Iterator[Diagnostic]:
+    if cause == "step":
+        yield warning(
+            cause, "The curve has a step or an S-shape: look for shade, uneven soiling or cracked cells."
+        )
+    elif cause:
+        figure, where, check = _LOSSES[cause]
+        size = f"{100 * (1 - shares[figure]):.1f} %"
+        if cause == "voltage" and modules > 1:
+            size += f", as of {modules * shares['voc']:.1f} modules"
+        yield warning(cause, f"The largest loss is {where.format(size)}: {check}.", loss=1 - shares[figure])
+    elif shares["pmp"] > _UNUSUAL_GAIN:
+        yield warning(
+            "high_power",
+            "So much more is unusual: check the irradiance and the temperature, and for light on the rear.",
+        )
+
+
+def _watts(power: float) -> str:
+    return f"{power:.4g} W" if power < 1000 else f"{power:.0f} W"

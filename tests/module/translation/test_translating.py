@@ -28,7 +28,7 @@ def test_one_curve_arrives_at_the_true_one_and_reaches_both_axes(start, target):
     assert_near_truth(moved, OF_PROCEDURE_4)
     assert moved.voltage.min() < 0.2
     assert moved.current.min() < 0.05
-    assert any("procedure 4" in note for note in moved.notes)
+    assert codes(moved)["translated"]["procedure"] == 4
 
 
 def test_its_own_conditions_leave_a_curve_as_it_is():
@@ -68,9 +68,9 @@ def test_a_reversed_sweep_stays_in_order():
 def test_a_series_determines_procedure_1_and_a_few_curves_do_not():
     curves = [truth.curve(g, t) for g in (500, 750, 1000) for t in (20, 40, 60)]
     for moved in pvcore.translate(curves, alpha_isc=0.05):
-        assert "procedure 1" in " ".join(moved.notes)
+        assert codes(moved)["translated"]["procedure"] == 1
         assert_near_truth(moved, 0.005)
-    assert "procedure 4" in " ".join(pvcore.translate(curves[:2])[0].notes)
+    assert codes(pvcore.translate(curves[:2])[0])["translated"]["procedure"] == 4
 
 
 def test_curves_of_unlike_modules_are_translated_each_alone():
@@ -88,17 +88,19 @@ def test_other_cells_than_silicon_need_beta():
 
 
 @pytest.mark.parametrize(
-    ("curve", "words"),
+    ("curve", "code"),
     [
-        (truth.curve(800, 55), "0.05 %/K was assumed"),
-        (truth.curve(800, 55, cells=None), "60 cells in series were estimated"),
-        (truth.curve(800, 55, cells=120), "half-cut"),
-        (truth.curve(200, 25), "nearer to 1000"),
-        (truth.curve(800, 25, shade=0.5), "shade"),
+        (truth.curve(800, 55), "alpha_assumed"),
+        (truth.curve(800, 55, cells=None), "cells_estimated"),
+        (truth.curve(800, 55, cells=120), "cells_in_parallel"),
+        (truth.curve(200, 25), "far_irradiance"),
+        (truth.curve(800, 25, shade=0.5), "step"),
     ],
 )
-def test_guesses_and_doubts_are_in_the_notes(curve, words):
-    assert words in " ".join(pvcore.translate(curve).notes)
+def test_guesses_and_doubts_are_in_the_notes(curve, code):
+    moved = pvcore.translate(curve)
+    assert code in codes(moved)
+    assert [each.message for each in moved.diagnostics] == list(moved.notes)
 
 
 @pytest.mark.parametrize(
@@ -118,3 +120,59 @@ def test_guesses_and_doubts_are_in_the_notes(curve, words):
 def test_what_cannot_be_translated_is_refused(change, keywords, words):
     with pytest.raises(pvcore.InputError, match=words):
         pvcore.translate(replace(truth.curve(800, 45), **change), **keywords)
+
+
+SERIES = [truth.curve(g, t) for g in (500, 650, 800, 1000) for t in (20, 40, 60)]
+
+
+def codes(curve):
+    return {each.code: each.numbers for each in curve.diagnostics}
+
+
+def changed(curve, ohms=0.0, modules=1, strings=1):
+    voltage = modules * (curve.voltage - ohms * curve.current)
+    return replace(curve, voltage=voltage, current=strings * curve.current, cells=60 * modules)
+
+
+@pytest.mark.parametrize(
+    ("series", "odd"),
+    [
+        pytest.param({}, {"ohms": 0.6}, id="a bad connector"),
+        pytest.param({}, {"ohms": 0.15}, id="a slightly bad one"),
+        pytest.param({"modules": 20}, {}, id="a module among strings"),
+        pytest.param({}, {"modules": 20}, id="a string among modules"),
+        pytest.param({"modules": 20}, {"modules": 18}, id="a shorter string"),
+        pytest.param({}, {"strings": 2}, id="two in parallel"),
+    ],
+)
+@pytest.mark.parametrize("conditions", [(500, 45), (300, 30)])
+def test_a_curve_that_is_not_of_the_series_is_translated_alone(series, odd, conditions):
+    sound, stranger = [changed(each, **series) for each in SERIES], changed(truth.curve(*conditions), **odd)
+    *others, moved = pvcore.translate([*sound, stranger], alpha_isc=0.05)
+    true = measured_figures(changed(truth.curve(1000, 25), **odd))["pmp"]
+    # Procedure 4 lets a connector's resistance grow with the kelvins too, which doubles its error.
+    assert measured_figures(moved)["pmp"] == pytest.approx(true, rel=2 * OF_PROCEDURE_4)
+    assert np.array_equal(moved.voltage, pvcore.translate(stranger, alpha_isc=0.05).voltage)
+    assert "not_of_the_series" in codes(moved)
+    assert {codes(each)["translated"]["procedure"] for each in others} == {1}
+    assert np.array_equal(others[0].voltage, pvcore.translate(sound, alpha_isc=0.05)[0].voltage)
+
+
+def test_an_error_in_the_irradiance_keeps_a_curve_in_its_series():
+    misread = replace(truth.curve(700, 45), irradiance=730)
+    assert codes(pvcore.translate([*SERIES, misread])[-1])["translated"]["procedure"] == 1
+
+
+def test_an_odd_curve_of_thin_film_does_not_have_the_list_refused():
+    curves = [replace(each, cells=32) for each in (*SERIES, changed(truth.curve(500, 45), ohms=0.6))]
+    true = measured_figures(changed(truth.curve(1000, 25), ohms=0.6))["pmp"]
+    moved = pvcore.translate(curves, alpha_isc=0.05)[-1]
+    assert measured_figures(moved)["pmp"] == pytest.approx(true, rel=2 * OF_PROCEDURE_4)
+
+
+def test_odd_curves_alone_in_weaker_light_do_not_bend_the_series_their_way():
+    sound = [truth.curve(g, t) for g in (850, 900, 950, 1000) for t in (20, 40, 60)]
+    odd = [changed(truth.curve(500, t), ohms=0.2) for t in (25, 45)]
+    true = measured_figures(changed(truth.curve(1000, 25), ohms=0.2))["pmp"]
+    for moved in pvcore.translate(sound + odd, alpha_isc=0.05)[-2:]:
+        assert measured_figures(moved)["pmp"] == pytest.approx(true, rel=OF_PROCEDURE_4)
