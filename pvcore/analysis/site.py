@@ -362,9 +362,7 @@ def _on_site(entries: Sequence[Entry], module: Module, limits: Limits) -> Iterat
             median=usual,
         )
     # The model's own doubts, such as an assumed temperature coefficient, move every share.
-    yield from (
-        replace(each, message=f"The module's model: {each.message}") for each in doubts(module.diagnostics)
-    )
+    yield from doubts(module.diagnostics)
     inferred: dict[int, dict[str, None]] = {}
     for entry in entries:
         if entry.rating and any(each.code == "modules_inferred" for each in entry.diagnostics):

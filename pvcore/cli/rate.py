@@ -19,7 +19,7 @@ from pvcore.module.laws import POINTS
 from pvcore.module.rating import Limits
 
 _COEFFICIENTS = ("alpha_isc", "beta_voc", "gamma_pmp")
-_MOST_ROWS = 40
+_MOST_ROWS, _MOST_VERDICTS = 40, 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -114,4 +114,4 @@ def _as_text(rated: RatedSite, in_full: bool) -> str:
     to_check = [
         f"{site_tables.title_in_full(each)}: {each.verdict}" for each in ranked if each.outcome == "fail"
     ]
-    return in_blocks(lines, to_check[:_MOST_ROWS], remarks(rated.warnings[1:], rated.notes), [rated.verdict])
+    return in_blocks(lines, to_check[:_MOST_VERDICTS], remarks(rated.warnings[1:], rated.notes), [rated.verdict])

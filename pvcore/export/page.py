@@ -12,6 +12,7 @@ from pvcore.version import VERSION
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+_UNBROKEN = 20  # the most characters of a cell that is kept on one line, such as a time
 # Plotly does not draw its charts again for paper. So paper gets the screen's layout, shrunk to the width of A4.
 _STYLE = """
 * { box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact }
@@ -26,9 +27,10 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem 1.1rem .25rem 0; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top }
 th { border-color: #888; vertical-align: bottom }
 td { max-width: 30rem; overflow-wrap: break-word }
-.wide { width: 100%; font-size: .93rem }
+.wide { width: 100%; font-size: .87rem }
+.wide :is(th, td) { padding-right: .7rem }
 .number { text-align: right }
-td.number { white-space: nowrap }
+td.number, td.short { white-space: nowrap }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .3rem 1.5rem }
 dt, .quiet { color: #595959 }
 dd { margin: 0 }
@@ -154,9 +156,11 @@ def side_by_side(figures: Iterable[str]) -> str:
 
 
 def _cells(tag: str, row: Mapping[str, str], numbers: Collection[str]) -> str:
-    return "".join(
-        f"<{tag}{_styled('number' * (name in numbers))}>{escape(text)}</{tag}>" for name, text in row.items()
-    )
+    cells = []
+    for name, text in row.items():
+        style = "number" if name in numbers else "short" * (len(text) <= _UNBROKEN and not text.isalnum())
+        cells.append(f"<{tag}{_styled(style)}>{escape(text)}</{tag}>")
+    return "".join(cells)
 
 
 def _styled(style: str) -> str:

@@ -6,7 +6,7 @@ from pvcore.analysis.site import Entry, RatedSite
 from pvcore.diagnostics import doubts
 from pvcore.module.laws import MODEL_TITLES
 from pvcore.module.spread import WEAK_LIGHT
-from pvcore.wording import listed
+from pvcore.wording import counted, listed
 
 NUMBERS = ("Irradiance (W/m²)", "Temp. (°C)", "Power at STC (W)", "Of nameplate (%)", "Of peers (%)")
 # The status, and so the colour, of each outcome.
@@ -17,7 +17,7 @@ NO_CERTIFICATE = (
 )
 # A diagnostic in a few words, by its code.
 _FINDINGS = {
-    "step": "Step: shade or damage",
+    "step": "Step in the curve",
     "current": "Low current",
     "voltage": "Low voltage",
     "series_resistance": "Series resistance",
@@ -47,6 +47,7 @@ def typeset(text: str) -> str:
 def entry_rows(rated: RatedSite, entries: Sequence[Entry]) -> list[dict[str, str]]:
     """A row for each of the ``entries``, without the columns that are empty in all of them."""
     rows = []
+    form = "%H:%M" if len({each.time.date() for each in rated.entries if each.time}) == 1 else "%Y-%m-%d %H:%M"
     for entry in entries:
         values = rated.row(entry)
         numbers = (
@@ -55,13 +56,9 @@ def entry_rows(rated: RatedSite, entries: Sequence[Entry]) -> list[dict[str, str
             _number(values["stc_pmp"], 0 if (values["stc_pmp"] or 0) >= 1000 else 1),
             *(_number(values[name], 1, 100) for name in ("share", "peer_share")),
         )
+        time = format(entry.time, form) if entry.time and entry.label("time") != entry.title else ""
         rows.append(
-            {"Group": entry.label("group"), "Curve": entry.title}
-            | {
-                "Time": f"{entry.time:%Y-%m-%d %H:%M}"
-                if entry.time and entry.label("time") != entry.title
-                else ""
-            }
+            {"Group": entry.label("group"), "Curve": entry.title, "Time": time}
             | dict(zip(NUMBERS, numbers, strict=True))
             | {"Outcome": entry.outcome.capitalize(), "Finding": finding(entry)}
         )
@@ -92,7 +89,8 @@ def basis(rated: RatedSite) -> dict[str, str]:
         * bool(module.name)
         + f"{stc['pmp']:.4g} W at STC (1000 W/m², 25 °C), with Isc {stc['isc']:.4g} A and Voc {stc['voc']:.4g} V. "
         f"Its power changes by {module.coefficients['gamma_pmp']:.2f} %/K.",
-        "Modules in a string": listed([f"{count} ({count * stc['pmp']:.0f} W)" for count in counts]),
+        "Strings": listed([f"{counted(count, 'module')} ({count * stc['pmp']:.0f} W)" for count in counts])
+        * (counts != [1]),
         "Tolerance": f"{limits.tolerance:g} %, with a measurement uncertainty of {limits.uncertainty:g} %. A curve "
         f"passes from {100 * limits.passing:g} % of the nameplate, and fails below {100 * limits.failing:g} %. It "
         f"needs a retest if it lies between the two, if the light was under {WEAK_LIGHT:g} W/m² or unsteady, or if "

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from pvcore.arrays import Array
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 24, 28, 42  # margins, in pixels
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 40, 28, 42  # margins, in pixels
 _STROKES = {
     "line": 'stroke-width="2"',
     "dashes": 'stroke-width="1.5" stroke-dasharray="7 4"',
-    "dots": 'stroke-width="6" stroke-linecap="round"',
+    "dots": 'stroke-width="7" stroke-linecap="round"',
 }
 
 
