@@ -15,6 +15,7 @@ from pvcore.cli.printing import aligned, in_blocks, one_line, remarks
 from pvcore.errors import InputError
 from pvcore.export import site_tables
 from pvcore.export.files import check_output, save
+from pvcore.export.own_files import is_empty_or_ours
 from pvcore.module.laws import POINTS
 from pvcore.module.rating import Limits
 
@@ -80,10 +81,14 @@ def run(args: argparse.Namespace) -> int:
             raise InputError("Give either --module or a datasheet's values, not both.")
         sheet["cells"] = corrections.pop("cells", None)
     # The module's file and an earlier report may lie in the site's folder, and are no strings.
-    others = {os.path.realpath(path) for path in (args.module, args.output) if path}
-    files = [each for each in expand(args.files) if os.path.realpath(path_of(each) or "") not in others]
+    others = [args.module] if args.module else []
     if args.output:
-        check_output(args.output, RatedSite, filter(None, [*args.files, args.module]), force=args.force)
+        check_output(args.output, RatedSite, [*args.files, *others], force=args.force)
+        others += [args.output] if args.output.exists() and is_empty_or_ours(args.output) else []
+    left_out = set(map(os.path.realpath, others))
+    files = [each for each in expand(args.files) if os.path.realpath(path_of(each) or "") not in left_out]
+    if args.output:
+        check_output(args.output, RatedSite, filter(None, map(path_of, files)), force=args.force)
     rated = rate(
         files,
         args.module or sheet or None,
@@ -114,4 +119,6 @@ def _as_text(rated: RatedSite, in_full: bool) -> str:
     to_check = [
         f"{site_tables.title_in_full(each)}: {each.verdict}" for each in ranked if each.outcome == "fail"
     ]
-    return in_blocks(lines, to_check[:_MOST_VERDICTS], remarks(rated.warnings[1:], rated.notes), [rated.verdict])
+    return in_blocks(
+        lines, to_check[:_MOST_VERDICTS], remarks(rated.warnings[1:], rated.notes), [rated.verdict]
+    )

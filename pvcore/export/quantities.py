@@ -40,7 +40,9 @@ def with_interval(value: float, low: float, high: float, unit: str = "") -> tupl
         return quantity(number, unit, min(max(digits, 2), _MOST_DIGITS))
 
     if math.isinf(high) or high > _OPEN * abs(value) > 0:
-        return text(value), f"above {text(low)}" if low > (value / _OPEN if value < math.inf else 0) else "not determined"
+        return text(value), f"above {text(low)}" if low > (
+            value / _OPEN if value < math.inf else 0
+        ) else "not determined"
     first, last = text(low), text(high)
     suffix = last.partition(" ")[2]
     return text(value), f"{first.removesuffix(f' {suffix}')} to {last}"

@@ -47,7 +47,9 @@ def typeset(text: str) -> str:
 def entry_rows(rated: RatedSite, entries: Sequence[Entry]) -> list[dict[str, str]]:
     """A row for each of the ``entries``, without the columns that are empty in all of them."""
     rows = []
-    form = "%H:%M" if len({each.time.date() for each in rated.entries if each.time}) == 1 else "%Y-%m-%d %H:%M"
+    form = (
+        "%H:%M" if len({each.time.date() for each in rated.entries if each.time}) == 1 else "%Y-%m-%d %H:%M"
+    )
     for entry in entries:
         values = rated.row(entry)
         numbers = (
