@@ -26,8 +26,8 @@ def test_no_chart_offers_to_upload_itself(shaded):
 def test_the_verdict_leads_and_a_suspect_fit_shows_the_measured_figures(shaded):
     fit, report = shaded
     assert report.index(escape(fit.verdict)) < report.index("<table>")
-    assert "<td>165 W</td>" in report
-    assert "<td>Fitted</td>" not in report
+    assert ">165 W</td>" in report
+    assert ">Fitted</td>" not in report
 
 
 def test_a_batch_leads_with_its_counts_and_a_row_for_every_curve(shaded, tmp_path, monkeypatch):
