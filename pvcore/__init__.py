@@ -1,5 +1,6 @@
 """Diode-model parameters from photovoltaic I-V curves. What this file lists is the public interface."""
 
+from pvcore.analysis.site import rate
 from pvcore.analysis.summary import Summary, summarize
 from pvcore.analysis.suns_voc import suns_voc
 from pvcore.batch.stream import fit_many
@@ -41,6 +42,7 @@ __all__ = [
     "load_module",
     "minimize",
     "option",
+    "rate",
     "read_curve",
     "read_curves",
     "sample_path",

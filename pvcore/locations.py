@@ -21,7 +21,7 @@ SAMPLES = {
     "synthetic_s_shaped": "S-shaped cell (synthetic)",
 }
 SAMPLE_MATRIX = "synthetic_matrix"
-_OTHER_SAMPLES = (SAMPLE_MATRIX, "synthetic_laboratory")  # which the Fit page does not list
+_OTHER_SAMPLES = (SAMPLE_MATRIX, "synthetic_laboratory", "synthetic_plant")  # not on the Fit page
 
 
 def sample_path(name: str) -> Path:

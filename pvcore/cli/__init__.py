@@ -17,6 +17,7 @@ _COMMANDS = {
     "read": "show the curves that files hold",
     "fit": "fit a diode model to every curve of some files or folders",
     "summarize": "compare groups of devices: efficiency, Voc, Jsc, fill factor and yield",
+    "rate": "rate strings against their nameplate: which fail, and why",
     "suns-voc": "find n, i0, the pseudo fill factor and the activation energy from Voc against light",
     "module": "make a model for any irradiance and temperature from a datasheet or measurements",
     "translate": "translate curves to STC or other conditions, by IEC 60891",

@@ -17,6 +17,7 @@ from pvcore.batch.resuming import resumed
 from pvcore.batch.sources import Batch
 from pvcore.batch.stream import fit_items
 from pvcore.batch.workers import check_jobs
+from pvcore.cli.algorithms import FROM_FILE, algorithm_from
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.keeping import keeping
 from pvcore.cli.mismatches import check_bare_lines
@@ -58,7 +59,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--prove", action="store_true", help="also prove a lower bound on the RMSE of each fit")
     add_force(parser)
     add_resume(parser)
-    names = f"{', '.join(ALGORITHMS)}, or an ablation such as mlshade-1 (default: stacked-de if it can, or mlshade)"
+    names = f"{', '.join(ALGORITHMS)}, an ablation such as mlshade-1, or {FROM_FILE}"
+    names += " (default: stacked-de if it can, or mlshade)"
     add_settings(parser).add_argument("--algorithm", metavar="NAME", help=names)
     add_workers(parser)
     add_corrections(parser)
@@ -67,7 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     args.files = unfolded(args.files)
     files = list(expand(args.files))
-    batch = Batch(files, settings_from(args), corrections_from(args))
+    settings = settings_from(args) | ({"algorithm": algorithm_from(args.algorithm)} if args.algorithm else {})
+    batch = Batch(files, settings, corrections_from(args))
     check_jobs(args.jobs)
     if args.prove:
         model = batch.settings.model
@@ -89,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
         asked = without_defaults(settings_from(args)) | batch.corrections
         with suppress(_NothingFitted), keeping(args, args.files, asked) as journal:
             if journal.inherited and not journal.begun_as:
-                check_bare_lines(journal, Batch(files, settings_from(args), batch.corrections))
+                check_bare_lines(journal, Batch(files, settings, batch.corrections))
             with (
                 atomic_write(args.output, force=args.force) as file,
                 closing(resumed(batch, fit, journal)) as results,
