@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from pvcore.diode import MODELS
+from pvcore.diode import MODELS, unit_of
 from pvcore.engine.problem import Problem
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
@@ -40,6 +40,8 @@ class LowerBound(float):
         out; or ``"method"`` if the proof can get no closer.
     boxes : int
         How many ranges of rs and n were given a certificate.
+    scope : str
+        The circuits that the bound holds for, with their ranges of rs and n.
     statement : str
         Whole sentences that say what is proven, within which bounds, and why any gap is left.
     """
@@ -48,6 +50,7 @@ class LowerBound(float):
     best: float
     ending: Ending
     boxes: int
+    scope: str
     statement: str
 
     def __new__(cls, value: float, *_: Any, **__: Any) -> Self:
@@ -58,7 +61,7 @@ class LowerBound(float):
 
         Examples
         --------
-        >>> LowerBound(1e-3, 1.004e-3, "method", 100, "").closeness(1.004e-3)
+        >>> LowerBound(1e-3, 1.004e-3, "method", 100, "", "").closeness(1.004e-3)
         'The RMSE is at most 0.4 % above the lowest possible.'
         """
         if not self:
@@ -114,7 +117,10 @@ def prove(problem: Problem, budget: int | None = None) -> LowerBound:
     held = _held_by_bounds(problem, problem.parameters_of(optimum.circuit))
     closed = bound >= best * (1 - _CLOSED)
     ending: Ending = "optimum" if closed else "budget" if exhausted else "bounds" if held else "method"
-    statement = _statement(problem, bound, best)
+    scope, unit = _scope(problem), problem.curve.current_unit
+    proven = f"No {scope} has a {points.name} RMSE below {printed_floor(bound)} {unit}."
+    statement = proven if bound else "No bound above 0 was proven."
+    statement += f" The best circuit found has an RMSE of {best:.6e} {unit}."
     if held and not closed:
         statement += (
             f" It lies on a bound of {listed(held)}, which the proof leaves out, so the proof may be loose."
@@ -125,7 +131,12 @@ def prove(problem: Problem, budget: int | None = None) -> LowerBound:
         )
     if ending == "method":
         statement += " The proof leaves the gap between them open."
-    return LowerBound(bound, best, ending, boxes, statement)
+    return LowerBound(bound, best, ending, boxes, scope, statement)
+
+
+def printed_floor(bound: float) -> str:
+    """A ``bound`` in seven digits, rounded down."""
+    return f"{_rounded(bound, 7, up=False):.6e}"
 
 
 def _branched(problem: Problem) -> list[str]:
@@ -143,21 +154,14 @@ def _held_by_bounds(problem: Problem, parameters: dict[str, float]) -> list[str]
     ]
 
 
-def _statement(problem: Problem, bound: float, best: float) -> str:
-    unit = problem.curve.current_unit
-    if not bound:
-        return f"No bound above 0 was proven. The best circuit found has an RMSE of {best:.6e} {unit}."
+def _scope(problem: Problem) -> str:
     ranges: dict[tuple[float, float], list[str]] = {}
     *idealities, rs = _branched(problem)
     for name in idealities:
         ranges.setdefault(problem.bounds[name], []).append(name)
-    ohm = "ohm" if unit == "A" else "ohm cm2"
-    within = [f"{rs} {_range(*problem.bounds[rs])} {ohm}"]
+    within = [f"{rs} {_range(*problem.bounds[rs])} {unit_of(rs, problem.curve.current_unit)}"]
     within += [f"{', '.join(names)} {_range(*ends)}" for ends, names in ranges.items()]
-    return (
-        f"No {problem.model}-diode circuit with {listed(within)} has a {problem.objective.name} RMSE below "
-        f"{_rounded(bound, 7, up=False):.6e} {unit}. The best circuit found has {best:.6e} {unit}."
-    )
+    return f"{problem.model}-diode circuit with {listed(within)}"
 
 
 def _range(low: float, high: float) -> str:
