@@ -26,6 +26,7 @@ _TASKS = {
     "compare": ("Compare algorithms", "The same budget and seeds for each, and rank tests between them."),
     "sweep": ("Sweep an option", "One algorithm with each of a list of values, on the same seeds."),
     "reproduce": ("Reproduce a paper", "A paper's protocol run again, with its figures beside ours."),
+    "check": ("Check a claim", "Whether published parameters give their RMSE, and whether any can."),
 }
 
 

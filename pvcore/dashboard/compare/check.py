@@ -1,0 +1,148 @@
+"""A published claim on the page: pasted, and held against a sample or the visitor's own curve."""
+
+from collections import Counter
+from functools import cache, partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pvcore.curves import Curve, read_curve
+from pvcore.dashboard.compare.files import curves_of
+from pvcore.dashboard.compare.session import Task
+from pvcore.dashboard.compare.tables import show_table
+from pvcore.dashboard.downloads import Files, download_menu
+from pvcore.dashboard.text import show_error
+from pvcore.dashboard.uploads import drop_files
+from pvcore.dashboard.verdicts import listed, verdict_box
+from pvcore.dashboard.visit import desk, follow, kept, select
+from pvcore.dashboard.workspace.files import titles
+from pvcore.dashboard.workspace.jobs import Job
+from pvcore.diode import MODELS, Bounds
+from pvcore.errors import InputError
+from pvcore.export.checks import as_json, objectives_table, outcomes_table
+from pvcore.export.comparison import as_document
+from pvcore.export.markup import Table
+from pvcore.fitting.literature import recognise
+from pvcore.locations import sample_path
+from pvcore.studies.check.checking import Check, Checker
+from pvcore.studies.check.claims import Claim, read_claims
+from pvcore.wording import counted
+
+# Three rows of Table 6 of Hao et al. (2020), for the RTC France cell.
+EXAMPLE = """\
+Algorithm  Iph(A)  Isd(µA)  Rs(Ω)   Rsh(Ω)   n       RMSE
+MLSHADE    0.7608  0.3230   0.0364  53.7158  1.4812  9.8602e-04
+IJAYA      0.7608  0.3224   0.0364  53.4499  1.1481  9.8613e-04
+CSA        0.7608  0.3230   0.0364  53.7186  1.4812  9.8602e-04"""
+_STATUS = {"mismatch": "warning", "impossible": "suspect"}
+
+
+def check(task: Task) -> None:
+    """The claims, and below them what they come to. The work begins whenever something changes."""
+    curve, model, bounds = _choose_setup()
+    text = st.text_area(
+        "Paste a paper's table, with its headings in a row or a column, or type a claim such as `RMSE = 7.0e-4`",
+        height=132,
+        **kept("check.claims", EXAMPLE),
+    )
+    task.buttons.button("Check", type="primary", icon=":material/fact_check:")  # a click sends the text
+    if curve is None:
+        return
+    try:
+        claims = read_claims(text)
+    except InputError as error:
+        show_error(error)
+        return
+    job = _job_for(curve, claims, model, bounds)
+
+    def show_progress() -> None:
+        st.progress(len(job.items) / len(claims), f"Checking {counted(len(claims), 'claim')}")
+
+    if job.running:
+        follow(job, show_progress, 0.5)
+    elif job.error:
+        show_error(job.error)
+    elif job.items:
+        _show(list(job.items), task)
+
+
+def _job_for(curve: Curve, claims: list[Claim], model: str, bounds: Bounds) -> Job[Check]:
+    """The latest job if nothing has changed, and otherwise a new one in its place."""
+    points = (curve.voltage.tobytes(), curve.current.tobytes(), curve.temperature, curve.cells, curve.strings)
+    request = (points, claims, model, bounds)
+    asked, job = desk().results.get("check", (None, None))
+    if asked != request or job.stop.is_set():
+        if job:
+            job.stop.set()
+        checker = Checker(curve, bounds, model)
+        job = desk().start(lambda stop: (checker.check(claim) for claim in claims if not stop.is_set()))
+        desk().results["check"] = request, job
+        desk().values.pop("check.shown", None)
+        job.wait(1)
+    return job
+
+
+def _choose_setup() -> tuple[Curve | None, str, Bounds]:
+    place = st.container()
+    with st.sidebar:
+        st.subheader("The curve", anchor=False)
+        curve = _choose_curve(place)
+        model = st.segmented_control(
+            "Diodes, for an RMSE without parameters",
+            list(MODELS),
+            format_func=str.capitalize,
+            required=True,
+            width="stretch",
+            **kept("check.model", "single"),
+        )
+        case = curve and recognise(curve)
+        theirs = case and st.toggle(
+            "The papers' bounds",
+            help="A claim is impossible within some bounds on Rs and n: those of the literature, or else wide ones.",
+            **kept("check.paper_bounds", True),
+        )
+    return curve, model, case.bounds if case and theirs else {}
+
+
+def _choose_curve(place: DeltaGenerator) -> Curve | None:
+    """The corrections to a file, and what is wrong with it, go in ``place``."""
+    samples = _samples()
+    names = {name: name for name in samples} | titles(desk().files)
+    chosen = select("The points that the paper fitted", names, "check.curve")
+    drop_files("check.curve", "Drop a file with the curve here")
+    curves = {chosen: samples[chosen]} if chosen in samples else curves_of([chosen], "check", place)
+    if len(curves) > 1:
+        return curves[select("Curve of that file", {title: title for title in curves}, "check.one")]
+    return next(iter(curves.values()), None)
+
+
+@cache
+def _samples() -> dict[str, Curve]:
+    curves = (read_curve(sample_path(name)) for name in ("rtc_france", "photowatt_pwp201"))
+    return {curve.name: curve for curve in curves}
+
+
+def _show(checks: list[Check], task: Task) -> None:
+    table = outcomes_table(checks)
+    document: list[str | Table] = [
+        table,
+        *(" ".join([f"{found.name}: {found.verdict}", *found.notes]) for found in checks),
+    ]
+    files: Files = {
+        "JSON": ("checks.json", "Every figure in full", partial(as_json, checks)),
+        "LaTeX": ("checks.tex", "The table and the verdicts", partial(as_document, ".tex", document)),
+        "Markdown": ("checks.md", "The same", partial(as_document, ".md", document)),
+    }
+    with task.buttons:
+        download_menu(files, "check")
+    found = checks[0]
+    if len(checks) > 1:
+        counts = Counter(each.outcome for each in checks)
+        show_table(table._replace(title=", ".join(f"{count} {outcome}" for outcome, count in counts.items())))
+        doubted_first = sorted(range(len(checks)), key=lambda k: checks[k].outcome not in _STATUS)
+        found = checks[
+            select("The reasons for", {k: checks[k].name for k in doubted_first}, "check.shown", width=320)
+        ]
+    sentence = f"{found.outcome.capitalize()}. {found.verdict}"
+    st.html(verdict_box(sentence, _STATUS.get(found.outcome, "ok"), found.model, listed(found.notes)))
+    show_table(objectives_table(found))

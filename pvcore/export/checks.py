@@ -1,0 +1,58 @@
+"""Checked claims as tables and JSON, the same for the command and the page."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from pvcore.export.comparison_tables import MISSING
+from pvcore.export.markup import Table
+from pvcore.proof.bound import OBJECTIVES, printed_floor
+from pvcore.studies.check.checking import Check
+
+
+def outcomes_table(checks: Sequence[Check]) -> Table:
+    """A row for each claim."""
+    rows = [
+        {
+            "Claim": found.name,
+            "Outcome": found.outcome,
+            "Objective": found.objective or MISSING,
+            "Claimed RMSE": _figure(found.claimed),
+            **{f"{name.capitalize()} RMSE": _figure(found.rmse.get(name)) for name in OBJECTIVES},
+        }
+        for found in checks
+    ]
+    return Table("The claims, and what their parameters give as printed", rows)
+
+
+def objectives_table(found: Check) -> Table:
+    """One claim's figures in each objective."""
+    rows = [{"Objective": name} for name in OBJECTIVES]
+    for name, row in zip(OBJECTIVES, rows, strict=True):
+        if found.rmse:
+            row["As printed"] = _figure(found.rmse[name])
+            row["Within the digits"] = " to ".join(map(_figure, found.rmse_range[name]))
+        if found.lower_bounds:
+            row["Proven floor"] = printed_floor(found.lower_bounds[name])
+            row["Best found"] = f"{found.lower_bounds[name].best:.6e}"
+    return Table("RMSE in each objective", rows)
+
+
+def as_json(checks: Sequence[Check]) -> str:
+    """Every attribute of each check. A number that is infinite is ``null``."""
+    return json.dumps({"format": 1, "checks": [_plain(vars(found)) for found in checks]}) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "to_dict"):
+        return _plain(value.to_dict())
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _figure(value: float | None) -> str:
+    return MISSING if value is None else f"{value:.4e}"

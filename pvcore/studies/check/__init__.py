@@ -1,0 +1,1 @@
+"""A published claim, held against the curve that it was made for."""
