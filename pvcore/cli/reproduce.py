@@ -10,8 +10,8 @@ from pvcore.cli.compare import plain_table
 from pvcore.cli.keeping import collect, keeping, may_write
 from pvcore.cli.options import add_force, add_resume
 from pvcore.errors import check_name
+from pvcore.export.atomic_write import atomic_write, check_replaceable
 from pvcore.export.comparison import EXTENSIONS, as_text
-from pvcore.export.replacing import check_replaceable, replacing
 from pvcore.export.reproduction import render, report
 from pvcore.studies.published import PAPERS, TABLES
 from pvcore.studies.reproduce.outcome import Outcome, outcomes_of
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
 def _report(outcomes: list[Outcome], ending: BaseException | None, args: argparse.Namespace) -> None:
     try:
         if args.output and may_write(args.output, ending):
-            with replacing(args.output, force=args.force) as file:
+            with atomic_write(args.output, force=args.force) as file:
                 file.write(render(args.output.suffix.lower(), outcomes))
     finally:  # the tables are shown even if the file cannot be written
         if args.json:

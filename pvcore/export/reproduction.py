@@ -4,6 +4,7 @@ import io
 import json
 from collections import Counter
 
+from pvcore.diode import residual, thermal_voltage, to_circuit
 from pvcore.errors import check_name
 from pvcore.export.comparison import EXTENSIONS, as_document
 from pvcore.export.comparison_tables import MISSING
@@ -16,9 +17,10 @@ from pvcore.studies.published import (
     EPDE_STRINGS,
     Published,
     in_papers_units,
-    published_errors,
     published_parameters,
+    published_points,
 )
+from pvcore.studies.reproduce.misprints import check_parameters, contradicts
 from pvcore.studies.reproduce.outcome import Outcome, rivals_beside, to_record
 from pvcore.studies.reproduce.verdict import (
     FEWEST_RUNS,
@@ -32,9 +34,10 @@ from pvcore.wording import counted, listed
 
 _BELOW = "below the best known optimum"
 _PHRASES = {
-    "agrees": ("agrees with the paper", "agree with the paper"),
+    "agrees": ("is not told apart from the paper", "are not told apart from the paper"),
     "better": ("is better", "are better"),
     "worse": ("is worse", "are worse"),
+    "unreliable": ("is unreliable", "are unreliable"),
     TOO_FEW: ("has too few runs to judge", "have too few runs to judge"),
 }
 _SYMBOLS = {"iph": "Iph (A)", "i01": "I01", "i02": "I02", "rs": "Rs (ohm)", "rsh": "Rsh (ohm)"}
@@ -81,12 +84,15 @@ def _cells(it: Outcome) -> dict[str, str]:
     def ours(name: str, digits: int = 4 if row.is_pv else 2) -> str:
         return MISSING if (value := it.figures[name]) is None else f"{value:.{digits}E}"
 
+    def count(runs: int | None) -> str:
+        return "" if runs is None else str(runs) if it.runs else MISSING
+
     has_best = row.is_pv and row.minimum
     p = MISSING if it.p is None else f"{it.p:.2g}" if it.p >= 0.001 else "<0.001"
     return {
         "Algorithm": algorithm_of(row) if row.is_pv else "",
         "Problem": problem_of(row),
-        "Verdict": (it.verdict if it.runs else MISSING) if row.mean or row.minimum else "",
+        "Verdict": (shown_verdict(it) if it.runs else MISSING) if row.mean or row.minimum else "",
         "Mean, paper": row.mean,
         "Mean, here": ours("mean"),
         "SD, paper": row.sd,
@@ -95,12 +101,20 @@ def _cells(it: Outcome) -> dict[str, str]:
         "Best, here": ours("min") if has_best else "",
         "p": p if row.mean else "",
         "Runs": str(len(it.runs)),
-        "Stalled": "" if it.stalled is None else str(it.stalled) if it.runs else MISSING,
+        "Stalled": count(it.stalled),
+        "Ruled out": count(it.ruled_out),
     }
 
 
+def shown_verdict(it: Outcome) -> str:
+    """To agree is only not to be told apart, and the best run alone tells little apart."""
+    if it.verdict != "agrees":
+        return it.verdict
+    return "not told apart" if it.row.mean else "not told apart, by the best run"
+
+
 def tally(outcomes: list[Outcome]) -> str:
-    """Such as ``2 rows agree with the paper and 1 is worse.``"""
+    """Such as ``2 rows are not told apart from the paper and 1 is worse.``"""
     counts = Counter(it.verdict for it in outcomes if it.runs and (it.row.mean or it.row.minimum))
     present = [(counts[word], phrases) for word, phrases in _PHRASES.items() if counts[word]]
     parts = [
@@ -113,10 +127,15 @@ def tally(outcomes: list[Outcome]) -> str:
 def rule_sentence(outcomes: list[Outcome]) -> str:
     rows = [it.row for it in outcomes]
     sentences = {
-        f"A row agrees unless Welch's test tells our mean from the paper's at the {100 * LEVEL:g} % level, "
-        "allowing for its rounding.": any(row.mean for row in rows),
-        "Where the paper prints only its best run, a row agrees if ours reaches it, and is better if even our "
-        "mean is lower.": any(row.minimum and not row.mean for row in rows),
+        f"A row is better or worse if Welch's test tells our mean from the paper's at the {100 * LEVEL:g} % level, "
+        "allowing for its rounding. A bad run cannot hide that: the row is also worse if it would be with its "
+        "highest runs lowered.": any(row.mean for row in rows),
+        "A run is ruled out if it is higher than any of the paper's can be, given their mean and SD "
+        "(Samuelson's inequality); a row with one is unreliable, unless it is worse.": any(
+            row.sd for row in rows
+        ),
+        "Where the paper prints only its best run, a row is not told apart if ours reaches it, and is better if "
+        "even our mean is lower.": any(row.minimum and not row.mean for row in rows),
         f"A verdict takes {FEWEST_RUNS} runs or more.": True,
         f"A PV run has stalled if it ends more than {100 * STALL_MARGIN:g} % above the best known RMSE.": any(
             row.is_pv for row in rows
@@ -148,11 +167,18 @@ def parameters_table(outcome: Outcome) -> Table:
         and (float(printed["n1"]) < float(printed["n2"])) != (ours["n1"] < ours["n2"])
     ):
         ours |= {"i01": ours["i02"], "n1": ours["n2"], "i02": ours["i01"], "n2": ours["n1"]}
+    found = outcome.curve and check_parameters(row, outcome.curve)
+    remarks = {
+        name: f"misprint for about {value:.4g}"
+        for each in (found.diagnostics if found else ())
+        for name, value in each.numbers.items()
+    }
     unit = " (A)" if row.paper == "epde" else " (µA)"
     rows = [
         {"Parameter": _SYMBOLS.get(name, name) + unit * name.startswith("i0")}
         | ({"Paper": printed[name]} if printed else {})
         | {"Here": f"{value:.7g}"}
+        | ({"Remark": remarks.get(name, "")} if remarks else {})
         for name, value in ours.items()
     ]
     scale = "" if CASES[row.family].cells == 1 else ", of the whole module"
@@ -161,17 +187,41 @@ def parameters_table(outcome: Outcome) -> Table:
     return Table(f"{algorithm_of(row)} on {problem_of(row)}: parameters of the best run{scale}", rows)
 
 
+def misprint_sentence(outcome: Outcome) -> str:
+    """Says so if the parameters that the paper prints for this row do not give its own RMSE."""
+    row = outcome.row
+    found = outcome.curve and not row.is_other_reading and check_parameters(row, outcome.curve)
+    if not found or found.outcome != "mismatch":
+        return ""
+    whose = f"The paper's parameters for {algorithm_of(row)} on {problem_of(row)}"
+    return " ".join([f"{whose} do not give its RMSE of {row.minimum}.", *found.warnings])
+
+
 def errors_table(outcome: Outcome) -> Table:
-    """The best run's error at each point, with the measured current in the diode equation."""
-    row, curve, printed = outcome.row, outcome.curve, published_errors(outcome.row)
-    points = zip(curve.voltage, curve.current, outcome.best.iae, strict=False) if curve else ()
+    """The best run at each point. As in the papers, the current is calculated from the measured one."""
+    row, curve, parameters = outcome.row, outcome.curve, outcome.best.parameters
+    title = f"{algorithm_of(row)} on {problem_of(row)}: calculated current and IAE of the best run in amperes"
+    if not (curve and parameters):
+        return Table(title, [])
+    case = CASES[row.family]
+    circuit = to_circuit(parameters, thermal_voltage(case.temperature, case.cells))
+    errors = residual(curve.voltage, curve.current, circuit)
     rows = [
         {"Point": str(k + 1), "V (V)": f"{voltage:.4f}", "I (A)": f"{current:.4f}"}
-        | ({"IAE, paper": printed[k]} if printed else {})
-        | {"IAE, here": f"{error:.4E}"}
-        for k, (voltage, current, error) in enumerate(points)
+        | {
+            "Ic, paper": "",
+            "Ic, here": f"{current + error:.4f}",
+            "IAE, paper": "",
+            "IAE, here": f"{abs(error):.4E}",
+        }
+        for k, (voltage, current, error) in enumerate(zip(curve.voltage, curve.current, errors, strict=True))
     ]
-    return Table(f"{algorithm_of(row)} on {problem_of(row)}: IAE of the best run in amperes", rows)
+    # The papers list the points in order of voltage, which an uploaded file need not.
+    for k, (calculated, iae) in zip(curve.voltage.argsort(), published_points(row), strict=False):
+        remark = "misprint in the paper's IAE" * contradicts(curve.current[k], calculated, iae)
+        rows[k] |= {"Ic, paper": calculated, "IAE, paper": iae, "Remark": remark}
+    columns = [name for name in rows[0] if any(cells[name] for cells in rows)]
+    return Table(title, [{name: cells[name] for name in columns} for cells in rows])
 
 
 def report(outcomes: list[Outcome], details: bool = True) -> list[str | Table]:
@@ -179,7 +229,11 @@ def report(outcomes: list[Outcome], details: bool = True) -> list[str | Table]:
     parts: list[str | Table] = []
     for title, group in grouped(outcomes).items():
         parts += [results_table(title, group), tally(group)]
-    parts += [rule_sentence(outcomes), rivals_table(outcomes)]
+    parts += [
+        rule_sentence(outcomes),
+        *filter(None, map(misprint_sentence, outcomes)),
+        rivals_table(outcomes),
+    ]
     for it in outcomes:
         if details and it.row.is_pv and it.runs:
             parts += [parameters_table(it), *[errors_table(it)] * (it.row.algorithm == it.row.paper)]
@@ -196,6 +250,7 @@ def render(extension: str, outcomes: list[Outcome]) -> bytes:
         _printed(it.row)
         | it.figures
         | {"runs": len(it.runs), "stalled": it.stalled, "p": it.p, "verdict": it.verdict}
+        | {"ruled_out": it.ruled_out}
         for it in outcomes
     ]
     for row in rivals_beside(outcomes):

@@ -179,26 +179,30 @@ def published_parameters(row: Published) -> dict[str, str]:
     return {}
 
 
-def published_errors(row: Published) -> list[str]:
-    """The IAE [A] at each point, where a paper prints it for its own algorithm."""
+def published_points(row: Published) -> list[tuple[str, str]]:
+    """The calculated current and the IAE [A] at each point, where a paper prints them for its own algorithm."""
     for entry in _read("errors.csv") if row.algorithm == row.paper else ():
         if (entry["paper"], entry["family"], entry["member"]) == (row.paper, row.family, row.member):
-            return entry["iae"].split()
+            return list(zip(entry["calculated"].split(), entry["iae"].split(), strict=True))
     return []
 
 
-def in_papers_units(row: Published, parameters: Mapping[str, float]) -> dict[str, float]:
-    """Parameters as a paper prints them: I0 in µA (EPDE: A), and n of the whole module (EPDE: of Ns cells)."""
+def to_papers_units(row: Published) -> dict[str, float]:
+    """The factor on each parameter for a paper: I0 in µA (EPDE: A), and n of the module (EPDE: of Ns cells)."""
     strings, cells = (EPDE_STRINGS, EPDE_CELLS) if (row.paper, row.family) == ("epde", "pwp201") else (1, 1)
     current_unit = 1 if row.paper == "epde" else 1e-6
-    factors = {
+    return {
         "iph": 1 / strings,
-        "i0": 1 / strings / current_unit,
-        "n": CASES[row.family].cells / cells,
-        "rs": strings / cells,
-        "rsh": strings / cells,
+        **dict.fromkeys(("i01", "i02"), 1 / strings / current_unit),
+        **dict.fromkeys(("n1", "n2"), CASES[row.family].cells / cells),
+        **dict.fromkeys(("rs", "rsh"), strings / cells),
     }
-    return {name: value * factors[name.rstrip("123")] for name, value in parameters.items()}
+
+
+def in_papers_units(row: Published, parameters: Mapping[str, float]) -> dict[str, float]:
+    """Our ``parameters`` as the row's paper would print them."""
+    factors = to_papers_units(row)
+    return {name: value * factors[name] for name, value in parameters.items()}
 
 
 @cache

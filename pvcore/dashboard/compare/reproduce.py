@@ -10,9 +10,10 @@ from pvcore.dashboard.compare.files import upload_curves
 from pvcore.dashboard.compare.session import Plan, Started, Task, offer_and_run
 from pvcore.dashboard.compare.tables import show_table
 from pvcore.dashboard.downloads import download_menu
-from pvcore.dashboard.frame import kept, panels
-from pvcore.dashboard.jobs import follow
+from pvcore.dashboard.frame import panels
+from pvcore.dashboard.numbers import number_box
 from pvcore.dashboard.text import literal
+from pvcore.dashboard.visit import follow, kept
 from pvcore.errors import InputError
 from pvcore.export import reproduction as tables
 from pvcore.studies.compare.entrants import Entrant
@@ -84,7 +85,7 @@ def _choose_request() -> Request:
             offered = list(dict.fromkeys(row.member for row in rows))
             functions = st.multiselect("Functions", offered, placeholder="All", **kept(f"{key}.functions"))
             rows = [row for row in rows if row.member in (functions or offered)]
-        runs = st.number_input("Runs a row", 1, MOST_RUNS, **kept("reproduce.runs", READY_RUNS))
+        runs = number_box("Runs a row", "reproduce.runs", READY_RUNS, whole=True, low=1, high=MOST_RUNS)
         if rows:
             st.caption(f"The paper made {rows[0].protocol.runs}.")
         uploads = {}
@@ -152,6 +153,8 @@ def _show_tables(outcomes: list[Outcome], detailed: list[Outcome] | None = None)
         show_table(tables.results_table(title, group))
     st.caption(literal(tables.rule_sentence(outcomes)))
     if detailed:
+        for misprint in filter(None, map(tables.misprint_sentence, detailed)):
+            st.markdown(f":material/spellcheck: {literal(misprint)}")
         _show_best_run(detailed)
     if (rivals := tables.rivals_table(outcomes)).rows:
         show_table(rivals)
@@ -161,7 +164,7 @@ def _show_best_run(outcomes: list[Outcome]) -> None:
     offered = {f"{tables.algorithm_of(it.row)} on {tables.problem_of(it.row)}": it for it in outcomes}
     outcome = offered[st.selectbox("The best run of", list(offered), width=420, **kept("reproduce.row"))]
     for place, table in zip(
-        panels("best-run", [2, 3]), (tables.parameters_table, tables.errors_table), strict=True
+        panels("best-run", [2, 4]), (tables.parameters_table, tables.errors_table), strict=True
     ):
         with place:
             show_table(table(outcome))

@@ -9,7 +9,7 @@ from typing import Any
 from pvcore.curves import Curve
 from pvcore.studies.published import Published, published_rivals
 from pvcore.studies.reproduce.protocol import Measured, Reproduction
-from pvcore.studies.reproduce.verdict import lies_below_optimum, p_value, stalled, verdict
+from pvcore.studies.reproduce.verdict import lies_below_optimum, p_value, ruled_out, stalled, verdict
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,10 @@ class Outcome:
     @property
     def p(self) -> float | None:
         return p_value(self.row, self.values)
+
+    @property
+    def ruled_out(self) -> int | None:
+        return ruled_out(self.row, self.values)
 
     @property
     def stalled(self) -> int | None:
@@ -104,4 +108,5 @@ def _entry(outcome: Outcome) -> dict[str, Any]:
         "p": outcome.p,
         "stalled": outcome.stalled,
         "parameters": outcome.best.parameters,
+        "ruled_out": outcome.ruled_out,
     }

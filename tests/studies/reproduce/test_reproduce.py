@@ -10,6 +10,7 @@ import pvcore
 from pvcore.cli import main
 from pvcore.de import optimizer_class
 from pvcore.errors import InputError
+from pvcore.export.reproduction import parameters_table, report
 from pvcore.fitting.literature import CASES
 from pvcore.studies.published import (
     PAPERS,
@@ -18,6 +19,7 @@ from pvcore.studies.published import (
     published_pv,
     published_rows,
 )
+from pvcore.studies.reproduce.outcome import Outcome
 from pvcore.studies.reproduce.protocol import Measured, Run, choose_rows, find_curves
 from pvcore.studies.suites import function_names
 
@@ -105,7 +107,18 @@ def test_a_pv_protocol_prints_published_beside_measured_and_writes_the_details(r
     assert (status, "Published figures only" in out, "MLBSA" in out) == (0, True, True)
     written = (tmp_path / "pv.md").read_text(encoding="utf-8")
     assert re.search(r"\| n1 \| 48\.6428 \| 48\.642[89]", written)
-    assert re.search(r"\| 13 \| 0\.3873 \| 0\.7385 \| 1\.6172E-03 \| 1\.617\dE-03 \|", written)
+    assert re.search(
+        r"\| 13 \| 0\.3873 \| 0\.7385 \| 0\.7401 \| 0\.7401 \| 1\.6172E-03 \| 1\.617\dE-03 \|", written
+    )
+    # Point 4 of the double diode has an IAE of 3.2621E-03 between currents that are 3E-04 apart.
+    assert re.findall(r"\| (\S+) \| \S+ \| misprint", written) == ["3.2621E-03"]
+
+
+def test_a_misprinted_parameter_is_marked_as_the_papers(rtc):
+    row = choose_rows("mlshade", "pv", ["ijaya"])[0]
+    outcome = Outcome(row, [Measured(1e-3, pvcore.fit(rtc).parameters)], rtc)
+    assert [cells["Paper"] for cells in parameters_table(outcome).rows if cells["Remark"]] == ["1.1481"]
+    assert any("1.1481" in part for part in report([outcome], details=False) if isinstance(part, str))
 
 
 def test_the_json_keeps_its_keys_and_sets_other_readings_and_rivals_apart(reproduce, seeds_run, tmp_path):
