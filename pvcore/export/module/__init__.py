@@ -1,1 +1,0 @@
-"""Modules and translated curves as files and as tables of text."""

@@ -1,1 +1,0 @@
-from pvcore.export.module_files import save_module, save_translated, translated_csv  # noqa: F401

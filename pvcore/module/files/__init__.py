@@ -1,1 +1,0 @@
-"""A module as a file: our JSON and the PAN of PVsyst."""

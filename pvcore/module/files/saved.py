@@ -1,1 +1,0 @@
-from pvcore.module.saved import holds_module, load_module  # noqa: F401
