@@ -14,7 +14,7 @@ from pvcore.curves import Curve
 from pvcore.dashboard.numbers import read_number
 from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, term
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.visit import desk, kept, value_of
+from pvcore.dashboard.visit import desk, forget, kept, value_of
 from pvcore.diode import Bounds, parameter_names, unit_of
 from pvcore.drawing.curves import pretty
 from pvcore.engine.problem import pose
@@ -66,14 +66,25 @@ def typed_bounds(key: str, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
     return {name: ends for name, ends in texts.items() if any(ends)}
 
 
+def typed_ends(key: str) -> dict[str, tuple[float | None, ...]]:
+    """The readable bounds in all boxes, also those of models that are not chosen now. An empty end is ``None``."""
+    names = [
+        box.removeprefix(f"{key}.").rpartition(".")[0] for box in desk().values if box.startswith(f"{key}.")
+    ]
+    found = {}
+    for name, texts in typed_bounds(key, names).items():
+        with suppress(InputError):
+            found[name] = tuple(read_bound(text, unit_of(name)) if text else None for text in texts)
+    return found
+
+
 def set_bounds(key: str, bounds: Mapping[str, Iterable[float | None]], current_unit: str = "A") -> None:
     """Fill the boxes with ``bounds`` and empty the others. An end of ``None`` is automatic."""
-    values = desk().values
-    values.update({box: "" for box in values if box.startswith(f"{key}.")})
+    forget(key)
     for name, ends in bounds.items():
         for end, value in zip(_ENDS, ends, strict=True):
             text = "" if value is None else write_bound(value, unit_of(name, current_unit))
-            values[f"{key}.{name}.{end}"] = text
+            desk().values[f"{key}.{name}.{end}"] = text
 
 
 def edit_bounds(key: str, model: str, curve: Curve | None, levels: int | None = None) -> dict[str, Any]:

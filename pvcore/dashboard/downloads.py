@@ -1,7 +1,9 @@
 """The download menu. A file is made only when it is asked for."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from pathlib import PurePosixPath
 from typing import TypeAlias
 
 import streamlit as st
@@ -31,11 +33,11 @@ def offer_fit(fit: Fit | None, key: str) -> None:
     if fit is None:
         download_menu({}, key)
         return
-    files = dict(_files([fit], "fit"))
+    files = dict(_files([fit], stem := stem_of(fit)))
     if not has_one_diode(fit):
         files["pvlib"] = ("", f"pvlib has no {model_name(fit.model)} model: take SPICE", None)
     files["Points CSV"] = (
-        "fit-points.csv",
+        f"{stem}-points.csv",
         "The fitted current and IAE at each point",
         partial(points_csv, fit),
     )
@@ -44,6 +46,14 @@ def offer_fit(fit: Fit | None, key: str) -> None:
 
 def offer_batch(results: Sequence[Fit | Failure]) -> None:
     download_menu(_files(results, "fits"), "batch")
+
+
+def stem_of(fit: Fit) -> str:
+    """A download's name without its extension: the fit's file, its curve if that has another name, and its model."""
+    parts = (PurePosixPath(fit.source or "").stem, fit.name or "", fit.model, "stopped" * fit.stopped)
+    file, curve, *rest = (re.sub(r"[\W_]+", "_", part).strip("_")[:50] for part in parts)
+    is_alike = curve.casefold() in file.casefold()
+    return "-".join(filter(None, (file, "" if is_alike else curve, *rest)))
 
 
 def _files(results: Sequence[Fit | Failure], stem: str) -> Files:

@@ -99,7 +99,8 @@ def number_box(
     ``whole`` and ``usual`` are as for `read_number`, and ``look`` has keywords of ``st.text_input``.
     """
     values, box = desk().values, st.container(gap="xxsmall", width=look.pop("width", "stretch"))
-    number = values.setdefault(key, default)
+    number, earlier_default = values.get(key, default), values.get(f"{key}.default", default)
+    number, values[f"{key}.default"] = default if number in (None, earlier_default) else number, default
     if values.get(f"{key}.read", ()) != number:  # set by the program
         values[f"{key}.text"], values[f"{key}.read"] = write_number(number), number
     look.setdefault("placeholder", write_number(default))

@@ -128,21 +128,28 @@ def value_of(key: str, default: Any = None) -> Any:
     values, shown = desk().values, _shown()
     if key in st.session_state:
         typed = st.session_state[key]
-        is_set_by_program = key in values and (key not in shown or values[key] != shown[key])
-        if not is_set_by_program and (key not in values or typed != shown[key]):
+        # Where the program and the visitor have both changed it, the program wins.
+        if (values.get(key) == shown[key] != typed) if key in shown else key not in values:
             values[key], shown[key] = typed, copy.copy(typed)
     return values.get(key, default)
 
 
 def kept(key: str, default: object = None) -> dict[str, Any]:
     """Keywords for a widget whose value is ``desk().values[key]``, which the program may set at any time."""
-    value, values, shown = value_of(key, default), desk().values, _shown()
+    value, values = value_of(key, default), desk().values
     if key in values or default is not None:
-        if key not in st.session_state or st.session_state[key] != value:
-            st.session_state[key] = value
         values[key] = value
-    shown[key] = copy.copy(value)
+    if st.session_state.get(key) != value or (key in values and key not in st.session_state):
+        st.session_state[key] = value
+    _shown()[key] = copy.copy(value)
     return {"key": key, "persist_state": "session"}
+
+
+def forget(*keys: str) -> None:
+    """Let the values of these ``keys`` go back to their defaults, with all whose keys go on after a dot."""
+    values, starts = desk().values, tuple(f"{key}." for key in keys)
+    for key in [key for key in values if key in keys or key.startswith(starts)]:
+        del values[key]
 
 
 def select(label: str, names: Mapping[Option, str], key: str, **look: Any) -> Option:

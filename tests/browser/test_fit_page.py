@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import pvcore
-from tests.browser.actions import choose, download, settle
+from tests.browser.actions import choose, download, fill, new_tab, reload, settle
 from tests.devices import MODULE, module_curve, write_csv
 
 INSTRUMENT_FILE = Path(__file__).parents[1] / "fixtures" / "faults" / "keithley_buffer_with_flag_cells.csv"
@@ -22,22 +22,15 @@ RECORD = """look => {
 }"""
 
 
-def upload(page, *paths):
+def drop(page, *paths):
     page.locator("input[type=file]").set_input_files(paths)
 
 
 def open_file(page, path):
-    upload(page, path)
+    drop(page, path)
     expect(page.get_by_role("combobox", name="File or sample")).to_have_value(
         re.compile(re.escape(path.name))
     )
-    settle(page)
-
-
-def fill(page, label, text):
-    field = page.get_by_label(label, exact=True)
-    field.fill(text)
-    field.press("Enter")
     settle(page)
 
 
@@ -103,9 +96,11 @@ def test_an_instrument_file_is_uploaded_fitted_and_downloaded(visit):
     assert len(page.traffic.hosts) == 1
 
 
-def test_a_long_search_shows_as_it_runs_and_stop_keeps_its_best(visit):
+def test_a_long_search_goes_on_through_a_reload_and_stop_keeps_its_best(visit):
     page = visit("/?mode=published&evaluations=1000000000")
     press(page, "Fit")
+    expect(page.locator(".pv-said")).to_contain_text(re.compile(r"generation \d\d"))
+    page.reload()
     expect(page.locator(".pv-said")).to_contain_text(re.compile(r"generation \d\d"))
     press(page, "Stop")
     expect(page.locator(".pv-position")).to_contain_text("Stopped")
@@ -124,8 +119,8 @@ def test_twenty_hasty_rounds_never_show_an_exception_or_another_files_result(vis
         ['.pv-name', '.pv-parameters td'].map(part => document.querySelector(part).textContent).join('|')"""
     page.evaluate(RECORD, look)
     for amperes in range(2, 42, 2):
-        upload(page, file(amperes))
-        upload(page, file(amperes + 1))
+        drop(page, file(amperes))
+        drop(page, file(amperes + 1))
         press(page, "Fit")
     expect(page.get_by_role("button", name="All 40 to Batch")).to_be_visible()
     expect(page.locator(".pv-name")).to_have_text("41")
@@ -137,16 +132,68 @@ def test_twenty_hasty_rounds_never_show_an_exception_or_another_files_result(vis
             assert float(photocurrent.split()[0]) == pytest.approx(expected, abs=0.1)
 
 
-def test_a_reload_keeps_the_set_up(visit):
+def test_stop_keeps_the_generation_on_the_screen_though_the_search_has_ended(visit):
+    page = visit("/?mode=published&variant=epde&evaluations=5000")
+    press(page, "Fit")
+    expect(page.get_by_role("button", name="Download", exact=True)).to_be_enabled()
+    page.get_by_role("slider", name="Generation").fill("4")
+    seen = re.search(r"so far: (\S+)", page.locator(".pv-said").inner_text())[1]
+    press(page, "Stop")
+    expect(page.locator(".pv-position")).to_contain_text("Stopped")
+    expect(page.get_by_role("button", name="Stop", exact=True)).to_be_disabled()
+    assert f"{downloaded_fit(page)['rmse']['current']:.4e}" == seen
+    expect(page.locator(".st-key-fit-history table")).to_have_count(0)
+
+
+def test_back_undoes_a_change_of_set_up_and_a_reload_keeps_it(visit):
     page = visit("/?sample=photowatt_pwp201&seed=3", **STILL)
     choose(page, "Variant", "EPDE")
     fill(page, "Rs high", "900 mΩ")
     expect(page).to_have_url(re.compile("variant=epde.*rs=%3A0.9"))
-    page.reload()
+    choose(page, "Model", "Double diode")
+    assert page.get_by_role("combobox", name="Model").evaluate("box => box.scrollWidth <= box.clientWidth")
+    fill(page, "Rsh high", "5k")
+    for _ in range(2):
+        page.go_back()
+        settle(page)
+        expect(page.get_by_label("Rsh high", exact=True)).to_have_value("")
+    expect(page.get_by_label("n2 high", exact=True)).to_have_count(0)
+    reload(page)
     fit(page)
     entry = downloaded_fit(page)
     assert (entry["source"], entry["algorithm"], entry["seed"]) == ("photowatt_pwp201.csv", "epde", 3)
-    assert entry["bounds"]["rs"] == [0, 0.9]
+    assert (entry["model"], entry["bounds"]["rs"]) == ("single", [0, 0.9])
+
+
+def test_work_outlives_its_tab_and_is_hidden_from_another_browser_and_safe_from_another_tab(visit, tmp_path):
+    page = visit(**STILL)
+    open_file(page, write_csv(tmp_path / "mine.csv", module_curve(30, MODULE | {"iph": 4}, 0.005)))
+    fit(page)
+    mine = page.locator(".pv-parameters").inner_text()
+
+    stranger = visit(page.url[page.url.index("/?") :])
+    expect(stranger.locator(".pv-name")).to_have_text("RTC France")
+    expect(stranger.get_by_role("button", name="Files (")).to_have_count(0)
+    stranger.close()
+
+    tab = new_tab(page)
+    expect(tab.locator(".pv-name")).to_have_text("mine")
+    choose(tab, "Model", "Double diode")
+    open_file(tab, write_csv(tmp_path / "other.csv", module_curve()))
+    reload(page)
+    expect(page.locator(".pv-parameters")).to_have_text(mine, use_inner_text=True)
+    expect(page.get_by_role("button", name="Files (2)")).to_be_visible()
+
+    page.close()
+    page = new_tab(tab)
+    expect(page.locator(".pv-parameters")).to_have_text(mine, use_inner_text=True)
+    page.get_by_role("button", name="Files (2)").click()
+    page.get_by_role("button", name="Remove mine.csv").click()
+    expect(page.locator(".pv-name")).to_have_text("other")
+    press(page, "Start over")
+    expect(page.locator(".pv-name")).to_have_text("RTC France")
+    expect(page.get_by_role("button", name="Files (")).to_have_count(0)
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
 
 
 def test_dropped_files_are_stepped_through_pinned_and_sent_to_batch(visit, tmp_path):

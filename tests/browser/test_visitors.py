@@ -50,14 +50,15 @@ def test_five_visitors_at_once_each_get_their_own_result(visit):
         expect(table_row(page, "MLSHADE")).to_contain_text(f"{means[budget]:.4e}")
 
 
-def test_a_visitor_who_leaves_a_comparison_leaves_no_worker(visit, monkeypatch):
-    monkeypatch.setenv("STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL", "1")
+def test_an_idle_workspace_expires_with_its_workers_and_the_page_says_so(visit, monkeypatch):
+    monkeypatch.setenv("PVCORE_IDLE_HOURS", "0.003")
     with dashboard() as server:
         page = visit("/compare", on=server)
-        set_number(page, "Runs of each", 1000, "1,000 runs each")
-        set_budget(page, 2_000_000)  # hours of work, which cannot end by itself
-        page.get_by_text("I will keep this tab open").click()
+        set_number(page, "Runs of each", 30, "30 runs each")
+        set_budget(page, 500_000)  # minutes of work, which cannot end by itself
         start(page)
         wait_until(lambda: len(server.process.children()) >= 2)
-        page.context.close()
+        page.goto("about:blank")
         wait_until(lambda: not server.process.children())
+        page.goto(server.url)
+        expect(page.get_by_test_id("stAlert")).to_contain_text("are gone")

@@ -2,45 +2,34 @@
 
 import json
 import math
+from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import pvcore
 from pvcore.dashboard.bounds import read_bound, write_bound
+from pvcore.dashboard.downloads import stem_of
 from pvcore.dashboard.fit.history import History
 from pvcore.dashboard.fit.outcome import Outcome, request_of
 from pvcore.dashboard.fit.stage.film import Film
-from pvcore.dashboard.uploads import Loaded
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
-from pvcore.locations import APP
 from pvcore.studies.compare.entrants import VARIANTS
+from tests.dashboard import pages
+from tests.dashboard.pages import desk_of, open_page, press, reload, type_in
 from tests.devices import module_curve, night_curve, write_csv
 
 
-def run(app):
-    assert not app.run().exception
-    return app
-
-
 def visit(**address):
-    app = AppTest.from_file(str(APP.parent / "pages" / "fit.py"), default_timeout=120)
-    app.query_params.update(address)
-    return run(app)
-
-
-def press(app, label):
-    next(button for button in app.button if button.label == label).click()
-    run(app)
-    if live := "fit.live" in app.session_state and app.session_state["fit.live"]:
-        live.job.wait(120)
-    return run(app)
+    return open_page("Fit", **address)
 
 
 def drop(app, path):
-    app.session_state["fit.shelf"].add(Loaded(path.name, path.read_bytes()))
-    return run(app)
+    return pages.drop(app, path.name, path.read_bytes())
+
+
+def address_of(app):
+    return {name: "".join(texts) for name, texts in app.query_params.items()}
 
 
 def stage(app):
@@ -49,13 +38,13 @@ def stage(app):
 
 
 def latest_fit(app):
-    return list(app.session_state["fit.history"].outcomes.values())[-1].fit
+    return list(desk_of(app).results["fit.history"].outcomes.values())[-1].fit
 
 
 def filmed(curve, **settings):
     search, film = Run(curve, Settings(**settings)), Film(curve)
     for step in search:
-        film.add(step)
+        film.add(step, search.solutions)
     film.end()
     return film, pvcore.Fit.of(search.solutions())
 
@@ -81,7 +70,7 @@ def test_a_link_sets_the_fit_up_and_is_written_back():
     link |= {"variant": "de", "mode": "quick", "objective": "residual", "seed": "7", "evaluations": "400"}
     link |= {"option.strategy": "best/1", "n1": "1:1", "rs": ":5"}
     app = press(visit(**link), "Fit")
-    assert {name: "".join(texts) for name, texts in app.query_params.items()} == link
+    assert address_of(app) == link
     fit = latest_fit(app)
     assert (fit.name[-7:], fit.temperature) == ("forward", 31.5)
     bounds = {"n1": (1, 1), "rs": (0, 5)}
@@ -99,7 +88,7 @@ def test_each_bad_value_in_a_link_gets_a_message_and_the_good_ones_hold():
         "population": "2.5",
         "cells": "0",
     }
-    bad |= {"rs": "2:1", "rsh": "a:b", "n2": "1:2", "option.nope": "1", "levels": "2", "colour": "red"}
+    bad |= {"rs": "2:1", "rsh": "a:b", "n2": "2:1", "option.nope": "1", "levels": "2", "colour": "red"}
     app = visit(**bad, variant="EPDE")
     assert app.warning[0].value.count("in the link is ignored") == len(bad)
     assert latest_fit(press(app, "Fit")).settings == Settings(algorithm="epde", mode="thorough")
@@ -108,7 +97,7 @@ def test_each_bad_value_in_a_link_gets_a_message_and_the_good_ones_hold():
 def test_the_papers_set_up_reaches_their_rmse_and_a_bad_bound_stops_fit():
     app = press(press(visit(), "Use the papers' set-up"), "Fit")
     assert stage(app)["tables"].count("9.8602e-04") == 2  # found, and best known
-    run(app.text_input("fit.bounds.rtc_france.rs.low").set_value("3"))
+    type_in(app, "Rs low", "3")
     assert "above its high bound" in app.sidebar.error[0].value
     assert stage(app)["result"] is None
     assert next(button for button in app.button if button.label == "Fit").disabled
@@ -143,9 +132,9 @@ def test_pinned_fits_outlast_the_others_and_are_labelled_by_what_differs(rtc):
     past = History()
     for seed in range(12):
         fit = pvcore.fit(rtc, seed=seed)
-        past.add(Outcome(request_of(rtc, fit.settings), fit, Film(rtc)))
+        past = past.with_latest(Outcome(request_of(rtc, fit.settings), fit, Film(rtc)))
         if not seed:
-            past.toggle(1)
+            past = past.toggled(1)
     assert list(past.outcomes) == [1, *range(4, 13)]
     assert past.label(1, fit) == "#1 seed 0"
 
@@ -155,6 +144,7 @@ def test_pinned_fits_outlast_the_others_and_are_labelled_by_what_differs(rtc):
     [
         ("50 mΩ", "ohm", 0.05),
         ("1,5k", "ohm", 1500),
+        ("1 000 Ω", "ohm", 1000),
         ("2 uA", "A", 2e-6),
         ("inf", "ohm", math.inf),
         ("1e-70", "A", 1e-70),
@@ -162,3 +152,73 @@ def test_pinned_fits_outlast_the_others_and_are_labelled_by_what_differs(rtc):
 )
 def test_a_bound_is_read_with_its_prefix_and_written_back_exactly(text, unit, value):
     assert read_bound(text, unit) == value == read_bound(write_bound(value, unit), unit)
+
+
+def test_a_reload_finds_the_file_its_set_up_and_its_fit(tmp_path):
+    app = drop(visit(), write_csv(tmp_path / "m.csv", module_curve(noise=0.005)))
+    before = stage(press(type_in(app, "Temperature (°C)", "17,3"), "Fit"))
+    after = stage(reload(app, "Fit"))
+    assert latest_fit(app).temperature == 17.3
+    assert (after["name"], after["result"]) == (before["name"], before["result"])
+    assert before["plays"] and not after["plays"]
+
+
+def test_the_link_to_the_papers_set_up_keeps_further_diodes_and_points_left_out():
+    app = type_in(press(visit(), "Use the papers' set-up"), "Points to leave out", "3, 5-6")
+    link = address_of(type_in(app, "To (V)", "0,58"))
+    fit = latest_fit(press(visit(**link | {"model": "double", "evaluations": "500"}), "Fit"))
+    assert fit.bounds["n2"] == (1, 2)
+    assert fit.bounds["i02"] == fit.bounds["i01"]
+    assert len(fit.curve.voltage) == 26 - 3 - 2
+
+
+def test_bounds_with_a_unit_stay_with_their_file(tmp_path):
+    first, second = (write_csv(tmp_path / f"{n}.csv", module_curve(n, noise=0.005)) for n in (30, 31))
+    app = type_in(type_in(drop(visit(), first), "Rs high", "2 mΩ"), "n high", "1,9")
+    link = address_of(app)
+    assert latest_fit(press(drop(app, second), "Fit")).settings.bounds.keys() == {"n1"}
+    assert latest_fit(press(drop(app, first), "Fit")).settings.bounds.keys() == {"n1", "rs"}
+
+    other = visit(**link)  # where the file is not, as after a restart
+    assert len(other.warning) == 1
+    assert not latest_fit(press(other, "Fit")).settings.bounds
+    assert latest_fit(press(drop(other, first), "Fit")).bounds["rs"][1] == 0.002
+
+
+def test_a_saved_fit_opens_again_when_it_is_dropped_again(tmp_path):
+    pvcore.save(pvcore.fit(module_curve(noise=0.005)), tmp_path / "saved.json")
+    app = drop(visit(), tmp_path / "saved.json")
+    assert stage(type_in(type_in(app, "Seed", "5"), "Temperature (°C)", "60"))["result"] is None
+    assert stage(drop(app, tmp_path / "saved.json"))["result"]["rmse"] == latest_fit(app).rmse["current"]
+
+
+@pytest.mark.parametrize("model", ["single", "auto"])
+def test_a_cut_film_gives_the_fit_that_stopped_at_that_generation(rtc, model):
+    settings = Settings(model, "epde", "published", evaluations=1500)
+    film, _ = filmed(rtc, **vars(settings))
+    take = len(film.reel()["takes"]) - 1
+    search, firsts = Run(rtc, settings), 0
+    for step in search:
+        firsts += step.snapshot.generation == 0
+        if (firsts - 1, step.snapshot.generation) == (take, 4):
+            break
+    assert (
+        pvcore.Fit.of(film.until((take, 4)).solutions()).to_dict()
+        == pvcore.Fit.of(search.solutions()).to_dict()
+    )
+
+
+def test_a_stopped_run_leaves_the_pinned_fit_of_the_same_set_up(rtc):
+    film, fit = filmed(rtc, mode="thorough")
+    request, cut = request_of(rtc, fit.settings), film.until((0, 3))
+    past = History().with_latest(Outcome(request, fit, Film(rtc))).toggled(1)
+    past = past.with_latest(Outcome(request, fit, film)).without(film)
+    past = past.with_latest(Outcome(request, pvcore.Fit.of(cut.solutions()), cut))
+    assert [each.fit.stopped for each in past.outcomes.values()] == [False, True]
+    assert list(past.pins) == [1]
+    assert past.find(request).fit.stopped
+
+
+def test_downloads_are_named_after_the_file_the_curve_and_the_model(rtc):
+    assert stem_of(pvcore.fit(rtc)) == "rtc_france-single"
+    assert stem_of(pvcore.fit(replace(rtc, source="day/a.b.txt", name="../pixel 2"))) == "a_b-pixel_2-single"

@@ -1,19 +1,23 @@
-"""The set-up in the page's address, so that a link or a reload brings it back."""
+"""The set-up in the page's address, so that a link gives it to others and Back returns to it."""
 
+import math
 import re
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pvcore.dashboard.bounds import read_bound, set_bounds, typed_bounds
-from pvcore.dashboard.corrections import CONDITIONS
-from pvcore.dashboard.fit.data import Chosen, curve_choice, curve_key
-from pvcore.dashboard.fit.setups import DEFAULT, bounds_key
-from pvcore.dashboard.fit.sources import sample, shelf
+from pvcore.dashboard.bounds import read_bound, set_bounds, typed_ends
+from pvcore.dashboard.corrections import CONDITIONS, point_numbers
+from pvcore.dashboard.fit.data import Chosen
+from pvcore.dashboard.fit.setups import DEFAULT, SET_UP
+from pvcore.dashboard.fit.sources import FILE, key_of, sample
+from pvcore.dashboard.numbers import LARGEST_WHOLE, write_number
 from pvcore.dashboard.setup import CHOICES, bounded_model, set_choices, set_options
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.uploads import Loaded
+from pvcore.dashboard.visit import desk, forget
+from pvcore.dashboard.workspace.files import Loaded
 from pvcore.de.catalogue import configure
 from pvcore.diode import check_bounds, expand_bounds, parameter_names, unit_of
 from pvcore.engine.settings import LOSSES, Settings
@@ -21,58 +25,74 @@ from pvcore.errors import InputError, check_name, whole_number
 from pvcore.locations import SAMPLES
 
 _COUNTS = {"seed": 0, "evaluations": 1, "population": 1, "levels": 1}  # with the least of each
-_LARGEST = 2**53 - 1  # that a browser's number box holds
 _OPTION = "option."
-_BOUNDED = {
-    "i0",
-    "n",
-    *(name for model in CHOICES["model"] for name in parameter_names(bounded_model(model))),
-}
-_FIRST = ("sample", "curve", "model", "variant", "algorithm")  # the other values depend on these
+_POINTS = ("from", "to", "exclude")
+_FIRST = ("sample", "file", "curve", "model", "variant", "algorithm")  # the other values depend on these
+_WRITTEN, _REFUSED, _WANTED = "fit.address", "fit.refused", "fit.wanted"
+
+
+def _has_gone_back() -> bool:
+    context = get_script_run_ctx()
+    return bool(context and context.is_history_navigation)
 
 
 def read_address() -> None:
-    """Once in a visit: later the address lags behind the widgets, and would undo the visitor's changes."""
-    if "fit.address" not in st.session_state:
-        link, refused = _Link(), []
-        for name, text in sorted(st.query_params.items(), key=lambda item: (*_FIRST, item[0]).index(item[0])):
+    """On arrival and after Back. At other times the address lags behind the widgets, and would undo a change."""
+    values, address = desk().values, st.query_params.to_dict()
+    arrived = _has_gone_back() or "fit.arrived" not in st.session_state
+    if arrived and address and address != values.get(_WRITTEN):  # which it is after a reload
+        link, values[_REFUSED] = _Link(), []
+        for name, text in sorted(address.items(), key=lambda item: (*_FIRST, item[0]).index(item[0])):
             try:
                 link.take(name, text.strip())
             except InputError as error:
-                refused.append(
+                values[_REFUSED].append(
                     f"**{literal(f'{name}={text}'[:60])}** in the link is ignored. {literal(error)}"
                 )
-        link.set_bounds()
-        st.session_state["fit.address"] = refused
-    if refused := st.session_state["fit.address"]:
+        link.apply()
+    st.session_state["fit.arrived"] = True
+    remarks = values.get(_REFUSED, [])
+    if (
+        values.get(_WANTED)
+        and not desk().files.get(values[_WANTED])
+        and not st.session_state.get("visit.lost")
+    ):
+        remarks = [*remarks, "This link was made for a file that is not here. Drop it to get its bounds too."]
+    if remarks:
         row = st.container(horizontal=True, wrap=False, vertical_alignment="center")
-        row.warning("  \n".join(refused), icon=":material/link_off:")
-        row.button("Dismiss", on_click=refused.clear)
+        row.warning("  \n".join(remarks), icon=":material/link_off:")
+        row.button("Dismiss", on_click=forget, args=(_REFUSED, _WANTED))
 
 
 class _Link:
-    """Checks an address's values one by one, and puts the good ones into the widgets."""
+    """Checks an address's values one by one, and puts the good ones on the desk.
+
+    It names a ``sample``, or the key of a ``file`` that may not be here yet, or neither.
+    """
 
     def __init__(self) -> None:
-        self.file, self.names_sample = sample(shelf().choice.value), False
-        self.settings = DEFAULT
+        forget(SET_UP, _WANTED)
+        self.file: Loaded | None = sample(next(iter(SAMPLES)))
+        self.key, self.is_named = self.file.key, False
+        self.number, self.settings = 1, DEFAULT
         self.bounds: dict[str, Any] = {}
+        self.of_curve: dict[str, Any] = {}
 
     def take(self, name: str, text: str) -> None:
         name = "algorithm" if name == "variant" else name
-        curves = self.file.curves({})
-        choice = curve_choice(self.file, len(curves))
         if name == "sample":
             check_name(name, text, SAMPLES)
-            self.file, self.names_sample = sample(text), True
-            shelf().choice.move_to(text)
+            self.file, self.key, self.is_named = sample(text), sample(text).key, True
+        elif name == "file":
+            if not re.fullmatch("[0-9a-f]{16}", text):
+                raise InputError("A link cannot name a file: drop the file on the page.")
+            self.file, self.key, self.is_named = None, text, True
         elif name == "curve":
-            check_name("curve", text, map(str, range(1, len(curves) + 1)))
-            choice.move_to(int(text))
-        elif name in CONDITIONS:
-            condition: dict[str, Any] = {name: _number(text)}
-            value = getattr(replace(curves[choice.value - 1], **condition), name)
-            set_choices(curve_key(choice), **{name: value})
+            if self.file:
+                check_name(name, text, map(str, range(1, len(self.file.curves({})) + 1)))
+            self.number = whole_number(name, _number(text), 1)
+        elif name in (*CONDITIONS, *_POINTS):
+            self.of_curve[name] = self._of_curve(name, text)
         elif name in CHOICES:
             check_name("variant" if name == "algorithm" else name, text.lower(), CHOICES[name])
             self._set(name, None if (name, text.lower()) == ("objective", "auto") else text.lower())
@@ -80,69 +100,91 @@ class _Link:
             self._set(name, whole_number(name, _number(text), _COUNTS[name]))
         elif name == "loss":
             check_name(name, text, LOSSES)
-            set_choices("fit", robust=text == "robust")
+            set_choices(SET_UP, robust=text == "robust")
         elif name.startswith(_OPTION):
             options = {**self.settings.options, name.removeprefix(_OPTION): text}
             configure(self.settings.algorithm, options)
             self.settings = replace(self.settings, options=options)
-            set_options("fit", self.settings.algorithm_name, options)
-        elif name in _BOUNDED:
-            self.bounds[name] = self._ends(name, text)
+            set_options(SET_UP, self.settings.algorithm_name, options)
+        elif model := self._model_with(name):
+            self.bounds |= _ends(name, text, model)
         elif not name.startswith(("utm_", "embed")):
             raise InputError(
-                f"There is no such setting: give {', '.join(_FIRST[:4])}, mode, objective, seed or a bound."
+                "There is no such setting: give sample, curve, model, variant, mode, objective, seed or a bound."
             )
+
+    def _of_curve(self, name: str, text: str) -> Any:
+        curve = (self.file or sample(next(iter(SAMPLES)))).curves({})[self.number - 1 if self.file else 0]
+        if name == "exclude":
+            if self.file:
+                point_numbers(text, len(curve.voltage))
+            return text
+        change: dict[str, Any] = {name: _number(text)}
+        return getattr(replace(curve, **change), name) if name in CONDITIONS else change[name]
 
     def _set(self, name: str, value: Any) -> None:
         self.settings = replace(self.settings, **{name: value})
-        set_choices("fit", **{name: "auto" if value is None else value})
+        set_choices(SET_UP, **{name: "auto" if value is None else value})
 
-    def _ends(self, name: str, text: str) -> tuple[float | None, ...]:
-        """``low:high``, of which either may be missing, or one number that fixes the parameter."""
-        texts = text.split(":") if ":" in text else [text, text]
-        if len(texts) != 2 or not any(texts):
-            raise InputError("Give bounds as low:high, such as 0:0.5.")
-        low, high = (read_bound(end, unit_of(name)) if end else None for end in texts)
-        check_bounds({name: (high if low is None else low, low if high is None else high)}, self._model)
-        return low, high
+    def _model_with(self, name: str) -> str | None:
+        """A model that has this parameter: the link's own if it does, since a link keeps the bounds of others too."""
+        models = [bounded_model(model) for model in (self.settings.model, *CHOICES["model"])]
+        return next((model for model in models if name in ("i0", "n", *parameter_names(model))), None)
 
-    @property
-    def _model(self) -> str:
-        return bounded_model(self.settings.model)
+    def apply(self) -> None:
+        values, unit = desk().values, self.file.curves({})[0].current_unit if self.file else "A"
+        forget(key_of(self.key, self.number))
+        values[key_of(self.key, "curve")] = self.number
+        set_choices(key_of(self.key, self.number), **self.of_curve)
+        set_bounds(key_of(self.key, "bounds"), self.bounds, unit)
+        if self.is_named:
+            values[FILE] = self.key
+            values[_WANTED] = None if self.file or desk().files.get(self.key) else self.key
+        else:  # it may have been made for a file, which the visitor is about to drop
+            values["fit.for_next_file"] = self.bounds
 
-    def set_bounds(self) -> None:
-        """A link without a sample was made for a file, which the visitor is about to drop."""
-        bounds, unit = expand_bounds(self.bounds, self._model), self.file.curves({})[0].current_unit
-        for name in {self.file.sample, self.file.sample if self.names_sample else None}:
-            set_bounds(bounds_key(name), bounds, unit)
+
+def _ends(name: str, text: str, model: str) -> dict[str, Any]:
+    """``low:high``, of which either may be missing, or one number that fixes the parameter."""
+    texts = text.split(":") if ":" in text else [text, text]
+    if len(texts) != 2 or not any(texts):
+        raise InputError("Give bounds as low:high, such as 0:0.5.")
+    low, high = (read_bound(end, unit_of(name)) if end else None for end in texts)
+    check_bounds({name: (high if low is None else low, low if high is None else high)}, model)
+    ends: dict[str, Any] = {name: (low, high)}
+    return expand_bounds(ends, model)
 
 
 def _number(text: str) -> float:
-    if not re.fullmatch(r"-?\d+\.?\d*(e[-+]?\d+)?", text) or abs(float(text)) > _LARGEST:
-        raise InputError(f"Give a number, of at most {_LARGEST:.0e}.")
+    if not re.fullmatch(r"-?\d+\.?\d*(e[-+]?\d+)?", text) or abs(float(text)) > LARGEST_WHOLE:
+        raise InputError(f"Give a number, of at most {LARGEST_WHOLE:.0e}.")
     return int(text) if text.lstrip("-").isdigit() else float(text)
 
 
 def write_address(file: Loaded, chosen: Chosen | InputError, settings: Settings | None) -> None:
+    """A visitor's file appears only as its key, a hash, so that its bounds can find it again."""
     if settings is None:
         return
-    values: dict[str, Any] = {"sample": file.sample}
-    if file.sample and isinstance(chosen, Chosen) and chosen.origin:
-        values |= {name: chosen.origin.corrections.get(name) for name in ("curve", *CONDITIONS)}
+    values: dict[str, Any] = {"sample": file.sample} if file.sample else {"file": file.key}
+    if isinstance(chosen, Chosen) and chosen.origin:
+        given = chosen.origin.corrections
+        values |= {name: given.get(name) for name in ("curve", *CONDITIONS)}
+        ends = zip(_POINTS, given.get("voltage_range", ()), strict=False)
+        values |= {name: end for name, end in ends if math.isfinite(end)}
+        values["exclude"] = desk().values[f"{chosen.key}.exclude"] if "exclude" in given else None
     values |= {"model": settings.model, "variant": settings.algorithm_name, "mode": settings.mode}
-    values |= {"objective": settings.objective or "auto"} | {
-        name: getattr(settings, name) for name in _COUNTS
-    }
+    values |= {"objective": settings.objective or "auto"}
+    values |= {name: getattr(settings, name) for name in _COUNTS}
     values["loss"] = None if settings.loss == DEFAULT.loss else settings.loss
     values |= {_OPTION + name: value for name, value in settings.options.items()}
-    for name, typed in typed_bounds(bounds_key(file.sample), settings.bounds).items():
-        values[name] = ":".join(
-            _text(end) * bool(text) for end, text in zip(settings.bounds[name], typed, strict=True)
-        )
-    address = {name: _text(value) for name, value in values.items() if value is not None}
-    if address != st.query_params.to_dict():
+    for name, typed in typed_ends(key_of(file.key, "bounds")).items():
+        values[name] = ":".join(map(write_number, typed))
+    address = {
+        name: value if isinstance(value, str) else write_number(value)
+        for name, value in values.items()
+        if value is not None
+    }
+    desk().values[_WRITTEN] = address
+    # Writing adds an entry to the browser's history, which after Back would lead forward again.
+    if address != st.query_params.to_dict() and not _has_gone_back():
         st.query_params.from_dict(address)
-
-
-def _text(value: object) -> str:
-    return str(value).removesuffix(".0").replace("e+", "e")

@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import streamlit as st
-
 from pvcore.curves import Curve
 from pvcore.dashboard.corrections import CONDITIONS, correct_columns, correct_points, edit_conditions
 from pvcore.dashboard.fit.places import Places
-from pvcore.dashboard.fit.sources import Choice
-from pvcore.dashboard.uploads import Loaded
+from pvcore.dashboard.fit.sources import key_of, step_through
+from pvcore.dashboard.workspace.files import Loaded
 from pvcore.errors import InputError
 from pvcore.export.recipe import Origin
 from pvcore.fitting.result import Fit
@@ -24,16 +22,6 @@ class Chosen:
     key: str
     origin: Origin | None = None
     saved: Fit | None = None
-
-
-def curve_choice(file: Loaded, count: int) -> Choice[int]:
-    """Which of the file's ``count`` curves is shown, from 1."""
-    key = f"{file.key}.{count}"
-    return st.session_state.setdefault(f"{key}.choice", Choice(f"{key}.curve", 1))
-
-
-def curve_key(choice: Choice[int]) -> str:
-    return f"{choice.key}{choice.value}"
 
 
 def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
@@ -54,8 +42,8 @@ def _choose_saved(file: Loaded, places: Places) -> Chosen:
     fits = [result for result in file.fits() if isinstance(result, Fit)]
     if not fits:
         raise InputError(f"{file.name} holds only failures: choose another file.")
-    choice = _pick(file, [fit.curve for fit in fits], places)
-    saved, key = fits[choice.value - 1], curve_key(choice)
+    number = _pick(file, [fit.curve for fit in fits], places)
+    saved, key = fits[number - 1], key_of(file.key, number)
     changes = _conditions(key, saved.curve, places)
     return Chosen(replace(saved.curve, **changes), key, saved=None if changes else saved)
 
@@ -70,28 +58,27 @@ def _choose_measured(file: Loaded, places: Places) -> Chosen:
     with panel:
         corrections = correct_columns(file)
     curves = file.curves(corrections)
-    choice = _pick(file, curves, places)
-    curve, key = curves[choice.value - 1], curve_key(choice)
+    number = _pick(file, curves, places)
+    curve, key = curves[number - 1], key_of(file.key, number)
     changes = _conditions(key, curve, places)
     with panel:
         changes |= correct_points(curve, key, plotted=bool(panel.open))
-    corrections |= changes | ({"curve": choice.value} if len(curves) > 1 else {})
+    corrections |= changes | ({"curve": number} if len(curves) > 1 else {})
     if changes:
         curve = file.curves(corrections)[0]
     return Chosen(curve, key, Origin(file.sample or file.name, corrections, bool(file.sample)))
 
 
-def _pick(file: Loaded, curves: list[Curve], places: Places) -> Choice[int]:
-    choice = curve_choice(file, len(curves))
-    if len(curves) > 1:
-        names = {
-            number: f"{number} of {len(curves):,}: {curve.name}{'' if curve.light else ' (dark)'}"
-            for number, curve in enumerate(curves, 1)
-        }
-        with places.curves:
-            choice.select("Curve", names, 280)
-            choice.offer_steps("curve", list(names))
-    return choice
+def _pick(file: Loaded, curves: list[Curve], places: Places) -> int:
+    """The number of the chosen curve, from 1."""
+    if len(curves) == 1:
+        return 1
+    names = {
+        number: f"{number} of {len(curves):,}: {curve.name}{'' if curve.light else ' (dark)'}"
+        for number, curve in enumerate(curves, 1)
+    }
+    with places.curves:
+        return step_through("Curve", names, key_of(file.key, "curve"), 280, "curve", list(names))
 
 
 def _conditions(key: str, curve: Curve, places: Places) -> dict[str, Any]:

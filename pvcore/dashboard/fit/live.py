@@ -10,33 +10,45 @@ from pvcore.curves import Curve
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.history import history
 from pvcore.dashboard.fit.outcome import Outcome, request_of
-from pvcore.dashboard.fit.sources import START, shelf
+from pvcore.dashboard.fit.sources import AT_ONCE, START
 from pvcore.dashboard.fit.stage.film import Film
-from pvcore.dashboard.jobs import Job
+from pvcore.dashboard.visit import desk
+from pvcore.engine.problem import Solution
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.fitting.result import Fit
 
+_LIVE = "fit.live"
 _BRIEF = 0.6  # seconds to wait for a fit, which spares most of them a second run of the page
 _STOPPING = 5.0
 
 
 class LiveFit:
-    def __init__(self, chosen: Chosen, settings: Settings, watched: bool) -> None:
+    """A search that fills the ``film``; or, if the film was cut, the fit that stopped at its end."""
+
+    def __init__(self, chosen: Chosen, settings: Settings, film: Film) -> None:
         self.request = request_of(chosen.curve, settings)
-        self.film = Film(chosen.curve, watched and settings.mode != "quick")
-        self._chosen, self._settings = chosen, settings
-        self.job = Job(self._work)
+        self.chosen, self.settings, self.film = chosen, settings, film
+        self.job = desk().start(self._work)
 
     def _work(self, stop: threading.Event) -> Iterator[Outcome]:
-        run = Run(self._chosen.curve, self._settings)
+        solutions = self.film.solutions() if self.film.is_cut else self._search(stop)
+        yield Outcome(self.request, Fit.of(solutions), self.film, self.chosen.origin)
+
+    def _search(self, stop: threading.Event) -> list[Solution]:
+        run = Run(self.chosen.curve, self.settings)
         for step in run:
-            self.film.add(step)
+            self.film.add(step, run.solutions)
             if stop.is_set():
                 break
         self.film.end()
-        yield Outcome(self.request, Fit.of(run.solutions()), self.film, self._chosen.origin)
+        return run.solutions()
+
+    def cancel(self) -> None:
+        """A job that another tab began is left to that tab."""
+        if self.job in desk().jobs:
+            self.job.stop.set()
 
 
 @dataclass(frozen=True)
@@ -52,7 +64,16 @@ class State:
 
 def ask_for_fit() -> None:
     """As a callback, so that the click counts even if another one cuts this run of the page short."""
-    st.session_state[START] = shelf().fits_at_once = True
+    desk().values.update({START: True, AT_ONCE: True})
+
+
+def stop_at(film: str, take: int, generation: int) -> None:
+    """Keep the best circuit of the generation that the visitor saw, however far the search itself has got."""
+    live: LiveFit | None = desk().results.get(_LIVE)
+    if live and live.film.id == film:
+        live.cancel()
+        history().without(live.film).keep()  # nobody has seen how it ended
+        desk().results[_LIVE] = LiveFit(live.chosen, live.settings, live.film.until((take, generation)))
 
 
 def run_fit(chosen: Chosen | InputError, settings: Settings | None) -> State:
@@ -66,29 +87,30 @@ def run_fit(chosen: Chosen | InputError, settings: Settings | None) -> State:
         disabled=not ready,
         on_click=ask_for_fit,
     )
-    stop = state.running.job.stop.set if state.running else None
-    st.button("Stop", icon=":material/stop:", disabled=not stop, on_click=stop)
+    # The stage works this button, since only the browser knows which generation is on the screen.
+    st.html('<button class="pv-stop" disabled>Stop</button>', width="content")
     return state
 
 
 def _advance(chosen: Chosen | InputError, settings: Settings | None) -> State:
     request = request_of(chosen.curve, settings) if isinstance(chosen, Chosen) else None
-    live: LiveFit | None = st.session_state.get("fit.live")
-    watched = st.session_state.get(START)
+    results, watched = desk().results, desk().values.get(START)
+    live: LiveFit | None = results.get(_LIVE)
     if live and live.job.running and (live.request != request or watched):
-        live.job.stop.set()
-        live = st.session_state["fit.live"] = None
-    if live:
-        _collect(live)
+        live.cancel()
+        live = results[_LIVE] = None
+    _collect(live)
     asked = watched or (watched is not None and not history().find(request))
     if asked and settings and isinstance(chosen, Chosen):
-        live = st.session_state["fit.live"] = LiveFit(chosen, settings, bool(watched))
-    st.session_state.pop(START, None)
+        live = results[_LIVE] = LiveFit(chosen, settings, Film(chosen.curve))
+        if watched and settings.mode != "quick":
+            st.session_state["fit.playing"] = live.film.id  # and not again after a reload
+    desk().values.pop(START, None)
 
     if isinstance(chosen, InputError):
         return State(None, settings, error=str(chosen))
     if live and live.request == request:
-        live.job.wait(_STOPPING if live.job.stop.is_set() else _BRIEF * asked)
+        live.job.wait(_STOPPING if live.film.is_cut else _BRIEF * asked)
         if live.job.running:
             return State(chosen.curve, settings, running=live)
         if live.job.error:
@@ -97,6 +119,7 @@ def _advance(chosen: Chosen | InputError, settings: Settings | None) -> State:
     return State(chosen.curve, settings, outcome=history().find(request))
 
 
-def _collect(live: LiveFit) -> None:
-    if live.job.items:
-        history().add(live.job.items.pop())
+def _collect(live: LiveFit | None) -> None:
+    if live and live.job.items and desk().values.get("fit.collected") != live.film.id:
+        history().with_latest(live.job.items[0]).keep()
+        desk().values["fit.collected"] = live.film.id

@@ -1,4 +1,4 @@
-"""A finished fit of this visit, and what was asked for to get it."""
+"""A finished fit, and what was asked for to get it."""
 
 from dataclasses import dataclass
 

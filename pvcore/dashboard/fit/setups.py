@@ -2,39 +2,40 @@
 
 import streamlit as st
 
-from pvcore.dashboard.bounds import set_bounds
+from pvcore.dashboard.bounds import set_bounds, typed_ends
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.history import history
 from pvcore.dashboard.fit.outcome import Outcome, request_of
+from pvcore.dashboard.fit.sources import key_of
 from pvcore.dashboard.fit.stage.film import Film
 from pvcore.dashboard.setup import CHOICES, bounded_model, choose_settings, set_choices, set_options
 from pvcore.dashboard.text import explained
-from pvcore.dashboard.uploads import Loaded
-from pvcore.diode import expand_bounds
+from pvcore.dashboard.visit import desk
+from pvcore.dashboard.workspace.files import Loaded
+from pvcore.diode import expand_bounds, unit_of
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.fitting.literature import Case, recognise
 from pvcore.fitting.result import Fit
 
 DEFAULT = Settings(mode="thorough")
-
-
-def bounds_key(sample: str | None) -> str:
-    """Each sample has its own bounds. The visitor's files share theirs, since they tend to be of one device."""
-    return f"fit.bounds.{sample or 'own'}"
+SET_UP = "fit.setup"  # begins the keys of all settings but the bounds, which are each file's own
 
 
 def set_up(file: Loaded, chosen: Chosen | InputError) -> Settings | None:
-    key = bounds_key(file.sample)
+    key, values = key_of(file.key, "bounds"), desk().values
     if isinstance(chosen, InputError):
-        return choose_settings("fit", None, key, DEFAULT)
-    opening = chosen.saved if st.session_state.get("fit.opened") != chosen.key else None
+        return choose_settings(SET_UP, None, key, DEFAULT)
+    if not file.sample:
+        _inherit_bounds(key, chosen.curve.current_unit)
+    opening = chosen.saved if values.get("fit.opened") != chosen.key else None
     if opening:
         _restore(opening, key)
-    settings = choose_settings("fit", chosen.curve, key, DEFAULT)
+    settings = choose_settings(SET_UP, chosen.curve, key, DEFAULT)
     if opening:
-        history().add(Outcome(request_of(chosen.curve, settings), opening, Film(opening.curve), saved=True))
-    st.session_state["fit.opened"] = chosen.key
+        saved = Outcome(request_of(chosen.curve, settings), opening, Film(opening.curve), saved=True)
+        history().with_latest(saved).keep()
+    values["fit.opened"] = chosen.key
     if case := recognise(chosen.curve):
         st.button(
             "Use the papers' set-up",
@@ -47,9 +48,19 @@ def set_up(file: Loaded, chosen: Chosen | InputError) -> Settings | None:
     return settings
 
 
+def _inherit_bounds(key: str, current_unit: str) -> None:
+    """A file that is new to the page takes the last one's bounds that have no unit, or all those of a link."""
+    values = desk().values
+    if not any(box.startswith(f"{key}.") for box in values):
+        earlier = typed_ends(values.get("fit.last_bounds", key))
+        plain = {name: ends for name, ends in earlier.items() if not unit_of(name)}
+        set_bounds(key, values.pop("fit.for_next_file", None) or plain, current_unit)
+    values["fit.last_bounds"] = key
+
+
 def _use_papers(chosen: Chosen, case: Case, key: str) -> None:
     set_choices(
-        "fit", mode="published", objective="residual", evaluations=None, population=None, robust=False
+        SET_UP, mode="published", objective="residual", evaluations=None, population=None, robust=False
     )
     set_choices(chosen.key, temperature=float(case.temperature), cells=case.cells)
     set_bounds(key, expand_bounds(case.bounds, "triple"))
@@ -60,16 +71,16 @@ def _restore(fit: Fit, key: str) -> None:
     settings = fit.settings.single_way
     plain = {name: getattr(settings, name) for name in ("model", "mode", "evaluations", "population", "seed")}
     set_choices(
-        "fit",
+        SET_UP,
         **plain,
         levels=settings.levels or 0,
         objective=settings.objective or "auto",
         robust=settings.loss == "robust",
     )
     if (name := settings.algorithm_name) in CHOICES["algorithm"]:
-        set_choices("fit", algorithm=name)
+        set_choices(SET_UP, algorithm=name)
         with explained():
-            set_options("fit", name, settings.options)
+            set_options(SET_UP, name, settings.options)
     set_bounds(
         key, expand_bounds(dict(settings.bounds), bounded_model(settings.model)), fit.curve.current_unit
     )

@@ -7,9 +7,9 @@ import streamlit as st
 from pvcore.curves import measured_figures
 from pvcore.dashboard.details import show_details
 from pvcore.dashboard.fit.history import history
-from pvcore.dashboard.fit.live import State, ask_for_fit
+from pvcore.dashboard.fit.live import State, ask_for_fit, stop_at
 from pvcore.dashboard.fit.places import Places
-from pvcore.dashboard.fit.sources import START
+from pvcore.dashboard.fit.setups import SET_UP
 from pvcore.dashboard.fit.stage import mount
 from pvcore.dashboard.fit.stage.film import points_of, result_of
 from pvcore.dashboard.module.curves import show_at_stc
@@ -19,10 +19,11 @@ from pvcore.dashboard.result import (
     parameter_table,
     show_notes,
     show_warnings,
-    verdict_box,
 )
 from pvcore.dashboard.setup import bounded_model, set_choices, variant_title
 from pvcore.dashboard.symbols import model_title
+from pvcore.dashboard.verdicts import verdict_box
+from pvcore.dashboard.visit import desk
 from pvcore.diode import SERIES_MODELS, parameter_names
 from pvcore.export.tables import status_of
 from pvcore.wording import counted
@@ -30,19 +31,21 @@ from pvcore.wording import counted
 
 def show_stage(state: State) -> None:
     still = _still(state)
-    model_to_try = state.outcome and state.outcome.fit.model_to_try
 
-    def try_model() -> None:
-        if model_to_try:
-            set_choices("fit", model=model_to_try)
-            ask_for_fit()
+    def try_model(model: str) -> None:
+        set_choices(SET_UP, model=model)
+        ask_for_fit()
 
     @st.fragment
     def show() -> None:
-        if START in st.session_state or (state.running and not state.running.job.running):
+        desk()  # watching is use
+        if state.running and not state.running.job.running:
             st.rerun()
         filmed = state.running or state.outcome
-        mount(still | {"film": filmed and filmed.film.reel()}, bool(state.running), try_model)
+        film = filmed and filmed.film.reel()
+        plays = bool(film and film["id"] == st.session_state.get("fit.playing"))
+        moving = {"film": film, "plays": plays, "running": bool(state.running)}
+        mount(still | moving, bool(state.running), remedy=try_model, stop=stop_at)
 
     show()
 
@@ -82,7 +85,8 @@ def _verdict(state: State) -> str:
         remarks += ["This is the saved fit. Fit runs it again."] * outcome.saved
         after = f"<small>{' '.join(remarks)}</small>" * bool(remarks)
         if fit.model_to_try:
-            after += f'<button class="pv-try">Fit the {model_title(fit.model_to_try).lower()} model</button>'
+            label = f"Fit the {model_title(fit.model_to_try).lower()} model"
+            after += f'<button class="pv-try" name="remedy" value="{fit.model_to_try}">{label}</button>'
         return verdict_box(fit.verdict, status_of(fit), fit.model, after)
     if state.error or not state.settings:
         return verdict_box(

@@ -1,122 +1,101 @@
-"""Where the Fit page's file comes from: a drop, a sample or pasted text."""
+"""Where the Fit page's file comes from: the visitor's files, a sample, pasted text or another page."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Generic, TypeVar
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
 
 import streamlit as st
 
-from pvcore.dashboard.frame import kept
-from pvcore.dashboard.uploads import Loaded, send_to
+from pvcore.dashboard.downloads import stem_of
+from pvcore.dashboard.frame import script_of
+from pvcore.dashboard.text import explained
+from pvcore.dashboard.uploads import drop_files, icon_button
+from pvcore.dashboard.visit import desk, forget, kept, select, value_of
+from pvcore.dashboard.workspace.files import Loaded, titles
+from pvcore.export.files import render
+from pvcore.fitting.result import Fit
 from pvcore.locations import SAMPLES, sample_path
 
-Option = TypeVar("Option")
-
-START = "fit.start"  # in the session while a fit is asked for: whether its search is to be watched
+FILE = "fit.file"  # among the values: the key of the chosen file
+START = "fit.start"  # there while a fit is asked for: whether its search is to be watched
+AT_ONCE = "fit.at_once"  # there from the first click on Fit, which may have overtaken a file on its way
 _PASTED = "pasted.txt"
 _PASTE_HINT = "Voltage (V), Current (A)\n0.00, 0.760\n0.30, 0.753\n0.45, 0.690\n..."
 
 
-@dataclass
-class Choice(Generic[Option]):
-    """The value of a select box that the program moves too.
-
-    Each move makes a new box. A click that is already on its way carries the old box's value, and would move it back.
-    """
-
-    key: str
-    value: Option
-    moves: int = 0
-
-    def move_to(self, value: Option) -> None:
-        self.value, self.moves = value, self.moves + 1
-
-    def select(self, label: str, names: Mapping[Option, str], width: int) -> Option:
-        self.value = st.selectbox(
-            label,
-            list(names),
-            list(names).index(self.value),
-            names.__getitem__,
-            key=f"{self.key}.{self.moves}",
-            label_visibility="collapsed",
-            width=width,
-        )
-        return self.value
-
-    def offer_steps(self, thing: str, options: list[Option]) -> None:
-        """Buttons to the previous and the next of the ``options``, which is fitted at once."""
-
-        def step(by: int) -> None:
-            place = options.index(self.value) + by if self.value in options else min(by, 0)
-            self.move_to(options[place % len(options)])
-            st.session_state[START] = False
-
-        for word, icon, by in (("previous", "chevron_left", -1), ("next", "chevron_right", 1)):
-            _icon_button(f"Fit the {word} {thing}", icon, partial(step, by))
-
-
-@dataclass
-class Shelf:
-    """The visitor's own ``files`` by their keys. The ``choice`` is one of those, or a sample's name."""
-
-    choice: Choice[str] = field(default_factory=lambda: Choice("fit.source", next(iter(SAMPLES))))
-    files: dict[str, Loaded] = field(default_factory=dict)
-    arrived: set[str] = field(default_factory=set)
-    clearings: int = 0
-    fits_at_once: bool = False  # from the first click on Fit, which may have overtaken a file on its way
-
-    def add(self, file: Loaded) -> None:
-        self.files.setdefault(file.key, file)
-        self.choice.move_to(file.key)
-        if self.fits_at_once:
-            st.session_state.setdefault(START, False)
-
-    def clear(self) -> None:
-        self.files, self.clearings = {}, self.clearings + 1
-        self.choice.move_to(self.choice.value if self.choice.value in SAMPLES else next(iter(SAMPLES)))
-
-
-def shelf() -> Shelf:
-    return st.session_state.setdefault("fit.shelf", Shelf())
-
-
+@cache
 def sample(name: str) -> Loaded:
     path = sample_path(name)
-    return st.session_state.setdefault(f"fit.sample.{name}", Loaded(path.name, path.read_bytes(), name))
+    return Loaded(path.name, path.read_bytes(), name)
+
+
+def key_of(file: str, *parts: object) -> str:
+    """The key of a value that belongs to the ``file`` of that key."""
+    return ".".join(map(str, ("fit", file, *parts)))
 
 
 def choose_file() -> Loaded:
-    held = shelf()
-    uploads = st.file_uploader(
-        "Drop I-V files here",
-        accept_multiple_files=True,
-        key=f"fit-drop-{held.clearings}",
-        label_visibility="collapsed",
-    )
-    for upload in uploads:
-        if upload.file_id not in held.arrived:
-            held.add(Loaded(upload.name, upload.getvalue()))
-            held.arrived.add(upload.file_id)
-
-    _offer_paste(held)
-    own = {key: f"{number}. {file.name}" for number, (key, file) in enumerate(held.files.items(), 1)}
-    samples = {name: f"Sample: {title}" for name, title in SAMPLES.items()}
-    key = held.choice.select("File or sample", own | samples, 270 if len(own) > 1 else 340)
-    if len(own) > 1:
-        held.choice.offer_steps("file", list(own))
-        if st.button(f"All {len(own)} to Batch", icon=":material/stacks:"):
-            send_to("Batch", list(held.files.values()))
-    if own:
-        _icon_button("Forget my files", "close", held.clear)
-    return held.files.get(key) or sample(key)
+    drop_files(FILE, "Drop I-V files here", on_add=_arrive)
+    _offer_paste()
+    own, sent = titles(desk().files), desk().results.get("fit.sent")
+    others = {sample(name).key: (f"Sample: {title}", sample(name)) for name, title in SAMPLES.items()}
+    if sent:
+        others[sent.key] = f"Opened: {sent.name.removesuffix('.json')}", sent
+    names = own | {key: title for key, (title, _) in others.items() if key not in own}
+    key = step_through("File or sample", names, FILE, 270 if len(own) > 1 else 340, "file", list(own))
+    if len(own) > 1 and st.button(f"All {len(own):,} to Batch", icon=":material/stacks:"):
+        st.switch_page(script_of("Batch"))
+    if key in own and (file := desk().files.get(key)):
+        return file
+    if key not in others:  # just removed, in another tab
+        st.rerun()
+    return others[key][1]
 
 
-def _offer_paste(held: Shelf) -> None:
+def step_through(
+    label: str, names: Mapping[Any, str], key: str, width: int, thing: str, steps: list[Any]
+) -> Any:
+    """A select box, and buttons to the previous and the next of the options in ``steps``, which is fitted at once."""
+
+    def step(by: int) -> None:
+        values = desk().values
+        place = steps.index(values[key]) + by if values.get(key) in steps else min(by, 0)
+        values[key], values[START] = steps[place % len(steps)], False
+
+    chosen = select(label, names, key, label_visibility="collapsed", width=width)
+    for word, icon, by in [("previous", "chevron_left", -1), ("next", "chevron_right", 1)] * (len(steps) > 1):
+        icon_button(f"Fit the {word} {thing}", icon, step, by, help=f"Fit the {word} {thing}")
+    return chosen
+
+
+def open_on_fit_page(fit: Fit) -> None:
+    """Go to the Fit page, which shows ``fit`` as it does a saved one. Call it in a page's body, not in a callback."""
+    content = render([fit], ".json")
+    file = Loaded(f"{stem_of(fit)}.json", content.encode() if isinstance(content, str) else content)
+    desk().results["fit.sent"] = file
+    _arrive(file)
+    st.switch_page(script_of("Fit"))
+
+
+def _arrive(file: Loaded) -> None:
+    values = desk().values
+    values[FILE] = file.key
+    if file.is_saved_fit:  # opened afresh, even if it was there already
+        forget(key_of(file.key), "fit.opened")
+    elif values.get(AT_ONCE):
+        values.setdefault(START, False)
+
+
+def _offer_paste() -> None:
     def take() -> None:
-        if (text := st.session_state["fit.text"]).strip():
-            held.files = {key: file for key, file in held.files.items() if file.name != _PASTED}
-            held.add(Loaded(_PASTED, text.encode(errors="replace")))
+        if (text := value_of("fit.text")).strip():
+            files = desk().files
+            with explained():
+                pasted = files.add(_PASTED, text.encode(errors="replace"))
+                if (earlier := desk().values.get("fit.pasted", pasted.key)) != pasted.key:
+                    files.remove(earlier)
+                desk().values["fit.pasted"] = pasted.key
+                _arrive(pasted)
 
     def close() -> None:
         take()
@@ -125,11 +104,6 @@ def _offer_paste(held: Shelf) -> None:
     with st.popover("Paste", icon=":material/content_paste:", key="fit.paste", on_change="rerun"):
         label = "Voltage and current, in two columns"
         st.text_area(
-            label, height=220, width=340, placeholder=_PASTE_HINT, on_change=take, **kept("fit.text")
+            label, height=220, width=340, placeholder=_PASTE_HINT, on_change=take, **kept("fit.text", "")
         )
         st.button("Use these points", type="primary", on_click=close)
-
-
-def _icon_button(label: str, icon: str, action: Callable[[], None]) -> None:
-    """The style sheet hides the label from the eye, but not from a screen reader."""
-    st.button(label, icon=f":material/{icon}:", help=label, key=f"icon-{label}", on_click=action)

@@ -6,6 +6,7 @@ server films the search, and the browser plays the film at a steady pace, howeve
 
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import streamlit as st
 
 from pvcore.drawing.theme import FITTED, MEASURED, VERMILION
 
+_KEY = "fit-stage"
 _HERE = Path(__file__).parent
 _COLOURS = f".pv-stage {{ --measured: {MEASURED}; --fitted: {FITTED}; --outlier: {VERMILION}; }}\n"
 
@@ -30,11 +32,18 @@ _stage = st.components.v2.component(
 )
 
 
-def mount(data: Mapping[str, Any], running: bool, on_try: Callable[[], None]) -> None:
-    """``on_try`` is called at a click on a ``pv-try`` button in the verdict. HTML in ``data`` must be escaped.
+def mount(data: Mapping[str, Any], running: bool, **actions: Callable[..., None]) -> None:
+    """Draw ``data``, in which HTML must be escaped. The stage calls ``actions`` by name, with a list of arguments.
 
-    While the search is ``running``, the stage asks for another run after each answer. A timer would ask whether or
+    While work is ``running``, the stage asks for another run after each answer. A timer would ask whether or
     not the browser had kept up, and bury a slow one under old frames.
     """
     news = running and time.monotonic()  # the stage hears only of data that differ from the last
-    _stage(key="fit-stage", data={**data, "running": news}, on_try_change=on_try, on_more_change=lambda: None)
+
+    def act(name: str) -> None:
+        if arguments := st.session_state[_KEY].get(name):
+            actions[name](*arguments)
+            st.rerun()
+
+    handlers: dict[str, Any] = {f"on_{name}_change": partial(act, name) for name in actions}
+    _stage(key=_KEY, data={**data, "polling": news}, on_more_change=lambda: None, **handlers)

@@ -2,8 +2,11 @@
 
 import base64
 import uuid
-from collections.abc import Mapping
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +16,9 @@ from pvcore.dashboard.result import parameter_table
 from pvcore.dashboard.symbols import findings, model_title, term
 from pvcore.diode import unit_of
 from pvcore.drawing.curves import ELEMENT_COLOURS, line_voltages, pretty, shown
+from pvcore.engine.problem import Solution
 from pvcore.engine.search import Step
+from pvcore.errors import InputError
 from pvcore.export.quantities import quantity
 from pvcore.fitting.findings import element_curves
 from pvcore.fitting.result import Fit
@@ -23,6 +28,18 @@ _MOST_MEMBERS, _MOST_CURVES = 100, 16
 _FRAME_VOLTAGES = 72
 _EVERY_GENERATION = 90  # up to here; a longer search is filmed at intervals that grow with its length
 _INTERVAL = 1 / 12
+_GLIMPSES_KEPT = 20
+
+Moment = tuple[int, int]  # a take, and a generation of it
+
+
+class _Shot(NamedTuple):
+    """One generation: the ``frame`` that the stage draws, and what stays on the server."""
+
+    moment: Moment
+    frame: dict[str, Any]
+    adapted: tuple[int, Mapping[str, float]]
+    solutions: list[Solution]
 
 
 def packed(values: ArrayLike, kind: str = "f") -> str:
@@ -51,38 +68,67 @@ class Film:
     A take is one search from its generation 0: ``auto`` makes one for each model.
     """
 
-    def __init__(self, curve: Curve, plays: bool = False) -> None:
-        self._curve, self._plays, self._id = curve, plays, uuid.uuid4().hex
+    def __init__(self, curve: Curve) -> None:
+        self._curve, self.id, self.is_cut = curve, uuid.uuid4().hex, False
         self._drawn = _drawn(curve)
         self._voltage = np.append(line_voltages(curve, _FRAME_VOLTAGES), curve.voltage[self._drawn])
-        self._frames: list[dict[str, Any]] = []
+        self._shots: list[_Shot] = []
+        self._glimpses: deque[_Shot] = deque(maxlen=_GLIMPSES_KEPT)
         self._takes: list[dict[str, Any]] = []
-        self._adapted: list[tuple[int, int, Mapping[str, float]]] = []
-        self._skipped: Step | None = None
+        self._skipped: tuple[Step, int, list[Solution]] | None = None
         self._spent_before = 0
 
-    def add(self, step: Step) -> None:
+    @property
+    def _frames(self) -> list[dict[str, Any]]:
+        return [shot.frame for shot in self._shots]
+
+    def add(self, step: Step, solutions: Callable[[], list[Solution]]) -> None:
+        """``solutions`` gives what the fit would be if it stopped at this ``step``."""
         generation = step.snapshot.generation
         if generation == 0:
             self.end()
-            self._spent_before = self._frames[-1]["spent"] if self._frames else 0
+            self._spent_before = self._shots[-1].frame["spent"] if self._shots else 0
             self._takes.append(self._take(step))
-        if generation < _EVERY_GENERATION or generation >= self._frames[-1]["generation"] * (1 + _INTERVAL):
-            self._keep(step)
-        else:
-            self._skipped = step
+        so_far = []
+        with suppress(InputError):  # every member may still overflow
+            so_far = solutions()
+        self._skipped = step, len(self._takes) - 1, so_far
+        if generation < _EVERY_GENERATION or generation >= self._shots[-1].moment[1] * (1 + _INTERVAL):
+            self.end()
 
     def end(self) -> None:
         """The last generation of a take is always in the film."""
-        if self._skipped:
-            self._keep(self._skipped)
+        if latest := self._skipped:
+            self._shots.append(self._shoot(*latest))
+            self._skipped = None
 
     def reel(self) -> dict[str, Any]:
-        """The film so far, with the latest generation of a search that is still running."""
-        frames, latest = self._frames.copy(), self._skipped
-        if latest and frames and latest.snapshot.generation > frames[-1]["generation"]:
-            frames.append(self._frame(latest, frames[-1]["take"]))
-        return {"id": self._id, "plays": self._plays, "frames": frames, "takes": self._takes.copy()}
+        """The film so far, with a glimpse of the latest generation of a search that is still running."""
+        shots, latest = self._shots.copy(), self._skipped
+        if latest and shots and (latest[1], latest[0].snapshot.generation) > shots[-1].moment:
+            shots.append(self._shoot(*latest))
+            self._glimpses.append(shots[-1])
+        return {"id": self.id, "frames": [shot.frame for shot in shots], "takes": self._takes.copy()}
+
+    def until(self, moment: Moment) -> "Film":
+        """A film that ends at a ``moment`` that this one has shown."""
+        cut = Film(self._curve)
+        glimpses = [shot for shot in list(self._glimpses) if shot.moment == moment]
+        cut._shots = [shot for shot in self._shots if shot.moment <= moment]
+        cut._shots += [shot for shot in glimpses[:1] if shot.moment > cut._shots[-1].moment]
+        cut._takes, cut.is_cut = self._takes[: moment[0] + 1], True
+        return cut
+
+    def solutions(self) -> list[Solution]:
+        """Those of a fit that stopped at the last frame."""
+        if not (self._shots and self._shots[-1].solutions):
+            raise InputError(
+                "The search was stopped before it had found a circuit: press Fit to run it again."
+            )
+        return [  # the search went on adding to its list
+            replace(each, convergence=[pair for pair in each.convergence if pair[0] <= each.evaluations])
+            for each in self._shots[-1].solutions
+        ]
 
     def take_of(self, fit: Fit) -> int:
         """The number of the take that led to ``fit``."""
@@ -92,7 +138,7 @@ class Film:
     def adapted(self, fit: Fit) -> list[tuple[int, Mapping[str, float]]]:
         """What the optimiser adapted on its way to ``fit``, by evaluations."""
         wanted = self.take_of(fit)
-        return [(spent, values) for take, spent, values in self._adapted if take == wanted]
+        return [shot.adapted for shot in self._shots if shot.moment[0] == wanted]
 
     def trace(self, fit: Fit) -> list[tuple[int, float]]:
         """Evaluations and the best RMSE until then, of the search alone. A saved fit brings its own."""
@@ -101,10 +147,9 @@ class Film:
         wanted = self.take_of(fit)
         return [(frame["spent"], frame["best"]) for frame in self._frames if frame["take"] == wanted]
 
-    def _keep(self, step: Step) -> None:
-        take, self._skipped = len(self._takes) - 1, None
-        self._frames.append(self._frame(step, take))
-        self._adapted.append((take, step.snapshot.evaluations, step.snapshot.adapting))
+    def _shoot(self, step: Step, take: int, solutions: list[Solution]) -> _Shot:
+        adapted = step.snapshot.evaluations, step.snapshot.adapting
+        return _Shot((take, step.snapshot.generation), self._frame(step, take), adapted, solutions)
 
     def _take(self, step: Step) -> dict[str, Any]:
         problem = step.problem

@@ -53,15 +53,17 @@ class Player {
     return Boolean(this.data.result) && this.position === this.last;
   }
 
-  load(data, askForMore) {
+  load(data, tell) {
     const [before, film] = [this.data, data.film];
-    this.data = unpacked(data);
+    [this.data, this.tell] = [unpacked(data), tell];
     clearTimeout(this.asking);
-    if (data.running) this.asking = setTimeout(askForMore, ASKING_MS);
-    if (film?.plays && !begun.has(film.id) && !matchMedia("(prefers-reduced-motion: reduce)").matches) {
+    if (data.polling) this.asking = setTimeout(() => tell("more", true), ASKING_MS);
+    if (film?.id !== before?.film?.id) this.ended = !data.running;
+    if (data.plays && !begun.has(film.id) && !matchMedia("(prefers-reduced-motion: reduce)").matches) {
       begun.add(film.id);
+      this.ended = false;
       this.go(0, true);
-    } else if (film?.id !== before?.film?.id || (before?.running && (!film.plays || data.result?.stopped))) {
+    } else if (film?.id !== before?.film?.id || (before?.running && (!data.plays || data.result?.stopped))) {
       this.go(this.last, data.running);
     } else {
       this.go(before?.running && data.result && !this.playing ? this.last : (this.position ?? 0), this.playing);
@@ -72,6 +74,7 @@ class Player {
     clearTimeout(this.timer);
     this.position = Math.min(position, this.last);
     this.playing = playing && !this.atResult && Boolean(this.data.film);
+    this.ended ||= this.atResult;
     this.draw();
     if (!this.playing || this.position === this.last) return;
     // The first generations change the most, and get the most time.
@@ -79,6 +82,15 @@ class Player {
     const searched = this.frames.length - 1;
     const next = this.position < searched ? Math.min(this.position + stride, searched) : this.last;
     this.timer = setTimeout(() => this.go(next, true), this.position === searched ? 300 : 45 + 170 / (1 + generation / 4));
+  }
+
+  // Until the visitor has seen the result, the search can be stopped where it is on the screen.
+  stop() {
+    const { take, generation } = this.frames[this.position] ?? { take: 0, generation: 0 };
+    this.ended = true;
+    this.go(this.position, false);
+    clearTimeout(this.asking);
+    this.tell("stop", [this.data.film.id, take, generation]);
   }
 
   draw() {
@@ -124,6 +136,7 @@ class Player {
     Object.assign(this.part("play"), { ariaLabel: action, title: action, disabled: !this.frames.length });
     this.part("play").querySelector("path").setAttribute("d", ICONS[action]);
     this.part("skip").disabled = this.position === this.last;
+    Object.assign(document.querySelector(".pv-stop") ?? {}, { disabled: this.ended || !this.data.film, onclick: () => this.stop() });
   }
 
   close() {
@@ -136,7 +149,7 @@ class Player {
 export default function ({ data, parentElement, setTriggerValue }) {
   const root = parentElement.querySelector(".pv-stage");
   root.player ??= new Player(root);
-  root.onclick = ({ target }) => target.closest(".pv-try") && setTriggerValue("try", true);
-  root.player.load(data, () => setTriggerValue("more", true));
+  root.onclick = ({ target }) => target.matches(".pv-try") && setTriggerValue(target.name, [target.value]);
+  root.player.load(data, setTriggerValue);
   return () => root.player.close();
 }
