@@ -18,10 +18,12 @@ from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
 from pvcore.module.saved import load_module
 from pvcore.module.translation.translating import translate
+from pvcore.studies.check.checking import Check, check
 from pvcore.studies.compare.comparison import compare
 from pvcore.version import VERSION as __version__
 
 __all__ = [
+    "Check",
     "Curve",
     "Diagnostic",
     "Failure",
@@ -31,6 +33,7 @@ __all__ = [
     "Optimizer",
     "Summary",
     "__version__",
+    "check",
     "compare",
     "current",
     "fit",

@@ -22,6 +22,7 @@ _COMMANDS = {
     "module": "make a model for any irradiance and temperature from a datasheet or measurements",
     "translate": "translate curves to STC or other conditions, by IEC 60891",
     "compare": "compare algorithms over repeated runs",
+    "check": "check published parameters or a published RMSE against their curve",
     "reproduce": "run a paper's protocol and print its figures beside ours",
 }
 
