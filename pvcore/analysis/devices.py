@@ -9,15 +9,17 @@ from functools import cached_property, partial
 from pathlib import PurePosixPath
 
 from pvcore.curves import Curve
-from pvcore.curves.figures import area_of, measured_figures
+from pvcore.curves.figures import Figures, area_of, measured_figures
+from pvcore.engine.signal import missing_signal
 from pvcore.fitting.result import Failure, Fit
 
 ONE_SUN = 1000.0  # W/m2
-_LEAST_FILL_FACTOR = 0.27  # a resistor has 0.25
+_LINE = (0.22, 0.27)  # fill factors: a resistor has 0.25, and an S-shaped cell that works can have less
 _LEAST_SHARE = 0.1  # of the group's median
 DEAD_RULE = (
-    f"A device is dead if no sweep gives power, if its fill factor is under {100 * _LEAST_FILL_FACTOR:g} % "
-    f"(a resistor has 25 %), or if it gives less than {100 * _LEAST_SHARE:g} % of its group's median."
+    f"A device is dead if no sweep gives power, if its curve is a straight line (a fill factor of "
+    f"{100 * _LINE[0]:g} to {100 * _LINE[1]:g} %), "
+    f"or if it gives less than {100 * _LEAST_SHARE:g} % of its group's median."
 )
 # Each figure of a device, and how the best of several values is found.
 FIGURES: dict[str, Callable[[Iterable[float]], float]] = {
@@ -38,7 +40,7 @@ class Sweep:
     def __init__(self, place: int, curve: Curve, result: Fit | Failure) -> None:
         self.place, self.curve = place, curve
         fit = result if isinstance(result, Fit) else None
-        measured = fit.measured if fit else measured_figures(curve)
+        measured = fit.measured if fit else _figures_without_fit(curve)
         self.has_diode = bool(fit and fit.shape != "line")
         self.ends_early = bool(measured["isc"] and not measured["voc"] and not measured["pmp"])
         isc, voc, pmp, ff = (measured[name] or math.nan for name in ("isc", "voc", "pmp", "ff"))
@@ -116,6 +118,14 @@ class Device:
         return 1 - forward.output / reverse.output
 
 
+def _figures_without_fit(curve: Curve) -> Figures:
+    """The noise of an open contact has a highest power too, which means nothing."""
+    order = curve.voltage.argsort()
+    figures = measured_figures(curve)
+    is_noise = figures["pmp"] and missing_signal(curve.voltage[order], curve.current[order])
+    return dict.fromkeys(figures) if is_noise else figures
+
+
 def sweeps_of(results: Sequence[Fit | Failure]) -> list[Sweep]:
     return [Sweep(place, result.curve, result) for place, result in enumerate(results) if result.curve]
 
@@ -146,8 +156,8 @@ def _find_faults(devices: Sequence[Device]) -> None:
     for device in devices:
         if not device.best.output:
             device.fault = "no power"
-        elif device.best.figures["ff"] < _LEAST_FILL_FACTOR:
-            device.fault = "low fill factor"
+        elif _LINE[0] <= device.best.figures["ff"] <= _LINE[1]:
+            device.fault = "short or open"
         elif device.group or device.best.has_area:  # or a cell could be held against a module
             peers[device.group, device.best.has_area].append(device)
     for alike in peers.values():

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,7 @@ _DEVICE_COLUMNS = (
     "source",
     "name",
 )
+_ALIKE = 1.1  # irradiances that differ by more than this factor are warned of
 _QUANTILES = {"median": 50, "q1": 25, "q3": 75}
 
 
@@ -60,7 +61,7 @@ class Summary(Diagnosed):
     groups: "pd.DataFrame"
     diagnostics: list[Diagnostic]
     results: list[Fit | Failure] = field(repr=False)
-    _best: list[int] = field(repr=False)  # the place among the results of each device's best sweep
+    _best: list[int] = field(repr=False)
 
     def plot(self) -> "go.Figure":
         """A Plotly figure of each working device's best curve, beside box plots of the figures by group.
@@ -121,10 +122,15 @@ def summarize(results: Fit | Iterable[Fit | Failure]) -> Summary:
     return Summary(
         pd.DataFrame(map(_device_row, devices), columns=_DEVICE_COLUMNS),
         pd.DataFrame(map(_group_row, groups.values())),
-        _diagnostics(listed, found),
+        list(_diagnostics(listed, found)),
         listed,
         [device.best.place for device in devices],
     )
+
+
+def best_places(summary: Summary) -> list[int]:
+    """The place among the results of each device's best sweep."""
+    return summary._best
 
 
 def plotted_devices(summary: Summary) -> "pd.DataFrame":
@@ -181,56 +187,49 @@ def _percentile(ascending: Sequence[float], percent: float) -> float:
     return float((1 - share) * below + share * ascending[int(whole) + 1]) if share else below
 
 
-def _diagnostics(results: Sequence[Fit | Failure], devices: Sequence[Device]) -> list[Diagnostic]:
-    measured = [device for device in devices if device.measured]
-    working = [device for device in measured if not device.fault]
-    with_area = [device for device in working if not math.isnan(device.figures["efficiency"])]
-    findings = [
-        (
-            warning,
-            "unread",
-            [result.name or result.source for result in results if result.curve is None],
-            "result",
-            "gave no curve, and could not be counted",
-        ),
-        (
-            note,
-            "dead_devices",
-            [f"{device.title} ({device.fault})" for device in measured if device.fault],
-            "device",
-            "counted as dead, and kept out of the statistics",
-        ),
-        (
-            note,
-            "not_measured",
-            [device.title for device in devices if not device.measured],
-            "device",
-            "left out, for want of a lit sweep that passes its maximum power",
-        ),
-        (
-            note,
-            "no_area",
-            [device.title for device in working if math.isnan(device.figures["efficiency"])],
-            "device",
-            "without an area, which the efficiency and Jsc need",
-        ),
-        (
-            note,
-            "one_sun_assumed",
-            [device.title for device in with_area if not device.best.curve.irradiance],
-            "device",
-            "without a stated irradiance, so one sun (1000 W/m2) is assumed",
-        ),
-        (
-            note,
-            "no_parameters",
-            [device.title for device in working if math.isnan(device.figures["n"])],
-            "device",
-            "without n, rs and rsh, since the model does not describe the best sweep",
-        ),
-    ]
-    return [
-        kind(code, f"{counted(len(names), thing)} {words}: {some_of(names)}.", count=len(names))
-        for kind, code, names, thing, words in findings
-        if names
-    ]
+def _diagnostics(results: Sequence[Fit | Failure], devices: Sequence[Device]) -> Iterator[Diagnostic]:
+    def notes(code: str, found: Iterable[Device], words: str) -> Iterator[Diagnostic]:
+        if names := [f"{each.title} ({each.fault})" if each.fault else each.title for each in found]:
+            yield note(
+                code, f"{words.format(counted(len(names), 'device'))}: {some_of(names)}.", count=len(names)
+            )
+
+    if unread := [result.name or result.source for result in results if result.curve is None]:
+        message = f"No curve could be had from {some_of(unread)}, so a device there is not counted."
+        yield warning("unread", message, count=len(unread))
+    working = [device for device in devices if device.measured and not device.fault]
+    stated = [each.best.curve.irradiance for each in working if each.best.curve.irradiance]
+    if stated and max(stated) > _ALIKE * min(stated):
+        message = (
+            f"The irradiance runs from {min(stated):.4g} to {max(stated):.4g} W/m2, and the figures are as measured. "
+            "Plot them against the irradiance, or rate the curves against a nameplate."
+        )
+        yield warning("unequal_irradiance", message, lowest=min(stated), highest=max(stated))
+    yield from notes(
+        "dead_devices", (each for each in devices if each.fault), "The statistics leave out {} as dead"
+    )
+    yield from notes(
+        "not_measured",
+        (each for each in devices if not each.measured),
+        "No lit sweep passes the maximum power of {}, which the yield does not count",
+    )
+    yield from notes(
+        "no_area",
+        (each for each in working if not each.best.has_area),
+        "The efficiency and Jsc need an area, which is missing for {}",
+    )
+    yield from notes(
+        "one_sun_assumed",
+        (each for each in working if each.best.has_area and not each.best.curve.irradiance),
+        "One sun (1000 W/m2) is assumed for {} without a stated irradiance",
+    )
+    yield from notes(
+        "no_parameters",
+        (each for each in working if math.isnan(each.figures["n"])),
+        "There is no n, rs or rsh for {} whose best sweep the model does not describe",
+    )
+    yield from notes(
+        "no_device_label",
+        (each for each in working if "device" not in each.best.curve.labels),
+        "Without a device label, a file or a curve counts as one device, which makes {}",
+    )

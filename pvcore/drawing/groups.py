@@ -29,7 +29,7 @@ def overview(rows: pd.DataFrame) -> go.Figure:
     """The curves beside the box plots of four figures."""
     plot = figure("", "", "", height=480)
     _add_curves(plot, rows, _panel(plot, 1, (0, 0.38), (0, 1)))
-    _add_four(plot, rows, first=2, left=0.47)
+    _add_four(plot, rows, first=2, left=0.47, room=60)
     return plot
 
 
@@ -39,17 +39,17 @@ def curves(rows: pd.DataFrame) -> go.Figure:
     return plot
 
 
-def four_boxes(rows: pd.DataFrame) -> go.Figure:
-    """Efficiency, Voc, Jsc and fill factor by group."""
+def four_boxes(rows: pd.DataFrame, room: int = 32) -> go.Figure:
+    """Efficiency, Voc, Jsc and fill factor by group. The groups' names may take ``room`` letters together."""
     plot = figure("", "", "")
-    _add_four(plot, rows, first=1, left=0)
+    _add_four(plot, rows, first=1, left=0, room=room)
     return plot
 
 
 def boxes(rows: pd.DataFrame, name: str, look: Shown, by: str = "group") -> go.Figure:
     """The column ``name`` for each value of the label ``by``."""
     plot = figure("", "", "")
-    _add_boxes(plot, rows, name, look, by, _panel(plot, 1, (0, 1), (0, 1)), 120)
+    _add_boxes(plot, rows, name, look, by, _panel(plot, 1, (0, 1), (0, 1)), 160)
     return plot.update_traces(showlegend=by != "group" and _grouped(rows), selector={"type": "scatter"})
 
 
@@ -152,7 +152,7 @@ def _add_curves(plot: go.Figure, rows: pd.DataFrame, panel: dict[str, str]) -> N
         plot,
         panel,
         xaxis={"title": {"text": VOLTAGE, "standoff": 8}, "range": [0, 1.06 * right or 1]},
-        yaxis={"title": {"text": y_title, "standoff": 8}, "range": [0, 1.08 * top or 1]},
+        yaxis={"title": {"text": y_title, "standoff": 14}, "range": [0, 1.08 * top or 1]},
     )
     plot.update_layout(
         legend={"orientation": "v", "x": 0.01, "y": 0.02, "yref": "paper", "tracegroupgap": 0},
@@ -164,12 +164,12 @@ def _add_curves(plot: go.Figure, rows: pd.DataFrame, panel: dict[str, str]) -> N
         plot.add_annotation(text=words, x=1, y=1, xref="x domain", yref="y domain", showarrow=False)
 
 
-def _add_four(plot: go.Figure, rows: pd.DataFrame, first: int, left: float) -> None:
-    width = 0.42 * (1 - left)
+def _add_four(plot: go.Figure, rows: pd.DataFrame, first: int, left: float, room: int) -> None:
+    width = 0.41 * (1 - left)
     for place, name in enumerate(leading(rows)):
-        x, y = (left, 1 - width)[place % 2], (0.53, 0)[place // 2]
-        panel = _panel(plot, first + place, (x, x + width), (y, y + 0.47))
-        _add_boxes(plot, rows, name, shown_as(name, rows), "group", panel, 36)
+        x, y = (left, 1 - width)[place % 2], (0.55, 0)[place // 2]
+        panel = _panel(plot, first + place, (x, x + width), (y, y + 0.45))
+        _add_boxes(plot, rows, name, shown_as(name, rows), "group", panel, room)
         _set_axes(plot, panel, xaxis={"showticklabels": place > 1})
 
 
@@ -201,13 +201,14 @@ def _add_boxes(
     jitter = (0.5 + places.groupby(places).cumcount() * _GOLDEN) % 1 - 0.5
     _add_points(plot, rows, places + 0.44 * jitter, name, look, panel)
     ticks = shown(len(kinds), 24)
-    names = _told_apart([str(kinds[tick]) for tick in ticks], max(room // max(len(ticks), 1), 10))
+    names = _told_apart([str(kinds[tick]) for tick in ticks], max(room // max(len(ticks), 1), 7))
+    axis = {"tickvals": ticks, "ticktext": names, "showgrid": False, "showline": True, "linecolor": GREY}
     _set_axes(
         plot,
         panel,
-        xaxis={"tickvals": ticks, "ticktext": names, "range": [-0.6, len(kinds) - 0.4], "showgrid": False},
+        xaxis=axis | {"range": [-0.6, len(kinds) - 0.4]},
         yaxis={
-            "title": {"text": look.title, "standoff": 6},
+            "title": {"text": look.title, "standoff": 12},
             "type": "log" if _spans_decades(rows[name]) else "linear",
         },
     )

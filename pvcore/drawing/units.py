@@ -31,7 +31,7 @@ class Shown(NamedTuple):
         return f"{value:.{max(self.digits - before, 0)}f}"
 
 
-UNGROUPED = "No group"
+UNGROUPED = "Ungrouped"
 SHOWN = {
     "efficiency": Shown("Efficiency", "%", 100),
     "pmp": Shown("Pmp", "W"),

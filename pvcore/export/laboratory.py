@@ -54,7 +54,9 @@ def group_rows(summary: Summary) -> list[dict[str, str]]:
     for name in (name for name in names if working[name].count()):
         look = shown_as(name, working)
         if name == names[0]:
-            columns[look._replace(symbol="Best").title] = (look, f"{name}_best")
+            symbol = "η" if name == "efficiency" else look.symbol
+            columns[f"Best {symbol} ({look.unit})"] = (look, f"{name}_best")
+            look = look._replace(symbol=f"Median {symbol}")
         columns[look.title] = (look, f"{name}_median")
     return [
         {"Group": group["group"] or UNGROUPED, "Working": f"{group['working']:,} of {group['count']:,}"}
@@ -118,6 +120,7 @@ def _write_report(summary: Summary, file: BinaryIO) -> None:
 
 def _report(summary: Summary) -> Iterator[str]:
     from pvcore.drawing import groups
+    from pvcore.export.report import fit_parts
 
     yield page.paragraph(answer(summary), "verdict")
     rows = group_rows(summary)
@@ -132,6 +135,7 @@ def _report(summary: Summary) -> Iterator[str]:
     rows = device_rows(summary)
     statuses = ["ok" if working else "failed" for working in summary.devices["working"]]
     yield page.table(rows, numbers=list(rows[0])[2:-1], statuses=statuses, wide=True)
+    yield from fit_parts(summary.results, in_full=0)
 
 
 WRITERS: dict[str, Callable[[Summary, BinaryIO], None]] = {
