@@ -1,12 +1,15 @@
 import csv
+import io
 import re
+from xml.etree import ElementTree
 
+import openpyxl
 from playwright.sync_api import expect
 
 import pvcore
-from tests.browser.actions import choose, click_at, download, settle
+from tests.browser.actions import STILL, choose, click_at, download, fill, reload, settle, upload
 from tests.devices import module_curve, night_curve, write_csv
-from tests.servers import dashboard, wait_until
+from tests.servers import wait_until
 
 KEEP_SOCKETS = """
 window.sockets = [];
@@ -14,83 +17,116 @@ window.WebSocket = class extends WebSocket { constructor(...given) { super(...gi
 """
 
 
-def start_for_hours(page, server):
-    """Returns the workers, paused, since the test has no use for their results."""
+def open_view(page, name):
+    page.get_by_role("radio", name=name, exact=True).click()
     settle(page)
-    page.get_by_role("radio", name="Published").click()
-    page.get_by_text("Population, budget and more").click()
-    page.get_by_label("Budget (evaluations)").fill("10000000")
-    page.keyboard.press("Enter")
-    settle(page)
-    page.get_by_role("button", name="Fit all").click()
-    expect(page.get_by_role("progressbar")).to_be_visible()
-    wait_until(server.process.children)
-    for worker in (workers := server.process.children()):
-        worker.suspend()
-    return workers
 
 
-def test_a_folder_is_fitted_with_failures_first_and_a_clicked_row_opens(visit, tmp_path):
+def close_dialog(page):
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    settle(page)
+
+
+def grid_of(page):
+    grid = page.get_by_test_id("stMainBlockContainer").get_by_test_id("stDataFrame").first
+    expect(grid.locator("canvas").first).to_be_visible()
+    return grid
+
+
+def test_dropped_files_lead_to_box_plots_a_workbook_a_fit_and_a_figure(visit):
+    page = visit("/batch", size=(1366, 650))
+    expect(page.get_by_text("Synthetic sample")).to_be_visible()
+    upload(page, pvcore.sample_path("synthetic_laboratory"))
+    expect(page.get_by_text("Synthetic sample")).to_be_hidden()
+    expect(page.locator(".boxlayer .box")).to_have_count(8)
+    expect(page.locator(".pv-groups")).to_be_in_viewport(ratio=1)
+    assert openpyxl.load_workbook(io.BytesIO(download(page, "Excel")))["Devices"].max_row == 17
+
+    for plot in range(2):  # the last point of the last group
+        point = page.locator(".js-plotly-plot").nth(plot).locator(".xy .scatterlayer .point").last
+        box = point.bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        expect(page.locator(".hovertext")).to_contain_text("Passivated")
+        click_at(page, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        expect(page.get_by_role("dialog")).to_contain_text(re.compile("Result: .*Passivated"))
+        close_dialog(page)
+
+    page.get_by_role("button", name="SVG for a paper").click()
+    with page.expect_download() as started:
+        page.get_by_role("dialog").locator(".modebar-btn").first.click()
+    assert ElementTree.parse(started.value.path()).getroot().get("width") == "321"  # 85 mm
+
+
+def test_a_folder_is_fitted_edited_and_kept_for_its_browser_alone(visit, tmp_path):
     curves = {"=1+1": module_curve(noise=0.003), "b": module_curve(noise=0.001), "night": night_curve()}
     (folder := tmp_path / "upload" / "week").mkdir(parents=True)
     for name, curve in (curves | {".hidden": night_curve()}).items():
         write_csv(folder / f"{name}.csv", curve)
     page = visit("/batch")
-    page.locator("input[webkitdirectory]").set_input_files(folder)
-    expect(page.get_by_text("3 files to fit")).to_be_visible()
+    expect(page.get_by_text("Synthetic sample")).to_be_visible()
     settle(page)
-    page.get_by_role("button", name="Fit all").click()
-    expect(page.get_by_test_id("stMetric").filter(has_text="Failed")).to_contain_text("1")
-    expect(page.get_by_text("Across the batch")).to_be_visible()
+    page.locator("input[webkitdirectory]").set_input_files(folder)
+    expect(page.get_by_text("Using 3 of 3 files")).to_be_visible()
+    open_view(page, "Curves")
+    expect(page.get_by_text("3 of 3 curves")).to_be_visible()
     pvcore.save(pvcore.fit_many(folder.parent), tmp_path / "expected.csv")
     assert download(page, "CSV") == (tmp_path / "expected.csv").read_bytes()
 
-    grid = page.get_by_test_id("stMainBlockContainer").get_by_test_id("stDataFrame").first
+    grid = grid_of(page)
     page.evaluate("delete window.showSaveFilePicker")  # which would wait for a person
     grid.hover()
     with page.expect_download() as started:
         grid.get_by_role("button", name="Download as CSV").click()
     cells = {cell for row in csv.reader(started.value.path().read_text().splitlines()) for cell in row}
     assert {cell for cell in cells if re.match(r"'?=", cell)} == {"'=1+1"}
+    for row, shown in ((2, "No diode signal"), (0, "Result: =1+1")):
+        box = grid_of(page).bounding_box()
+        click_at(page, box["x"] + 30, box["y"] + 50 + 30 * row)
+        expect(page.get_by_role("dialog")).to_contain_text(shown)
+        close_dialog(page)
 
-    for row, shown in enumerate(["No diode signal", "Result: =1+1"]):
-        box = grid.bounding_box()
-        click_at(page, box["x"] + 200, box["y"] + 50 + 33 * row)
-        expect(page.get_by_role("paragraph").filter(has_text=shown)).to_be_visible()
-        settle(page)
-    choose(page, "Model", "Double diode")
-    expect(page.get_by_text("Out of date")).to_be_visible()
+    open_view(page, "Labels")
+    box = grid_of(page).bounding_box()
+    click_at(page, box["x"] + box["width"] - 20, box["y"] + 50)  # the first temperature
+    page.keyboard.press("Enter")
+    page.locator(".gdg-input").fill("17,3")
+    page.keyboard.press("Enter")
+    expect(grid_of(page).locator("td").filter(has_text="17,3")).to_be_attached()
+    page.get_by_role("button", name="Apply edits").click()
+    expect(page.get_by_text("Undo your edits of 1 curve")).to_be_visible()
+    reload(page)
+    assert next(csv.DictReader(download(page, "CSV").decode().splitlines()))["temperature"] == "17.3"
+    expect(visit("/batch").get_by_text("Synthetic sample")).to_be_visible()
 
 
-def test_a_batch_outlives_a_lost_connection_and_ends_on_stop(visit, server):
+def test_a_batch_outlives_a_reload_and_a_lost_connection_and_ends_on_stop(visit, server):
     page = visit("/batch")
     page.add_init_script(KEEP_SOCKETS)
-    page.traffic.owes = True
+    page.get_by_text("Model and search").click()
+    page.wait_for_function(STILL)
+    page.get_by_role("radio", name="Published").click()
+    page.get_by_text("Population, budget and more").click()
+    fill(page, "Budget (evaluations)", "10000000")
+    page.get_by_role("button", name="Fit all").click()
+    wait_until(server.process.children)
+    for worker in (workers := server.process.children()):
+        worker.suspend()  # the test has no use for their results
+
     page.reload()
-    workers = start_for_hours(page, server)
-    page.context.set_offline(True)
-    page.evaluate("sockets.forEach(socket => socket.close())")
-    page.wait_for_timeout(8000)
-    assert all(worker.is_running() for worker in workers)
-    page.context.set_offline(False)
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    connections = page.evaluate("sockets.forEach(socket => socket.close()) || sockets.length")
+    page.wait_for_function(f"sockets.length > {connections}")
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+    assert all(worker.is_running() for worker in workers)
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_role("button", name="Go on")).to_be_visible()
     assert not server.process.children()
 
 
-def test_a_visitor_who_leaves_for_good_leaves_no_worker(visit, monkeypatch):
-    monkeypatch.setenv("STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL", "1")
-    with dashboard() as server:
-        page = visit("/batch", on=server)
-        start_for_hours(page, server)
-        page.context.close()
-        wait_until(lambda: not server.process.children())
-
-
-def test_the_sample_goes_on_to_the_module_page(visit):
+def test_a_modules_day_goes_on_to_the_module_page(visit):
     page = visit("/batch")
-    page.get_by_role("button", name="Fit all").click()
+    choose(page, "Curves", "Sample: a module's day")
     page.get_by_role("button", name="Module model").click()
     expect(page.get_by_text("The 46 results of your latest batch")).to_be_visible()
     settle(page)

@@ -1,87 +1,64 @@
-"""What the Batch page fits: uploaded files and folders, files from the Fit page, or the sample."""
+"""What the Batch page fits: the visitor's files or a sample, with a set-up and the visitor's corrections."""
 
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
-from pathlib import PurePosixPath
-from typing import Any
+from functools import cache
 
 import streamlit as st
 
-from pvcore.batch.inputs import File, is_listed
-from pvcore.batch.sources import Batch
+from pvcore.batch.inputs import File
 from pvcore.curves import Curve
 from pvcore.dashboard.batch.sample import sample_day
+from pvcore.dashboard.batch.work import Request
 from pvcore.dashboard.corrections import edit_conditions
-from pvcore.dashboard.uploads import sent_to, uploaded
-from pvcore.fitting.result import Failure
-from pvcore.wording import counted
+from pvcore.dashboard.setup import choose_settings
+from pvcore.dashboard.uploads import drop_files, pick_files
+from pvcore.dashboard.visit import desk, select
+from pvcore.dashboard.workspace.files import titles
+from pvcore.engine.settings import Settings
+from pvcore.locations import sample_path
 
-_PREVIEWED = 60  # curves
-_PREVIEWED_BYTES = 10_000_000  # a larger file would take seconds to read
-
-
-@dataclass(frozen=True, eq=False)
-class Data:
-    """The visitor's files, or with none the sample."""
-
-    files: tuple[File, ...] = ()
-
-    @property
-    def sources(self) -> list[File] | list[Curve]:
-        return list(self.files) or sample_day()
-
-    @cached_property
-    def first_curves(self) -> list[Curve]:
-        small = [file for file in self.files if len(bytes(file.content)) < _PREVIEWED_BYTES]
-        items = islice(Batch(small if self.files else sample_day(), {}, {}), _PREVIEWED)
-        return [item[0] for item in items if not isinstance(item, Failure)]
+_DAY = "day"
+_SAMPLES = {
+    "synthetic_laboratory": "Sample: two groups of cells",
+    _DAY: "Sample: a module's day",
+}
 
 
-_SAMPLE = Data()
-
-
-def choose_data() -> tuple[Data, dict[str, Any]]:
-    """What to fit, and the conditions that override the files'."""
-    if sent := sent_to("Batch"):
-        _start_anew(_data_of((file.name, file.content) for file in sent))
-    keys = [
-        f"batch.upload.{kind}.{st.session_state.get('batch.uploaders', 0)}" for kind in ("files", "folder")
-    ]
-
-    def keep() -> None:
-        # A folder brings its hidden files along.
-        uploads = [
-            file for key in keys for file in uploaded(key) if all(map(is_listed, file.name.split("/")))
-        ]
-        st.session_state["batch.data"] = _data_of((file.name, file.getvalue()) for file in uploads)
-
-    st.file_uploader("Files, with one curve or many", accept_multiple_files=True, key=keys[0], on_change=keep)
-    st.file_uploader("Or a whole folder", accept_multiple_files="directory", key=keys[1], on_change=keep)
-    data: Data = st.session_state.get("batch.data", _SAMPLE)
-    if data.files:
-        row = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
-        row.caption(f"Using {counted(len(data.files), 'file')}", width="content")
-        row.button("Clear", type="tertiary", icon=":material/close:", on_click=_start_anew, args=(_SAMPLE,))
+def choose_request() -> Request | None:
+    """Draw the sidebar. ``None`` while a message there says what is wrong."""
+    drop_files("batch.dropped", "Files, with one curve or many")
+    drop_files("batch.dropped", "Or a whole folder", folder=True)
+    sources, values = _choose_sources(), desk().values
     with st.expander("Override the files' conditions"):
-        return data, edit_conditions("batch")
+        conditions = edit_conditions("batch")
+    with st.expander("Model and search"):
+        settings = choose_settings("batch", default=Settings.for_batch())
+    if not settings:
+        return None
+    # The pattern is for the visitor's own files, and the edits and remedies know their curves.
+    pattern = values.get("batch.pattern", "") if values["batch.source"] == "files" else ""
+    edits = {id: edit for id, edit in values.get("batch.edits", {}).items() if id[0] in sources}
+    remedies = [
+        each for each in values.get("batch.remedies", []) if any(id[0] in sources for id in each.keywords)
+    ]
+    table = values.get("batch.table", "")
+    return Request(sources, conditions, settings, pattern, table * (table in sources), edits, remedies)
 
 
-def _start_anew(data: Data) -> None:
-    """Only a new key empties an uploader."""
-    st.session_state["batch.uploaders"] = st.session_state.get("batch.uploaders", 0) + 1
-    st.session_state["batch.data"] = data
+def _choose_sources() -> dict[str, File | Curve]:
+    values, keys = desk().values, [file.key for file in desk().files]
+    if not set(keys) <= set(values.get("batch.seen", [])):  # dropped here, or on another page
+        values["batch.source"] = "files"
+    values["batch.seen"] = keys
+    choice = select("Curves", {"files": "Your files"} | _SAMPLES if keys else _SAMPLES, "batch.source")
+    if choice != "files":
+        return _sample(choice)
+    names = titles(desk().files)
+    files = sorted(pick_files("batch.left_out"), key=lambda file: file.name)
+    return {file.key: File(names[file.key], file.content) for file in files}
 
 
-def _data_of(uploads: Iterable[tuple[str, bytes]]) -> Data:
-    """In order of name. A browser does not tell a picked file's folder, so files of one name are numbered."""
-    files, seen = [], Counter[str]()
-    for name, content in sorted(uploads, key=lambda upload: upload[0]):
-        seen[name] += 1
-        suffix = PurePosixPath(name).suffix
-        files.append(
-            File(f"{name.removesuffix(suffix)} ({seen[name]}){suffix}" if seen[name] > 1 else name, content)
-        )
-    return Data(tuple(files)) if files else _SAMPLE
+@cache
+def _sample(name: str) -> dict[str, File | Curve]:
+    if name == _DAY:
+        return {f"{name} {curve.name}": curve for curve in sample_day()}
+    return {name: File(sample_path(name).name, sample_path(name).read_bytes())}

@@ -1,0 +1,58 @@
+"""A click on a curve, a point or a row opens its fit in a dialog."""
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from pvcore.dashboard.batch.table import BatchTable
+from pvcore.dashboard.frame import chart
+from pvcore.dashboard.result import show_fit
+from pvcore.dashboard.text import show_error
+from pvcore.dashboard.visit import desk
+from pvcore.drawing.curves import measured
+from pvcore.drawing.theme import toolbar
+from pvcore.export.summary import title_of
+from pvcore.fitting.result import Failure, Fit
+
+
+def fresh_key(name: str) -> str:
+    """A chart or a table forgets its selection only with a new key, so each closed dialog makes one."""
+    return f"batch-{name}-{desk().values.get('batch.closed', 0)}"
+
+
+def open_row(table: BatchTable, place: int) -> None:
+    desk().values["batch.opened"] = table.ids[place]
+
+
+def clickable(table: BatchTable, figure: go.Figure, name: str) -> None:
+    """Draw a ``figure`` whose points carry the places of their rows. Its toolbar saves SVG."""
+    key = fresh_key(name)
+
+    def opened() -> None:
+        for point in st.session_state[key].selection.points:
+            if "customdata" in point:
+                open_row(table, int(np.ravel(point["customdata"])[0]))
+
+    figure.update_layout(hovermode="closest")
+    st.plotly_chart(figure, key=key, config=toolbar(name, "svg"), on_select=opened, selection_mode="points")
+
+
+def show_opened(table: BatchTable) -> None:
+    if (id := desk().values.get("batch.opened")) in table.ids:
+        _show_result(table.results[table.ids.index(id)])
+
+
+def _close() -> None:
+    values = desk().values
+    values["batch.opened"], values["batch.closed"] = None, values.get("batch.closed", 0) + 1
+
+
+@st.dialog("One curve of the batch", width="large", on_dismiss=_close)
+def _show_result(result: Fit | Failure) -> None:
+    if isinstance(result, Fit):
+        show_fit(result, "row")
+        return
+    named = result.error.startswith(result.source) and not result.name
+    show_error(result.error if named else f"{title_of(result.source, result.name)}: {result.error}")
+    if result.curve:
+        chart(measured(result.curve), "row-points")

@@ -1,0 +1,81 @@
+"""The first view of a batch: which group is better."""
+
+import html
+from functools import partial
+
+import streamlit as st
+
+from pvcore.analysis.summary import Summary, best_places
+from pvcore.dashboard import frame
+from pvcore.dashboard.batch.curves import show_curves
+from pvcore.dashboard.batch.grid import pick_row
+from pvcore.dashboard.batch.opening import clickable, open_row
+from pvcore.dashboard.batch.plots import offer_for_paper
+from pvcore.dashboard.batch.table import BatchTable
+from pvcore.dashboard.text import literal
+from pvcore.dashboard.verdicts import verdict_box
+from pvcore.dashboard.visit import desk
+from pvcore.drawing import groups
+from pvcore.drawing.curves import pretty
+from pvcore.drawing.units import known, shown_as
+from pvcore.export.laboratory import METHOD, answer, group_rows
+from pvcore.wording import counted
+
+_SAMPLE = '<small title="Drop your own files in the sidebar.">Synthetic sample</small> '
+_PLOT_HEIGHT = 300  # leaves room for the table of groups on a laptop's first screen
+
+
+def show_summary(table: BatchTable) -> None:
+    summary, plotted = table.summary, table.devices
+    if summary is None or plotted is None:
+        st.info(
+            "No lit curve passes its maximum power, so there are no devices to compare.",
+            icon=":material/info:",
+        )
+        show_curves(table)
+        return
+    sample = "" if desk().values["batch.source"] == "files" else _SAMPLE
+    st.html(f'<p class="pv-answer" role="status">{sample}{html.escape(answer(summary))}</p>')
+    figures = {"Curves": partial(groups.curves, plotted), "Box plots": partial(groups.four_boxes, plotted)}
+    if len(plotted):
+        for panel, (name, draw) in zip(frame.panels("batch", [4, 5]), figures.items(), strict=True):
+            with panel:  # the table of groups is the legend
+                clickable(table, draw().update_layout(height=_PLOT_HEIGHT, showlegend=False), name)
+    _show_groups(summary)
+
+    row = st.container(horizontal=True, vertical_alignment="center")
+    if doubtful := int((table.rows["status"] != "ok").sum()):
+        to_them = {"batch.view": "Curves", "batch.statuses": ["warning", "suspect", "failed"]}
+        words = f"{counted(doubtful, 'fit')} to look into"
+        row.button(words, icon=":material/rule:", on_click=desk().values.update, args=(to_them,))
+    if len(plotted):
+        with row:
+            offer_for_paper(figures | {"Box plots": partial(groups.four_boxes, plotted, room=200)})
+    row.caption("Click a curve, a point or a device for its fit.", width="content")
+    for warning in summary.warnings:
+        st.html(verdict_box(pretty(warning), "warning"))
+    tables = [f"Labels and conditions were taken from {name}." for name in table.run.tables]
+    if notes := [*tables, *summary.notes]:
+        st.caption("  \n".join(f":material/info: {literal(note.replace('W/m2', 'W/m²'))}" for note in notes))
+    _show_devices(table, summary)
+    st.caption(literal(" ".join(METHOD)))
+
+
+def _show_groups(summary: Summary) -> None:
+    rows = group_rows(summary)
+    cells = [[html.escape(text) or "–" for text in row.values()] for row in rows]
+    for place, row in enumerate(cells):
+        dot = f'<span class="pv-key pv-dot" style="color: {groups.colour_of(place)}"></span>'
+        row[0] = f'<span title="{row[0]}">{dot}{row[0]}</span>'
+    st.html(frame.table(map(html.escape, rows[0]), cells, "pv-groups"))
+
+
+def _show_devices(table: BatchTable, summary: Summary) -> None:
+    devices = summary.devices
+    looks = {name: shown_as(name, devices) for name in known(devices)}
+    texts = {"group": "Group", "sample": "Sample", "device": "Device"}
+    shown = {name: title for name, title in texts.items() if devices[name].any()}
+    st.subheader("Devices", anchor=False)
+    picked = pick_row(devices, shown | looks | {"fault": "Dead"}, "devices")
+    if picked is not None:
+        open_row(table, best_places(summary)[picked])

@@ -1,0 +1,187 @@
+"""A visitor's batch as plain objects: what was asked for, and the job that reads, corrects and fits it."""
+
+import hashlib
+import io
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple, TypeAlias
+
+from pvcore.batch.inputs import File
+from pvcore.batch.sources import Batch, Item
+from pvcore.batch.stream import fit_items
+from pvcore.curves import Curve
+from pvcore.curves.label_table import read_label_table
+from pvcore.curves.reading import corrected
+from pvcore.curves.relabelling import Relabelling, relabelled
+from pvcore.dashboard.workspace.jobs import Job
+from pvcore.engine.settings import Settings
+from pvcore.errors import InputError
+from pvcore.fitting.result import Failure, Fit
+
+# A curve's id is its file's key and its place in the file, so it outlasts a change of labels or of other files.
+Id: TypeAlias = tuple[str, int]
+Changes: TypeAlias = Mapping[Id, Mapping[str, Any]]
+
+_LARGEST_TABLE = 1_000_000  # bytes
+_SETTINGS = {field.name for field in fields(Settings)}
+
+
+class Remedy(NamedTuple):
+    """One click on a remedy's button: its ``label``, and the keywords for each curve that it was offered for."""
+
+    label: str
+    keywords: Changes
+
+
+@dataclass(frozen=True)
+class Request:
+    """``sources`` are by their keys. ``table`` is the key of one that was given as a table of labels."""
+
+    sources: Mapping[str, File | Curve]
+    conditions: Mapping[str, Any]
+    settings: Settings
+    pattern: str
+    table: str
+    edits: Changes
+    remedies: Sequence[Remedy]
+
+
+class Entry(NamedTuple):
+    """A ``result``, with a ``fingerprint`` of all that decided it."""
+
+    id: Id
+    fingerprint: bytes
+    result: Fit | Failure
+
+
+class Run:
+    """The fits of a ``request``. Those of an ``earlier`` run are taken over wherever nothing has changed.
+
+    ``total`` is the number of results to come, once all is read. ``tables`` names the tables of labels that were
+    used, and ``problems`` says why the pattern or a table was not.
+    """
+
+    def __init__(
+        self, request: Request, start: Callable[..., Job[Entry]], earlier: "Run | None" = None
+    ) -> None:
+        self.request, self.total = request, 0
+        self.tables: list[str] = []
+        self.problems: list[str] = []
+        self._known = earlier.known() if earlier else {}
+        self.job = start(self._work)
+
+    def known(self) -> dict[bytes, Fit | Failure]:
+        return self._known | {entry.fingerprint: entry.result for entry in self.job.items[:]}
+
+    @property
+    def partial(self) -> bool:
+        """Whether it has ended before all curves were fitted."""
+        return not self.job.running and len(self.job.items) < (self.total or 1)
+
+    def _work(self, stop: threading.Event) -> Iterator[Entry]:
+        items: dict[Id, Item] = {}
+        for key, source in self.request.sources.items():
+            if stop.is_set():
+                return
+            read = Batch([source], vars(self.request.settings), self.request.conditions)
+            items |= {(key, place): item for place, item in enumerate(read)}
+        self._apply_labels(items)
+        items = {id: self._corrected(id, item) for id, item in items.items()}
+        prints = {id: _fingerprint(item) for id, item in items.items()}
+        new = [item for id, item in items.items() if prints[id] not in self._known]
+        self.total = len(items)
+        # Worker processes can be stopped in the middle of a long fit, and leave the server free.
+        many = len(new) >= _worth_workers(self.request.settings)
+        fitted = fit_items(new, jobs=-1 if many else 1, stop=stop)
+        for id, item in items.items():
+            if result := self._known.get(prints[id]):
+                yield Entry(
+                    id, prints[id], result if isinstance(item, Failure) else replace(result, curve=item[0])
+                )
+            elif result := next(fitted, None):
+                yield Entry(id, prints[id], result)
+        fitted.close()
+        self._known = {}
+
+    def _apply_labels(self, items: dict[Id, Item]) -> None:
+        """Apply the pattern, then each table of labels among the files."""
+        if self.request.pattern:
+            self._relabel(items, lambda: Relabelling(pattern=self.request.pattern))
+        for key, source in self.request.sources.items():
+            if isinstance(source, File) and self._is_table(key, source, items):
+                for id in [id for id in items if id[0] == key]:
+                    del items[id]
+                if self._relabel(items, lambda file=source: Relabelling(_opened(file))):
+                    self.tables.append(source.name)
+
+    def _is_table(self, key: str, file: File, items: Mapping[Id, Item]) -> bool:
+        """A file that holds no curve, and lists some of the others, is a table of labels without being called so."""
+        if key == self.request.table:
+            return True
+        if not isinstance(items.get((key, 0)), Failure) or len(bytes(file.content)) > _LARGEST_TABLE:
+            return False
+        try:
+            table = read_label_table(_opened(file))
+            return any(table.row_of(item[0]) for item in items.values() if not isinstance(item, Failure))
+        except InputError:
+            return False
+
+    def _relabel(self, items: dict[Id, Item], make: Callable[..., Relabelling]) -> bool:
+        """Relabel all of the ``items`` or, with a problem, none."""
+        try:
+            relabel = make()
+            changed = {
+                id: (relabel(item[0]), item[1]) for id, item in items.items() if not isinstance(item, Failure)
+            }
+            errors = [error for _, error in relabel.misses()]
+        except InputError as error:
+            changed, errors = {}, [str(error)]
+        self.problems += errors
+        items.update({} if errors else changed)
+        return not errors
+
+    def _corrected(self, id: Id, item: Item) -> Item:
+        """The item with the visitor's edits and remedies. Each remedy was offered for what the last one left."""
+        if isinstance(item, Failure):
+            return item
+        curve, settings = item
+        try:
+            curve = relabelled(curve, self.request.edits[id]) if id in self.request.edits else curve
+            for keywords in (
+                dict(each.keywords[id]) for each in self.request.remedies if id in each.keywords
+            ):
+                settings = replace(
+                    settings, **{name: keywords.pop(name) for name in _SETTINGS & keywords.keys()}
+                )
+                curve = corrected(curve, keywords)
+            return curve, settings
+        except InputError as error:
+            return Failure(curve.source, curve.name, str(error), curve)
+
+
+def _opened(file: File) -> io.BytesIO:
+    opened = io.BytesIO(bytes(file.content))
+    opened.name = file.name
+    return opened
+
+
+def _fingerprint(item: Item) -> bytes:
+    """Labels decide nothing in a fit."""
+    if isinstance(item, Failure):
+        return repr(item).encode(errors="replace")
+    curve, settings = item
+    facts = {
+        name: value for name, value in vars(curve).items() if name not in ("voltage", "current", "labels")
+    }
+    described = repr((facts, settings)).encode(errors="replace")
+    return hashlib.blake2b(
+        described + curve.voltage.tobytes() + curve.current.tobytes(), digest_size=16
+    ).digest()
+
+
+def _worth_workers(settings: Settings) -> int:
+    """Fewer curves than this are done before worker processes have started."""
+    if settings.mode != "quick":
+        return 1
+    return 3000 if settings.stacks else 100 if settings.model == "single" else 10
