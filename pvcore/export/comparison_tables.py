@@ -10,7 +10,7 @@ from pvcore.studies.compare.problems import SUCCESS_MARGIN, AnyProblem, CurvePro
 from pvcore.studies.compare.results import Results, published
 from pvcore.studies.compare.statistics import LEVEL
 from pvcore.studies.compare.study import Study
-from pvcore.wording import counted
+from pvcore.wording import counted, listed
 
 MISSING = "-"
 _RESULTS = {"+": "better", "=": "not told apart", "-": "worse"}
@@ -103,16 +103,16 @@ def papers_table(results: Results, problem: AnyProblem) -> Table:
 
 
 def other_budgets(results: Results, problem: AnyProblem) -> list[str]:
-    """A sentence for each algorithm whose published figures only another budget would bring."""
-    sentences = []
+    """A sentence for each other budget that would bring an algorithm's published figures."""
+    labels: dict[int, list[str]] = {}
     for entrant in results.entrants_on(problem):
         same, others = published(problem, entrant)
         if others and not same:
-            row = others[0]
-            sentences.append(
-                f"Published figures for {entrant.label} appear with {row.protocol.evaluations:,} evaluations a run."
-            )
-    return sentences
+            labels.setdefault(others[0].protocol.evaluations, []).append(entrant.label)
+    return [
+        f"Published figures for {listed(names)} appear with {budget:,} evaluations a run."
+        for budget, names in labels.items()
+    ]
 
 
 def tests(analysis: Analysis, reference: str) -> list[str | Table]:

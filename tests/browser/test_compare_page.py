@@ -1,10 +1,11 @@
 import json
 import re
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
 import pvcore
-from tests.browser.actions import choose, download
+from tests.browser.actions import choose, download, fill, reload, settle, upload
 from tests.browser.compare_page import RTC, set_budget, set_number, start, table_row, verdict
 
 
@@ -17,6 +18,7 @@ def test_a_comparison_gives_the_librarys_runs_and_says_when_it_is_out_of_date(vi
     expect(
         page.get_by_text("5 algorithms on RTC France, single diode: 8 runs each with 50,000")
     ).to_be_visible()
+    expect(page.locator(".st-key-example")).to_contain_text("Where the runs ended")
     set_budget(page, 1000)
     start(page)
     expected = pvcore.compare(RTC, runs=8, evaluations=1000)
@@ -33,51 +35,55 @@ def test_a_comparison_gives_the_librarys_runs_and_says_when_it_is_out_of_date(vi
     expect(page.get_by_text("Out of date.")).to_be_visible()
 
 
-def test_the_page_fills_in_without_flicker_and_stop_keeps_the_finished_runs(visit):
-    page = visit("/compare")
-    set_budget(page, 5000)
-    set_number(page, "Runs of each", 1000, "1,000 runs each")
-    start(page)
-    expect(table_row(page, "ADEwSE")).to_contain_text("e-0")
-    canvas = page.locator(".st-key-compare-live canvas").first.element_handle()
-    progress = page.get_by_text(re.compile(r"of 5,000 runs"))
-    expect(progress).not_to_have_text(progress.inner_text())
-    assert canvas.evaluate("canvas => canvas.isConnected")
-
-    page.get_by_role("button", name="Stop").last.click()
-    stopped = page.get_by_text(re.compile("Stopped after"))
-    finished = int(stopped.inner_text().split()[2].replace(",", ""))
-    record = downloaded_record(page)
-    assert not record["complete"]
-    assert 5 < finished == sum(len(entry["rmse"]) for entry in record["algorithms"])
-
-
-def test_an_uploaded_curve_is_compared_and_its_name_stays_text(visit):
+def test_an_upload_and_its_runs_outlive_a_reload_and_another_browser_sees_none_of_it(visit):
     name = "=1+1 <b> $x$ *a*"
-    points = "".join(f"{v},{2 * i}\n" for v, i in zip(RTC.voltage, RTC.current, strict=True))
-    files = {f"{name}.csv": f"Voltage (V),Current (A)\n{points}", "empty.csv": "nothing here"}
-    page = visit("/compare")
-    set_budget(page, 500)
-    page.get_by_text("Upload your own curves").click()
-    uploads = [{"name": k, "mimeType": "text/csv", "buffer": text.encode()} for k, text in files.items()]
-    page.locator("input[type=file]").set_input_files(uploads)
-    expect(page.get_by_text(f"5 algorithms on {name}, single diode")).to_be_visible()
-    expect(page.get_by_test_id("stAlert").filter(has_text="No table with two columns")).to_be_visible()
-    start(page)
-    expect(page.get_by_text(f"{name}, single diode: RMSE, current (A)")).to_be_visible()
-    expect(page.get_by_text(f"best known value, {2 * 7.73006269e-4:.5e} A")).to_be_visible()
-
-
-def test_an_upload_takes_the_readers_corrections(visit):
     points = "".join(f"{v},{1000 * i}\n" for v, i in zip(RTC.voltage, RTC.current, strict=True))
     page = visit("/compare")
-    set_budget(page, 500)
-    page.get_by_text("Upload your own curves").click()
-    upload = {"name": "cell.csv", "mimeType": "text/csv", "buffer": f"V (V),I (A)\n{points}".encode()}
-    page.locator("input[type=file]").set_input_files(upload)
+    set_budget(page, 2000)
+    set_number(page, "Runs of each", 1000, "1,000 runs each")
+    upload(page, {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": f"V (V),I (A)\n{points}".encode()})
     page.get_by_text("Check or correct how the files were read").click()
     choose(page, "Current unit", "mA")
     expect(page.get_by_text("These are the RTC France points of the literature")).to_be_visible()
+    start(page)
+    expect(table_row(page, "ADEwSE")).to_contain_text("e-0")
+
+    page.reload()
+    expect(page.get_by_text(f"{name}, single diode: RMSE, residual (A)")).to_be_visible()
+    canvas = page.locator(".st-key-compare-live canvas").first.element_handle()
+    progress = page.get_by_text(re.compile(r"of 5,000 runs"))
+    expect(progress).not_to_have_text(progress.inner_text())
+    assert canvas.evaluate("canvas => canvas.isConnected")  # the live plot is not rebuilt
+
+    page.get_by_role("button", name="Stop").last.click()
+    stopped = page.get_by_text(re.compile("Stopped after")).inner_text()
+    reload(page)
+    expect(page.get_by_text(stopped)).to_be_visible()
+    expect(page.get_by_text("Out of date.")).to_have_count(0)
+    record = downloaded_record(page)
+    assert not record["complete"]
+    assert 5 < int(stopped.split()[2].replace(",", "")) == sum(len(it["rmse"]) for it in record["algorithms"])
+
+    other = visit(f"/compare?{urlsplit(page.url).query}")
+    expect(other.get_by_text("5 algorithms on RTC France, single diode: 8 runs").first).to_be_visible()
+    settle(other)
+    expect(other.get_by_text(name)).to_have_count(0)
+    expect(verdict(other)).to_have_count(0)
+
+
+def test_an_upload_after_another_page_joins_the_earlier_one(visit, tmp_path):
+    (runs := tmp_path / "runs.csv").write_text("problem,algorithm,run,rmse\nRTC France,GWO,1,7e-4\n")
+    page = visit("/compare")
+    settle(page)
+    upload(page, pvcore.sample_path("rtc_france"))
+    for title, words in (("Module", "Datasheet"), ("Compare", "Runs of each")):
+        page.get_by_role("banner").get_by_role("link", name=title).click()
+        expect(page.get_by_text(words).first).to_be_visible()
+    settle(page)
+    upload(page, runs)
+    expect(page.get_by_text("GWO (imported) has 1 run below the proven lower bound")).to_be_visible()
+    upload(page, pvcore.sample_path("photowatt_pwp201"))
+    expect(page.get_by_text("The imported GWO has no run on Photowatt")).to_be_visible()
 
 
 def test_a_sweep_of_asdes_c_runs_from_a_few_clicks(visit):
@@ -85,6 +91,7 @@ def test_a_sweep_of_asdes_c_runs_from_a_few_clicks(visit):
     page.get_by_text("Sweep", exact=True).click()
     expect(page.get_by_text("ASDE with 10 values of c")).to_be_visible()
     set_budget(page, 1000)
+    fill(page, "Values", "0,7 0,1")
     start(page)
     expect(page.get_by_text("Mean rank over 8 seeds")).to_be_visible()
     mean = pvcore.compare(RTC, ("asde", {"c": 0.7}), runs=8, evaluations=1000).table["mean"][0]
@@ -110,5 +117,5 @@ def test_a_request_of_hours_must_be_agreed_to(visit):
     set_number(page, "Runs of each", 1000, "1,000 runs each")
     set_budget(page, 10_000_000)
     expect(page.get_by_test_id("stBaseButton-primary")).to_be_disabled()
-    page.get_by_text(re.compile(r"keep this tab open for about \d+ (hours|days)")).click()
+    page.get_by_text(re.compile(r"start about \d+ (hours|days)")).click()
     expect(page.get_by_test_id("stBaseButton-primary")).to_be_enabled()

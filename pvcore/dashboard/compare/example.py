@@ -23,7 +23,7 @@ _HEIGHT = 300
 def show_example(sweeping: bool) -> None:
     verdict, setup, figures, table = _example(sweeping)
     with st.container(border=True, key="example", gap="xsmall"):
-        st.markdown(f":gray-badge[Example] {literal(verdict)}")
+        st.markdown(f":gray-badge[A short example, {_EVALUATIONS:,} evaluations a run] {literal(verdict)}")
         for number, (figure, place) in enumerate(zip(figures, panels("example"), strict=True)):
             with place:
                 chart(figure, f"example-{number}")

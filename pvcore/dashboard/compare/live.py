@@ -28,15 +28,11 @@ _DASHES = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 def _show_entrants(study: Study) -> None:
     unswept = [Entrant(entrant.algorithm) if entrant.swept else entrant for entrant in study.entrants]
     kinds = {entrant.label: optimizer_class(entrant.algorithm) for entrant in unswept}
-    rows = [
-        {
-            "Algorithm": f"**{literal(label)}**",
-            "Its idea": literal(kind.summary),
-            "Source": literal(kind.citation),
-        }
-        for label, kind in kinds.items()
-    ]
-    st.table(rows, border="horizontal", hide_index=True)
+    lines = (
+        f"- **{literal(name)}**: {literal(it.summary)} :gray[{literal(it.citation)}]"
+        for name, it in kinds.items()
+    )
+    st.markdown("\n".join(lines))
 
 
 def show_offer(study: Study, sweeping: bool, is_own: bool) -> None:

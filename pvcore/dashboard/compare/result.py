@@ -66,7 +66,7 @@ def _show_comparison(comparison: Comparison, task: str) -> None:
                 show_diagnostic(diagnostic)
     controls = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
     view = analysis and controls.segmented_control(
-        "View", _VIEWS, required=True, label_visibility="collapsed", **kept("compare.view", _VIEWS[0])
+        "View", _VIEWS, required=True, label_visibility="collapsed", **kept(f"{task}.view", _VIEWS[0])
     )
     if analysis and view != _VIEWS[0]:
         comparison = Comparison(results, _show_tests(analysis))

@@ -109,8 +109,8 @@ def _choose_setup(problems: Curves | Functions, sweeping: bool) -> Request:
         return Request(problems, entries, runs, keywords, sweep, [])
     with st.expander("Change an algorithm's options"):
         entries = _tuned(names)
-    with st.expander("Add runs made elsewhere"):
-        return Request(problems, entries, runs, keywords, None, choose_imported())
+    st.subheader("Runs made elsewhere", anchor=False)
+    return Request(problems, entries, runs, keywords, None, choose_imported())
 
 
 def _choose_algorithms() -> list[str]:
@@ -124,12 +124,11 @@ def _choose_algorithms() -> list[str]:
 
 
 def _choose_sweep() -> tuple[list[str], tuple[Option, str]]:
-    left, right = st.columns(2, gap="xsmall", wrap=False)
     offered = [name for name in (*ALGORITHMS, *PRESETS) if options_of(name)]
-    algorithm = left.selectbox("Algorithm", offered, format_func=_label, **kept("sweep.algorithm"))
+    algorithm = st.selectbox("Algorithm", offered, format_func=_label, **kept("sweep.algorithm"))
     options = {option.name: option for option in options_of(algorithm)}
     studied, values = _STUDIES.get(algorithm, (next(iter(options)), None))
-    name = right.selectbox("Option", list(options), **kept(f"sweep.option.{algorithm}", studied))
+    name = st.selectbox("Option", list(options), **kept(f"sweep.option.{algorithm}", studied))
     text = st.text_input(
         "Values",
         help="Such as 0.1, 0.5, 1. With decimal commas, leave a space between the values: 0,1 0,5 1.",

@@ -16,7 +16,9 @@ _HUES = {
     **dict.fromkeys(["unreliable", "mismatch"], _ORANGE),
     **dict.fromkeys(["worse", "impossible"], _RED),
 }
-_WORDS = ("Problem", "Verdict", "Outcome", "Remark")
+_WORDS = {"Problem": "0"} | dict.fromkeys(
+    ["Verdict", "Outcome", "Remark"], "0.6rem"
+)  # after figures: some room
 
 
 def show_table(shown: Table) -> None:
@@ -33,4 +35,8 @@ def _cell(column: str, text: str) -> str:
     if column in ("Verdict", "Outcome") and text in _HUES:
         look = f"background: rgb({_HUES[text]} / 0.22); padding: 0 0.4rem; border-radius: 0.3rem"
         cell = f'<span style="{look}">{cell}</span>'
-    return f'<div style="text-align: left">{cell}</div>' if column in _WORDS else cell
+    return (
+        f'<div style="text-align: left; padding-left: {_WORDS[column]}">{cell}</div>'
+        if column in _WORDS
+        else cell
+    )
