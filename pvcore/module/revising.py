@@ -9,25 +9,30 @@ from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
 from pvcore.wording import listed
 
+_ABOUT = ("model", "cells", "technology", "name")
+
 
 def values_of(module: Module) -> dict[str, Any]:
     """What ``module`` was made with, by the keywords of `fit_datasheet` or `fit_module`."""
     fixed = next((each.numbers for each in module.diagnostics if each.code == "coefficients_fixed"), {})
-    about = {key: getattr(module, key) for key in ("model", "cells", "technology", "name")}
-    return {**module.datasheet, **fixed, **about}
+    return {**module.datasheet, **fixed, **{key: getattr(module, key) for key in _ABOUT}}
 
 
 def revised(module: Module, **given: Any) -> Module:
-    """``module`` under a new ``name``, and fitted anew to what it was made from only if another value changes."""
+    """``module`` under a new ``name``, fitted anew only if a figure is given, or another model or kind of cell."""
     own = values_of(module)
     values = own | given
-    if not (changed := [key for key, value in given.items() if key != "name" and value != own.get(key)]):
+    if not (
+        changed := [
+            key for key, value in given.items() if key != "name" and (key not in _ABOUT or value != own[key])
+        ]
+    ):
         return replace(module, name=values["name"])
     if module.datasheet:
         new, origin = fit_datasheet(**values), "datasheet values"
     else:
         used = module.errors.query("used").drop(columns="name")
         new, origin = fit_module(used, **values), "measured figures"
-    message = f"For the change of {listed(changed)}, the whole model was fitted anew to its {origin}."
+    message = f"For the given {listed(changed)}, the whole model was fitted anew to its {origin}."
     strings = new.strings if "cells" in changed else module.strings
     return replace(new, strings=strings, diagnostics=(*new.diagnostics, note("refitted", message)))

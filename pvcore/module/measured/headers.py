@@ -8,7 +8,7 @@ from pvcore.arrays import Array
 from pvcore.curves.curve import ABSOLUTE_ZERO
 from pvcore.curves.reader.clues.fact_names import parse_key, unit_of
 from pvcore.curves.units import base_unit, factor, parse_unit, plain
-from pvcore.module.laws import POINTS
+from pvcore.module.laws import FIGURES, POINTS
 
 _AT_MAXIMUM = r"(?:mpp?|pm|pmax|max|m)"
 # Matched against the header's letters and digits alone.
@@ -29,7 +29,7 @@ _CORRECTED = re.compile(
 )
 _AS_MEASURED = re.compile(r"(?i)(?<![a-z])(?:raw|meas(?:ured)?|actual|avg|average|mean)(?![a-z])")
 # An uncertainty, a share, a time, or a value at other conditions than the row's.
-_NO_READING = re.compile(r"(?i)%|±|\+/-|stc|noct|[(\[](?:m?s|min|h|p\.?u\.?|-)[)\]]")
+_NO_READING = re.compile(r"(?i)%|±|\+/-|stc|noct|[(\[](?:m?s|min|h|p\.?u\.?)[)\]]")
 _IN_PLANE = re.compile(r"poa|plane|tilt|gti|inc|effective|modul|front")
 _HORIZONTAL = re.compile(r"ghi|hor")
 _PART_OF_THE_LIGHT = re.compile(r"dni|dhi|direct|diffus|beam|rear|back|reflect")
@@ -79,7 +79,9 @@ def meaning(header: str) -> Meaning | None:
         units = [unit for unit in stated if unit in _WATTS]
     else:
         units = [unit for unit in (key and key.unit, *(unit_of(quantity, each) for each in stated)) if unit]
-    if quantity == "irradiance":
+    if quantity in FIGURES:
+        rank = int(not units)
+    elif quantity == "irradiance":
         if _PART_OF_THE_LIGHT.search(text.lower()):
             return None
         rank = HORIZONTAL if _HORIZONTAL.search(text.lower()) else int(not _IN_PLANE.search(stem))

@@ -15,13 +15,14 @@ from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.module.checks import HOTTEST, MOST_AMPERES
 from pvcore.module.laws import FIGURES, POINTS
 from pvcore.module.measured.headers import HORIZONTAL, Meaning, meaning
-from pvcore.wording import listed, some_of
+from pvcore.wording import listed
 
 CONDITIONS = ("irradiance", "temperature")
 _MOST_VOLTS_OF_A_MODULE, _MOST_VOLTS_OF_A_STRING = 300.0, 2000.0
 _MOST_SUNS, _MOST_PERCENT_OF_A_SUN = 5.0, 150.0
 _SAME_SHARE, _SAME_KELVIN = 0.02, 2.0  # within which two columns say the same
-_FEWEST_ROWS_OF_A_MODULE = 3
+FEWEST_ROWS = 3  # A shorter table is a nameplate or a spot check, and no module's matrix by itself.
+_MOST_LISTED = 20
 
 
 class Column(NamedTuple):
@@ -96,7 +97,7 @@ def _ids(columns: Sequence[Column], count: int) -> NDArray[np.str_]:
         if labels[0]:  # a merged cell of a spreadsheet names only the first of its rows
             labels = labels[np.maximum.accumulate(np.arange(count) * (labels != ""))]
         sizes = np.unique(labels, return_counts=True)[1]
-        repeated = 2 * sizes[sizes >= _FEWEST_ROWS_OF_A_MODULE].sum() > count
+        repeated = 2 * sizes[sizes >= FEWEST_ROWS].sum() > count
         if repeated and labels[0] and len(sizes) >= len(set(best)):
             best = labels
     return best
@@ -137,8 +138,9 @@ def _fault(values: Mapping[str, Array], headers: Sequence[str]) -> str:
     needed = [*CONDITIONS, *POINTS]
     missing = [quantity for quantity in needed if quantity not in values]
     if missing and not (missing in (["imp"], ["vmp"]) and "pmp" in values):
+        found = listed([*map(repr, headers[:_MOST_LISTED])])
         return (
-            f"The table has no column for {', '.join(missing)} among {some_of(map(repr, headers))}: give a row "
+            f"The table has no column for {', '.join(missing)} among {found}: give a row "
             f"for each condition, under the headers {', '.join(needed)} (in W/m2, the cells' C, A and V)."
         )
     if np.nanmax(values["irradiance"]) < _MOST_SUNS:

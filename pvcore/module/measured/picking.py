@@ -1,5 +1,6 @@
 """Which of a source's matrices belong to the one module that is to be fitted."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
@@ -8,11 +9,10 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.errors import InputError
-from pvcore.module.measured.matrix import Matrix
+from pvcore.module.measured.matrix import FEWEST_ROWS, Matrix
 from pvcore.wording import counted, some_of
 
 _SAME_MODULE = 0.015  # what two measurements of Isc, Voc or Pmp at one condition may differ by
-_FEWEST_ROWS = 3  # A shorter table is a nameplate or a spot check, and no matrix by itself.
 
 
 class SeveralModules(InputError):
@@ -40,7 +40,7 @@ def of_one_module(matrices: Sequence[Matrix], name: str) -> tuple[list[Matrix], 
         longest = max(picked, key=lambda each: len(each.numbers))
         raise InputError(": ".join(filter(None, [longest.names.get("place"), longest.fault])))
     told = [
-        (warning if len(each.numbers) > _FEWEST_ROWS else note)(
+        (warning if len(each.numbers) > FEWEST_ROWS else note)(
             "table_skipped",
             f"A table of {_described(each)} was passed over. {each.fault}",
             rows=len(each.numbers),
@@ -48,6 +48,10 @@ def of_one_module(matrices: Sequence[Matrix], name: str) -> tuple[list[Matrix], 
         for each in picked
         if each.fault
     ]
+    if len(ids := _rows_by_id(usable)) > 1:
+        main = max(ids, key=ids.__getitem__)
+        message = f"The few rows of {some_of(x for x in ids if x != main)} were fitted with those of {main}"
+        told.append(warning("several_devices", f"{message}: if they differ, give that name.", count=len(ids)))
     if len(matrices) > 1:
         message = f"Of the source's {len(matrices)} tables, the fit takes {'; '.join(map(_described, usable[:10]))}."
         told.append(note("tables_taken", message, taken=len(usable), total=len(matrices)))
@@ -71,14 +75,19 @@ def _named(matrices: Sequence[Matrix], name: str, kinds: Sequence[str]) -> list[
     return []
 
 
+def _rows_by_id(matrices: Sequence[Matrix]) -> Counter[str]:
+    return Counter(each.names["id"] for each in matrices for _ in each.numbers if each.names["id"])
+
+
+@np.errstate(all="ignore")
 def _rivals(matrices: Sequence[Matrix]) -> list[str]:
     """The names to choose from, if these are of several modules."""
     usable = [each for each in matrices if not each.fault]
-    if len(ids := dict.fromkeys(each.names["id"] for each in usable if each.names["id"])) > 1:
-        return list(ids)
+    if len(ids := [label for label, count in _rows_by_id(usable).items() if count >= FEWEST_ROWS]) > 1:
+        return ids
     for (one, its), (other, theirs) in combinations([(each, _by_condition(each)) for each in usable], 2):
         ratios = [its[condition] / theirs[condition] for condition in its.keys() & theirs.keys()]
-        if len(ratios) >= _FEWEST_ROWS and np.abs(np.median(ratios, axis=0) - 1).max() > _SAME_MODULE:
+        if len(ratios) >= FEWEST_ROWS and np.abs(np.median(ratios, axis=0) - 1).max() > _SAME_MODULE:
             kinds = ("file", "sheet", "caption", "place")
             kind = next(
                 (k for k in kinds if "" != one.names.get(k, "") != other.names.get(k, "") != ""), "place"

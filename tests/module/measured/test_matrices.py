@@ -113,6 +113,12 @@ def test_a_name_picks_a_sheet_a_number_or_a_title():
         assert not warned(fitted(source, name=name))
 
 
+def test_a_mistyped_id_is_no_second_module():
+    table = SOUND.assign(module=["M-1 "] * 19 + ["M1"])
+    assert warned(fitted(table)) == {"several_devices": {"count": 2}}
+    fitted(table, 19, name="M-1")
+
+
 def test_files_and_sheets_of_one_module_are_one_matrix(tmp_path):
     cold, hot = SOUND.iloc[:10], SOUND.iloc[10:]
     for name, table in {"roof": cold, "hot": hot, "other": WEAKER}.items():
