@@ -2,58 +2,72 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.curves import Curve
 from pvcore.dashboard.corrections import edit_conditions
-from pvcore.dashboard.frame import chart, kept, panels, script_of
-from pvcore.dashboard.module.fields import edit_values, kept_uploads
-from pvcore.dashboard.module.sources import Chosen, visitors_module
-from pvcore.dashboard.module.texts import explained_in, in_words, remarks, rows_table
-from pvcore.dashboard.result import verdict_box
+from pvcore.dashboard.frame import chart, panels, script_of
+from pvcore.dashboard.module.fields import edit_values, key_of
+from pvcore.dashboard.module.sources import Chosen, holds_model, visitors_module
+from pvcore.dashboard.module.texts import explained_in, in_words, rows_table, show_findings, stem_of
+from pvcore.dashboard.result import show_notes
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.uploads import Loaded
+from pvcore.dashboard.uploads import drop_files
+from pvcore.dashboard.verdicts import verdict_box
+from pvcore.dashboard.visit import desk, kept, select
+from pvcore.dashboard.workspace.files import Loaded, titles
+from pvcore.errors import InputError
 from pvcore.export import module_tables
 from pvcore.export.module_files import translated_csv
 from pvcore.fitting.result import Fit
 from pvcore.locations import sample_path
 from pvcore.module.laws import TYPICAL
-from pvcore.module.measurement import Measurement, conditions_of
+from pvcore.module.measurement import Measurement
 from pvcore.module.result import Module
 from pvcore.module.translation.translating import Request, slopes_of, translated
 from pvcore.plots import modules
 
 
 def check_a_curve(chosen: Chosen) -> None:
-    st.subheader("Does a module give its rating?", anchor=False)
+    """The Module page's last section: one curve against the module, and at STC."""
+    st.subheader("Does a measured curve give this rating?", anchor=False)
     left, right = panels("module-check")
     with left:
-        files = kept_uploads(
-            "A measured curve, with its irradiance and temperature", "module.curve", many=False
+        file = _choose_file(chosen.is_example and bool(chosen.module.datasheet))
+    if not file:
+        right.caption(
+            "The curve of one module or one string, with its irradiance and the cells' temperature."
         )
-        if not files and chosen.is_example and chosen.module.datasheet:
-            path = sample_path("synthetic_module")
-            files = [Loaded(path.name, path.read_bytes())]
-            st.caption("Until you upload one, a synthetic curve of the example stands in.")
-    if not files:
         return
     with explained_in():
-        curves = files[0].curves({})
-        number = 0
-        if len(curves) > 1:
-            number = left.selectbox(
-                "Curve",
-                range(len(curves)),
-                format_func=lambda k: curves[k].name,
-                **kept(f"module.{files[0].key}.curve"),
-            )
-        right.space(12)  # level with the uploader, below its label
-        with right.expander(
-            "Its conditions", expanded=not curves[number].irradiance or curves[number].temperature is None
-        ):
-            changes = edit_conditions(f"module.{files[0].key}.{number}", curves[number])
-        _show_rating(chosen.module, replace(curves[number], **changes), "module")
+        curves = (
+            [x.curve for x in file.fits() if isinstance(x, Fit)] if file.is_saved_fit else file.curves({})
+        )
+        if not curves:
+            raise InputError(f"{file.name} holds no fitted curve: choose another file.")
+        with left:
+            names = {number: curve.name for number, curve in enumerate(curves)}
+            number = select("Curve", names, f"module.{file.key}.curve") if len(curves) > 1 else 0
+        curve = curves[number]
+        with right.expander("Its conditions", expanded=not curve.irradiance or curve.temperature is None):
+            curve = replace(curve, **edit_conditions(f"module.{file.key}.{number}", curve))
+        _show_rating(chosen.module, curve, "module")
+        _show_translation(curve, "module", slopes_of(chosen.module), *panels("module-stc", [3, 2]))
+
+
+def _choose_file(offer_sample: bool) -> Loaded | None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        names = {"": "A sample curve of the example" if offer_sample else "No curve"}
+        names |= titles(file for file in desk().files if not holds_model(file))
+        key = select("Curve from", names, "module.curve", label_visibility="collapsed")
+        drop_files("module.curve", "A measured curve, with its irradiance and temperature")
+    if key or not offer_sample:
+        return desk().files.get(key)
+    path = sample_path("synthetic_module")
+    return Loaded(path.name, path.read_bytes())
 
 
 def show_at_stc(fit: Fit, key: str) -> None:
@@ -61,38 +75,21 @@ def show_at_stc(fit: Fit, key: str) -> None:
     if not fit.curve.light or not fit.curve.irradiance or fit.curve.temperature is None:
         st.caption("For the figures at STC, give the irradiance and the temperature of a curve under light.")
         return
-    module = visitors_module()
+    known, module = {}, visitors_module()
     if module is None:
         label = "Does it give its rating? Type its datasheet on the Module page."
         st.page_link(script_of("Module"), label=label, icon=":material/arrow_forward:")
     elif st.toggle(f"This is the Module page's {_title(module)}", **kept("stc.module", True)):
+        known = slopes_of(module)
         with explained_in():
             _show_rating(module, fit.curve, key)
-    else:
-        module = None
-    known = slopes_of(module) if module else {}
     plot, words = panels(f"{key}-stc", [3, 2])
     with words:
         hints = {"alpha_isc": f"assume {TYPICAL['alpha_isc']:g}", "beta_voc": "silicon's"}
-        given = edit_values("stc", hints | {name: f"{value:.3g}" for name, value in known.items()})
-        with explained_in():
-            translation = translated(Measurement.of(fit.curve), Request(**known | given))
-            st.html(rows_table(module_tables.translation_rows(translation, "At STC")))
-            csv = partial(translated_csv, [translation.curve])
-            st.download_button(
-                "Curve at STC",
-                csv,
-                "stc.csv",
-                icon=":material/download:",
-                on_click="ignore",
-                key=f"{key}.stc",
-            )
-            with plot:
-                chart(
-                    modules.against("At 1000 W/m² and 25 °C", fit.curve, "At STC", translation.curve),
-                    f"{key}-stc",
-                )
-                st.html(remarks(translation.notes, translation.warnings))
+        hints |= {name: f"{value:.3g}" for name, value in known.items()}
+        given = edit_values(key_of(fit.curve.source), hints)
+    with explained_in(words):
+        _show_translation(fit.curve, key, known | given, plot, words)
 
 
 def _title(module: Module) -> str:
@@ -101,10 +98,29 @@ def _title(module: Module) -> str:
 
 def _show_rating(module: Module, curve: Curve, key: str) -> None:
     rating = module.rate(curve)
-    single = module.curve(*conditions_of(curve))
-    expected = replace(single, voltage=rating.modules * single.voltage)
     plot, words = panels(f"{key}-rating", [3, 2])
     with plot:
-        chart(modules.against("Measured and expected", curve, "Expected", expected), f"{key}-rating")
-    status = "warning" if rating.doubtful else "ok"
-    words.html(verdict_box(in_words(rating.verdict), status) + rows_table(module_tables.rating_rows(rating)))
+        chart(
+            modules.against("Measured and expected", curve, "Expected", rating.expected_curve()),
+            f"{key}-rating",
+        )
+    with words:
+        show_findings(rating.verdict, rating.diagnostics)
+        st.html(rows_table(module_tables.rating_rows(rating)))
+
+
+def _show_translation(
+    curve: Curve, key: str, slopes: dict[str, Any], plot: DeltaGenerator, words: DeltaGenerator
+) -> None:
+    translation = translated(Measurement.of(curve), Request(**slopes))
+    with plot:
+        chart(modules.against("At 1000 W/m² and 25 °C", curve, "At STC", translation.curve), f"{key}-stc")
+        show_notes([*map(in_words, translation.notes)])
+    with words:
+        for message in translation.warnings:
+            st.html(verdict_box(in_words(message), "warning"))
+        st.html(rows_table(module_tables.translation_rows(translation, "At STC")))
+        csv, name = partial(translated_csv, [translation.curve]), f"{stem_of(curve.name, 'curve')}-stc.csv"
+        st.download_button(
+            "Curve at STC", csv, name, icon=":material/download:", on_click="ignore", key=f"{key}.stc"
+        )

@@ -1,28 +1,33 @@
-"""The page's inputs: boxes by the keywords of ``fit_datasheet``, and uploaders."""
+"""Boxes for the keywords of ``fit_datasheet`` and ``fit_module``."""
 
+import hashlib
 from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
-from pvcore.dashboard.frame import kept
-from pvcore.dashboard.text import literal
-from pvcore.dashboard.uploads import Loaded, uploaded
-from pvcore.wording import some_of
+from pvcore.dashboard.numbers import number_box
+from pvcore.dashboard.visit import kept
+from pvcore.module.cells import TECHNOLOGIES
+from pvcore.module.laws import MODEL_TITLES
 
-_LABELS = {
-    "isc": "Isc (A)",
-    "voc": "Voc (V)",
-    "imp": "Imp (A)",
-    "vmp": "Vmp (V)",
-    "alpha_isc": "α of Isc (%/K)",
-    "beta_voc": "β of Voc (%/K)",
-    "gamma_pmp": "γ of Pmp (%/K)",
-    "cells": "Cells in series",
-    "low_light": "Low light (%)",
+# Each number's label, and its usual range, which settles what "1,000" means.
+_NUMBERS = {
+    "isc": ("Isc (A)", (0, 60)),
+    "voc": ("Voc (V)", (0, 300)),
+    "imp": ("Imp (A)", (0, 60)),
+    "vmp": ("Vmp (V)", (0, 300)),
+    "alpha_isc": ("α of Isc (%/K)", (-10, 10)),
+    "beta_voc": ("β of Voc (%/K)", (-10, 10)),
+    "gamma_pmp": ("γ of Pmp (%/K)", (-10, 10)),
+    "cells": ("Cells in series", None),
+    "low_light": ("Low light (%)", (-40, 10)),
 }
-_HELP = {"low_light": "The change of the efficiency at 200 W/m²: -3 for 97 % of that at STC."}
-_TECHNOLOGIES = {"silicon": "Silicon", "cdte": "CdTe", "cigs": "CIGS", "amorphous": "Amorphous"}
+_HELP = {
+    "low_light": "The change of the efficiency at 200 W/m²: -3 for 97 % of that at STC.",
+    "model": "PVsyst follows weak light best, and is the one for a PAN file. De Soto meets β; CEC is SAM's model.",
+}
+CELL_HINTS = {"cells": "estimate", "technology": "guess"}
 
 
 def edit_values(key: str, hints: Mapping[str, str]) -> dict[str, Any]:
@@ -31,29 +36,32 @@ def edit_values(key: str, hints: Mapping[str, str]) -> dict[str, Any]:
     rows = [box.container(horizontal=True, wrap=False, gap="xsmall") for _ in range(0, len(hints), 2)]
     values: dict[str, Any] = {}
     for place, (name, hint) in enumerate(hints.items()):
-        slot = rows[place // 2]
-        shared: dict[str, Any] = {"placeholder": hint, **kept(f"{key}.{name}")}
-        if name == "technology":
-            values[name] = slot.selectbox(
-                "Technology", list(_TECHNOLOGIES), None, _TECHNOLOGIES.__getitem__, **shared
-            )
-        else:
-            label, purpose = _LABELS[name], _HELP.get(name)
-            step, form = (1, "%d") if name == "cells" else (0.01, "%g")
-            values[name] = slot.number_input(
-                label, value=None, step=step, format=form, help=purpose, **shared
-            )
+        own = f"{key}.{name}"
+        with rows[place // 2]:
+            if name == "technology":
+                titles = {kind: each.title for kind, each in TECHNOLOGIES.items()}
+                values[name] = st.selectbox(
+                    "Technology", titles, None, titles.get, placeholder=hint, **kept(own)
+                )
+            else:
+                label, usual = _NUMBERS[name]
+                look = {"placeholder": hint, "help": _HELP.get(name)}
+                values[name] = number_box(label, own, whole=name == "cells", usual=usual, **look)
     return {name: value for name, value in values.items() if value is not None}
 
 
-def kept_uploads(label: str, key: str, many: bool) -> list[Loaded]:
-    """An uploader, and its files, which outlive a visit to another page."""
+def key_of(origin: str) -> str:
+    """A key for values that belong to one file or module, and must not carry over to the next."""
+    return f"module-{hashlib.blake2b(origin.encode(errors='replace'), digest_size=8).hexdigest()}"
 
-    def keep() -> None:
-        st.session_state[key] = [Loaded(file.name, file.getvalue()) for file in uploaded(f"{key}.uploader")]
 
-    shown = st.file_uploader(label, accept_multiple_files=many, key=f"{key}.uploader", on_change=keep)
-    files: list[Loaded] = st.session_state.get(key, [])
-    if files and not shown:
-        st.caption(f"Using {literal(some_of(file.name for file in files))}.")
-    return files
+def choose_model() -> str:
+    look: dict[str, Any] = {"required": True, "width": "stretch", "help": _HELP["model"]}
+    chosen = st.segmented_control(
+        "Model",
+        list(MODEL_TITLES),
+        format_func=MODEL_TITLES.__getitem__,
+        **look,
+        **kept("module.model", "pvsyst"),
+    )
+    return chosen or "pvsyst"

@@ -1,17 +1,19 @@
 """A module at a glance: its verdict, curves, figures, efficiency, errors and parameters."""
 
-import re
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from pvcore.dashboard.downloads import download_menu
-from pvcore.dashboard.frame import chart, kept, panels
-from pvcore.dashboard.module.texts import as_list, explained_in, in_words, remarks, rows_table, typeset
-from pvcore.dashboard.result import verdict_box
+from pvcore.dashboard.frame import chart, panels
+from pvcore.dashboard.module.texts import explained_in, in_words, rows_table, show_findings, stem_of, typeset
+from pvcore.dashboard.numbers import number_box
+from pvcore.dashboard.result import show_notes
+from pvcore.dashboard.visit import kept
 from pvcore.export import module_tables
 from pvcore.export.module_files import render_module
-from pvcore.module.laws import FIGURES
+from pvcore.module.laws import FIGURES, POINTS
 from pvcore.module.result import Module
 from pvcore.plots import modules
 
@@ -24,20 +26,20 @@ _FORMATS = {
 
 
 def offer_module(module: Module | None) -> None:
-    files = {}
+    files: dict[str, Any] = {}
     if module:
-        stem = re.sub(r"[^\w-]+", "-", module.name).strip("-")[:60] or "module"
+        stem = stem_of(module.name, "module")
         files = {
             label: (stem + extension, purpose, partial(render_module, module, extension.lower()))
             for label, (extension, purpose) in _FORMATS.items()
-            if label != "PAN" or module.model == "pvsyst"
         }
+        if module.model != "pvsyst" or not module.technology:
+            files["PAN"] = ("", "Needs the PVsyst model, and the cells' technology", None)
     download_menu(files, "module")
 
 
 def show_module(module: Module) -> None:
-    status = "warning" if module.warnings else "ok"
-    st.html(verdict_box(in_words(module.verdict), status, after=as_list(module.warnings)))
+    show_findings(module.verdict, module.diagnostics)
     left, right = panels("module-curves", [3, 2])
     with left:
         varied = st.segmented_control(
@@ -61,20 +63,17 @@ def show_module(module: Module) -> None:
     if module.measured:
         with st.expander("Parameters, and every measurement"):
             _show_parameters(module)
-            st.dataframe(module.errors.round(4), hide_index=True)
-    if module.notes:
-        st.html(remarks(module.notes))
+            _show_measurements(module)
+    show_notes([*map(in_words, module.notes)])
 
 
 def _show_prediction(module: Module) -> None:
     box = st.container(border=True, key="conditions-prediction", gap="xsmall")
-    row = box.container(horizontal=True, wrap=False, gap="xsmall")
-    light = row.number_input("Irradiance (W/m²)", step=50.0, format="%g", **kept("module.irradiance", 800.0))
-    heat = row.number_input(
-        "Cell temperature (°C)", step=5.0, format="%g", **kept("module.temperature", 45.0)
-    )
+    with box.container(horizontal=True, wrap=False, gap="xsmall"):
+        irradiance = number_box("Irradiance (W/m²)", "module.irradiance", 800, usual=(20, 2000))
+        temperature = number_box("Cell temperature (°C)", "module.temperature", 45, usual=(-100, 150))
     with box, explained_in():
-        at = module.predict(light, heat).iloc[0]
+        at = module.predict(irradiance, temperature).iloc[0]
         where = typeset(f"at {at.vmp:.4g} V and {at.imp:.4g} A")
         ends = typeset(f"Isc {at.isc:.4g} A, Voc {at.voc:.4g} V")
         st.html(f'<span style="font-size: 1.3rem; font-weight: 600">{at.pmp:.4g} W</span> {where}<br>{ends}')
@@ -92,6 +91,20 @@ def _show_errors(module: Module) -> None:
     )
     with place:
         chart(modules.errors(module, name or "pmp"), "module-errors")
+
+
+def _show_measurements(module: Module) -> None:
+    number = st.column_config.NumberColumn
+    columns = {
+        "name": "Measurement",
+        "used": "Fitted",
+        "irradiance": number("Irradiance (W/m²)", format="%.4g"),
+        "temperature": number("Temperature (°C)", format="%.3g"),
+        **{x: number(f"{x.capitalize()} ({POINTS.get(x, 'W')})", format="%.4g") for x in FIGURES},
+        **{f"{x}_error": number(f"{x.capitalize()} error (%)", format="%+.2f") for x in FIGURES},
+    }
+    st.caption("An error is the model's figure minus the measured one, in percent of the measured one.")
+    st.dataframe(module.errors, hide_index=True, column_order=[*columns], column_config=columns)
 
 
 def _show_parameters(module: Module) -> None:

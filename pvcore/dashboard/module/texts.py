@@ -1,18 +1,21 @@
-"""Rows and remarks as HTML, with symbols in place of keywords."""
+"""Rows and messages as HTML, with symbols in place of keywords."""
 
 import html
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.dashboard.frame import table
-from pvcore.dashboard.result import verdict_box
 from pvcore.dashboard.symbols import with_symbols
+from pvcore.dashboard.verdicts import show_verdict, verdict_box
+from pvcore.diagnostics import Diagnostic
 from pvcore.errors import InputError
 from pvcore.export.module_tables import Rows
+from pvcore.module.laws import FIGURES
 
 # The keywords of messages, as the boxes on the page name them.
 _WORDS = {
@@ -23,9 +26,9 @@ _WORDS = {
     "W/m2": "W/m²",
     "pvsyst": "PVsyst",
     "desoto": "De Soto",
-    **{name: name.capitalize() for name in ("isc", "voc", "imp", "vmp")},
+    **{name: name.capitalize() for name in FIGURES},
 }
-_KEYWORD = re.compile(rf"(?<![\w.])({'|'.join(_WORDS)})\b")
+_KEYWORD = re.compile(rf"(?<![\w.'])({'|'.join(_WORDS)})\b")
 
 
 def in_words(sentence: str) -> str:
@@ -46,15 +49,15 @@ def explained_in(place: DeltaGenerator | None = None) -> Iterator[None]:
         (place or st).html(verdict_box(in_words(str(error)), "failed"))
 
 
+def stem_of(name: str, otherwise: str) -> str:
+    """``name`` as part of a download's name."""
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or otherwise
+
+
 def rows_table(rows: Rows, style: str = "") -> str:
     return table(map(html.escape, rows[0]), [map(typeset, row.values()) for row in rows], style)
 
 
-def as_list(warnings: Sequence[str]) -> str:
-    return f"<ul>{''.join(f'<li>{typeset(warning)}</li>' for warning in warnings)}</ul>" * bool(warnings)
-
-
-def remarks(notes: Sequence[str], warnings: Sequence[str] = ()) -> str:
-    boxes = "".join(f'<div class="pv-verdict pv-warning"><p>{typeset(text)}</p></div>' for text in warnings)
-    small = f'<small style="opacity: 0.72">{"<br>".join(map(typeset, notes))}</small>'
-    return f'<div style="display: grid; gap: 0.4rem">{boxes}{small}</div>'
+def show_findings(verdict: str, diagnostics: Iterable[Diagnostic]) -> None:
+    """The pages' one verdict box, in this page's words."""
+    show_verdict(in_words(verdict), [replace(each, message=in_words(each.message)) for each in diagnostics])
