@@ -19,11 +19,12 @@ def outcomes_table(checks: Sequence[Check]) -> Table:
             "Outcome": found.outcome,
             "Objective": found.objective or MISSING,
             "Claimed RMSE": _figure(found.claimed),
-            **{f"{name.capitalize()} RMSE": _figure(found.rmse.get(name)) for name in OBJECTIVES},
+            "The digits allow": _range(found, found.objective or "residual"),
+            **{f"As printed, {name}": _figure(found.rmse.get(name)) for name in OBJECTIVES},
         }
         for found in checks
     ]
-    return Table("The claims, and what their parameters give as printed", rows)
+    return Table("The claims, and the RMSE of their parameters", rows)
 
 
 def objectives_table(found: Check) -> Table:
@@ -32,7 +33,7 @@ def objectives_table(found: Check) -> Table:
     for name, row in zip(OBJECTIVES, rows, strict=True):
         if found.rmse:
             row["As printed"] = _figure(found.rmse[name])
-            row["Within the digits"] = " to ".join(map(_figure, found.rmse_range[name]))
+            row["The digits allow"] = _range(found, name)
         if found.lower_bounds:
             row["Proven floor"] = printed_floor(found.lower_bounds[name])
             row["Best found"] = f"{found.lower_bounds[name].best:.6e}"
@@ -52,6 +53,10 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _range(found: Check, objective: str) -> str:
+    return " to ".join(map(_figure, found.rmse_range.get(objective, [None])))
 
 
 def _figure(value: float | None) -> str:

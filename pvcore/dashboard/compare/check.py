@@ -40,6 +40,7 @@ _STATUS = {"mismatch": "warning", "impossible": "suspect"}
 def check(task: Task) -> None:
     """The claims, and below them what they come to. The work begins whenever something changes."""
     curve, model, bounds = _choose_setup()
+    st.html("<style>.st-key-check-claims textarea { font-family: monospace; white-space: pre; }</style>")
     text = st.text_area(
         "Paste a paper's table, with its headings in a row or a column, or type a claim such as `RMSE = 7.0e-4`",
         height=132,

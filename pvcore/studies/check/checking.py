@@ -1,5 +1,6 @@
 """``check`` and its result."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -13,7 +14,7 @@ from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
 from pvcore.fitting.literature import recognise
 from pvcore.proof.bound import OBJECTIVES, LowerBound, printed_floor, prove
-from pvcore.studies.check.claims import RMSE, Claim, claim_of, read_claims
+from pvcore.studies.check.claims import IDEALITIES, RMSE, Claim, claim_of, read_claims
 from pvcore.studies.check.evaluation import (
     Reading,
     best_within,
@@ -105,7 +106,7 @@ class Checker:
         proof = f"no {bounds['residual'].scope} has {' or '.join(floors)}"
         if not allowed:
             return replace(
-                found, outcome="impossible", verdict=f"An RMSE of {claim.shown} is impossible: {proof}."
+                found, outcome="impossible", verdict=f"An RMSE of {claim.shown} cannot be reached: {proof}."
             )
         if claim.parameters:
             return found
@@ -219,6 +220,8 @@ def _misprint(
             value = freed[name][1][name] / reading.factors.get(name, 1)
             slip = f"The {name} of {claim.parameters[name]} looks like a misprint"
             message = f"{slip}: with {value:.5g}, the others reach that RMSE."
+            if name in IDEALITIES and math.isclose(value, float(claim.parameters[name]), rel_tol=0.05):
+                message += " Another temperature, or rounded physical constants, would explain it too."
             return [Diagnostic("misprint", "warning", message, {name: value})]
     return []
 
