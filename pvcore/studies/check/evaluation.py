@@ -10,7 +10,7 @@ import numpy as np
 
 from pvcore.diagnostics import Diagnostic, note
 from pvcore.diode import Bounds, to_circuit
-from pvcore.engine.polish import polish
+from pvcore.engine.diode_polish import polish_one
 from pvcore.engine.problem import Problem
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
@@ -98,7 +98,7 @@ def rmse_range(problem: Problem, box: Bounds) -> tuple[float, float]:
     corners = (dict(zip(box, corner, strict=True)) for corner in itertools.product(*box.values()))
     rmses = [rmse_of(problem, values) for values in (middle, *corners)]
     limits = replace(problem, bounds=box).coordinate_limits
-    polished = polish(problem.objective, to_circuit(middle, problem.vt), limits, _POLISH_BUDGET).rmse
+    polished = polish_one(problem.objective, to_circuit(middle, problem.vt), limits, _POLISH_BUDGET).rmse
     lowest, highest = float(np.fmin(polished, min(rmses))), max(rmses)
     if highest > _WIDE * lowest > 0:  # few digits leave room for several local minima
         lowest = min(lowest, best_within(problem, box)[0])

@@ -5,8 +5,9 @@ import pytest
 from pvlib.pvsystem import i_from_v
 
 import pvcore
+from pvcore import check
 from pvcore.fitting.literature import CASES
-from pvcore.studies.check.checking import Checker, check
+from pvcore.studies.check.checking import Checker
 from pvcore.studies.check.claims import Claim, read_claims
 from pvcore.studies.published import PAPERS, published_rivals, published_rows
 from pvcore.studies.reproduce.misprints import check_parameters
