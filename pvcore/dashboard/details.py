@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
+from pvcore.dashboard.downloads import stem_of
 from pvcore.dashboard.frame import chart, panels, table
 from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, term, with_symbols
 from pvcore.dashboard.text import explained, literal
@@ -88,13 +89,7 @@ def _curves(fit: Fit, key: str) -> None:
     points.dataframe(fit.points.head(_TABLE_ROWS), height=360, hide_index=True, column_config=columns)
     if len(fit.points) > _TABLE_ROWS:
         points.caption(f"The first {_TABLE_ROWS:,} points. The download has all.")
-    st.segmented_control(
-        "The camera in a plot's toolbar saves it as",
-        ["png", "svg"],
-        format_func=str.upper,
-        required=True,
-        **kept("image_format", "png"),
-    )
+    st.caption("The toolbar of every plot saves it as a PNG, or as an SVG for one column of a paper.")
 
 
 def _search(fit: Fit, key: str, adapted: Adapted) -> None:
@@ -126,10 +121,11 @@ def _confidence(fit: Fit, key: str) -> None:
 def _repeat(fit: Fit, origin: recipe.Origin | None) -> None:
     if origin is None:
         st.caption("Download the JSON, which holds the points and every setting. Then run either of these.")
-        st.code("pvcore fit fit.json", "bash")
-        st.code('import pvcore\n\nfit = pvcore.load_fit("fit.json").repeat()', "python")
+        st.code(f"pvcore fit {stem_of(fit)}.json", "bash")
+        st.code(f'import pvcore\n\nfit = pvcore.load_fit("{stem_of(fit)}.json").repeat()', "python")
         return
     where = "" if origin.is_sample else f" Run them in the folder of {literal(origin.name)}."
     st.caption(f"Both give this result{', run to its end' * fit.stopped}.{where}")
-    st.code(recipe.command(origin, fit.settings), "bash", wrap_lines=True)
+    windows = "Windows" in st.context.headers.get("User-Agent", "")
+    st.code(recipe.command(origin, fit.settings, windows=windows), "bash", wrap_lines=True)
     st.code(recipe.python(origin, fit.settings), "python")

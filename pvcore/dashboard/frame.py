@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime import forward_msg_queue
 
 from pvcore.dashboard.uploads import show_files, take_uploads
-from pvcore.dashboard.visit import desk, join, say_if_lost
+from pvcore.dashboard.visit import join, say_if_lost
 from pvcore.dashboard.visit import kept as kept
 from pvcore.drawing.theme import BLUE, ORANGE, toolbar
 from pvcore.locations import APP
@@ -22,6 +22,13 @@ _MARK = f'<path d="M2 8h12c9 0 11 4 14 19" fill="none" stroke="{ORANGE}" stroke-
 _FAVICON = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">{_MARK}</svg>'
 _LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 132 32" width="132" height="32">{_MARK}
 <text x="36" y="24" font-family="sans-serif" font-size="23" font-weight="700" fill="{BLUE}">pvcore</text></svg>"""
+# paper.js takes its clicks.
+_PAPER_BUTTON = {
+    "name": "Download as SVG for a paper's column",
+    "attr": "pv-paper",
+    "click": "unused",
+    "icon": {"width": 24, "height": 24, "path": "M4 1h11l6 6v16H4zm2 2v18h13V8h-5V3zm5.5 7h2v4H16l-3.5 4.5L9 14h2.5z"},
+}
 
 
 def script_of(title: str) -> Path:
@@ -66,10 +73,10 @@ def panels(key: str, widths: int | list[float] = 2) -> list[DeltaGenerator]:
     return st.container(key=f"panels-{key}").columns(widths, gap="medium")
 
 
-def chart(figure: go.Figure, key: str, **options: Any) -> Any:
-    """Draw ``figure``, with SVG and PNG downloads in its toolbar."""
-    image_format = desk().values.get("image_format") or "png"
-    return st.plotly_chart(figure, key=key, config=toolbar(key, image_format), **options)
+def chart(figure: go.Figure, key: str, name: str = "", **options: Any) -> Any:
+    """Draw ``figure``. Its toolbar saves it under that ``name``, as a PNG or as an SVG for a paper's column."""
+    config = toolbar(name or key, "png") | {"modeBarButtonsToAdd": [_PAPER_BUTTON]}
+    return st.plotly_chart(figure, key=key, config=config, **options)
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "") -> str:

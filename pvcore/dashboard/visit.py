@@ -21,7 +21,7 @@ from pvcore.dashboard.workspace.store import Store
 
 Option = TypeVar("Option")
 
-_SCRIPT = Path(__file__).with_name("visit.js").read_text(encoding="utf-8")
+_SCRIPT = "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in ("visit.js", "paper.js"))
 _HOURS = float(os.environ.get("PVCORE_IDLE_HOURS", IDLE_HOURS))
 # The other half is for the program itself, and for files on their way in or out.
 STORE = Store(3600 * _HOURS, 1e6 * float(os.environ.get("PVCORE_MEMORY_MB", MEMORY_MB)) / 2)

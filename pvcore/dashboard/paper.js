@@ -1,0 +1,27 @@
+// Saves a Plotly chart as an SVG for one column of a paper. A chart's configuration can name a button, but carries no code.
+
+const MILLIMETRES = 85;
+const PIXELS = (MILLIMETRES / 25.4) * 96;
+const FONT = { family: "Arial, Helvetica, sans-serif", size: (8 / 72) * 96, color: "black" }; // 8 points
+
+async function saveForPaper(chart) {
+  const layout = JSON.parse(JSON.stringify(chart.layout));
+  const axes = Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name));
+  const line = { showline: true, mirror: true, linecolor: "black", ticks: "inside", showgrid: false, zeroline: false, automargin: true };
+  for (const name of axes) layout[name] = { ...layout[name], ...line, title: { text: layout[name].title?.text, standoff: 6 } };
+  Object.assign(layout, { template: {}, title: {}, font: FONT, paper_bgcolor: "white", plot_bgcolor: "white", margin: { l: 4, r: 8, t: 8, b: 4 } });
+  const size = { width: PIXELS, height: (PIXELS * Math.max(chart.layout.height ?? 0, 400)) / 480 };
+  // WebGL would put a bitmap into the file.
+  const data = chart.data.map((trace) => (trace.type === "scattergl" ? { ...trace, type: "scatter" } : trace));
+  const svg = await Plotly.toImage({ data, layout }, { format: "svg", imageDataOnly: true, ...size });
+  const sized = svg.replace(/width="[\d.]+" height="[\d.]+"/, `width="${MILLIMETRES}mm" height="${((size.height / PIXELS) * MILLIMETRES).toFixed(1)}mm"`);
+  const download = `${chart._context.toImageButtonOptions.filename}.svg`;
+  Object.assign(document.createElement("a"), { download, href: `data:image/svg+xml,${encodeURIComponent(sized)}` }).click();
+}
+
+globalThis.pvcorePaper ??= (event) => {
+  if (!event.target.closest?.("[data-attr=pv-paper]")) return;
+  event.stopPropagation();
+  saveForPaper(event.target.closest(".js-plotly-plot"));
+};
+addEventListener("click", globalThis.pvcorePaper, true);
