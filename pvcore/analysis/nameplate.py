@@ -1,6 +1,7 @@
 """The module whose nameplate a tracer wrote into its files."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 from pvcore.curves import Curve
@@ -11,6 +12,16 @@ from pvcore.module.laws import FIGURES
 from pvcore.module.result import Module
 
 _OF_THE_CURRENT = 0.25  # Imp / Isc is about this power of the fill factor
+
+
+def stated_powers(curves: Iterable[Curve]) -> dict[float, str]:
+    """Each power [W] that the curves' nameplates state, and that nameplate in words."""
+    found = {}
+    for labels in (each.labels for each in curves):
+        with suppress(KeyError, ValueError):
+            power = float(labels["nameplate_pmp"])
+            found[power] = f"{labels.get('module', 'a module')} of {power:g} W"
+    return found
 
 
 def stated_module(curves: Iterable[Curve]) -> Module | None:

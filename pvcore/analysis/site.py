@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 from typing import TYPE_CHECKING, Any
 
-from pvcore.analysis.nameplate import stated_module
+from pvcore.analysis.nameplate import stated_module, stated_powers
 from pvcore.batch.inputs import Source
 from pvcore.batch.stream import fit_many
 from pvcore.curves import Curve
@@ -37,6 +37,7 @@ COLUMNS = (
 )
 _LONGEST_SURVEY = timedelta(days=7)
 _FEWEST_PEERS = 5
+_SAME_POWER = 0.01  # a datasheet's Imp times Vmp is not quite its nominal power
 
 
 @dataclass(frozen=True, eq=False)
@@ -252,7 +253,9 @@ def rate(
     if not (curves := [each.curve for each in results if each.curve]):
         raise InputError(results[0].error if results else "There are no curves to rate: give some.")
     if not (chosen := chosen or stated_module(curves)):
-        raise InputError("The curves state no nameplate: give the module, by its datasheet or as a file.")
+        plate = some_of(stated_powers(curves).values())
+        stated = f"{plate}, but not its Isc and Voc" if plate else "no nameplate"
+        raise InputError(f"The curves state {stated}: give the module, by its datasheet or as a file.")
     if site is None:
         site = name_of_site(sources) if isinstance(sources, str | os.PathLike) else ""
     entries = _titled(_entries(results, chosen, count, limits))
@@ -353,6 +356,10 @@ def _on_site(entries: Sequence[Entry], module: Module, limits: Limits) -> Iterat
         which = f"{len(unrated):,} could not be rated ({some_of(unrated)})"
         yield warning("not_rated", f"{which}: see why in the table.", count=len(unrated))
     ratings = [each.rating for each in entries if each.rating]
+    power, stated = module.stc["pmp"], stated_powers(each.curve for each in ratings)
+    if others := [words for each, words in stated.items() if abs(each / power - 1) > _SAME_POWER]:
+        message = f"The curves state {some_of(others)}, but were rated against {power:.4g} W: check the module."
+        yield warning("other_nameplate", message)
     shares = [each.share for each in ratings if not any(found.code in RETESTS for found in each.diagnostics)]
     if len(shares) >= _FEWEST_PEERS and (usual := median(shares)) < limits.passing:
         yield warning(
