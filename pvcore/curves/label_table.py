@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from pvcore.curves.curve import Curve
+from pvcore.curves.reader.clues.column_names import parse_label
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.label_names import parse_label_key, without_extension
 from pvcore.curves.reader.facts.conditions import CONDITIONS, converted
@@ -14,6 +15,7 @@ from pvcore.curves.reader.text.files import load_sheets, source_name
 from pvcore.errors import InputError
 
 _FIRST_COLUMNS = {"source": "source", "file": "source", "filename": "source", "file name": "source"}
+_LARGEST_GUESSED = 200_000  # bytes
 _STANDARD_UNITS = {"temperature": "c", "irradiance": "w/m", "area": "cm"}
 _LAYOUT = (
     "Head the first column source or device, and the others with labels or conditions, such as group and area"
@@ -95,6 +97,18 @@ def read_label_table(source: Any) -> LabelTable:
         by_key.setdefault(cells[0].replace("\\", "/").casefold(), []).append(row)
     by_key.pop("", None)
     return LabelTable(name, (first,) if headed else ("device", "source"), by_key)
+
+
+def is_label_table(content: bytes) -> bool:
+    """Whether a file is a table of labels rather than a measurement, where a user hands in both together."""
+    try:
+        table = read_label_table(content) if len(content) < _LARGEST_GUESSED else None
+    except InputError:
+        return False
+    if not table or any(parse_label(heading).named for row in table.rows[:1] for heading in row.changes):
+        return False
+    numbered = all(Dialect(SPACES).number(key) is not None for key in table.by_key)
+    return len(table.first) == 1 or (not numbered and all("area" in row.changes for row in table.rows))
 
 
 def _frame_rows(frame: Any) -> tuple[list[list[str]], Dialect]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from pvcore.curves.curve import Curve
 from pvcore.curves.reader.assembly.curves import Assembly, Draft
 from pvcore.curves.reader.assembly.labels import labelled_names, settle_labels
 from pvcore.curves.reader.clues.sweep_likeness import is_swept, resemblance, varies
+from pvcore.curves.reader.columns.other_records import FIGURES, SUNS_VOC
 from pvcore.curves.reader.columns.roles import Roles, list_columns
 from pvcore.curves.reader.curve_tables import find_tables, lay_out
 from pvcore.curves.reader.facts.conditions import CONDITIONS
@@ -26,6 +27,12 @@ from pvcore.errors import InputError
 
 _NAMES_LISTED = 12
 _ROWS_WORTH_A_NOTE = 15
+
+
+class _Found(NamedTuple):
+    curves: list[Curve]
+    plain_names: list[str]  # Those that columns and tables alone give, by which a curve can be picked too.
+    strays: int  # The most readings that were left out at the ends of a sweep.
 
 
 def read_curves(source: Source, *, filename: str | None = None, **corrections: Any) -> list[Curve]:
@@ -43,10 +50,11 @@ def read_curves(source: Source, *, filename: str | None = None, **corrections: A
     name = source_name(source, filename)
     relabel = Relabelling(given.labels, given.pattern)
     with reading_file(name):
-        curves = _pick(*_read(source, name, filename or name, given), given.curve)
+        found = _read(source, name, filename or name, given)
+        curves = _pick(found.curves, found.plain_names, given.curve)
         if given.area:
             curves = [relabelled(curve, {"area": given.area}) for curve in curves]
-        return list(map(relabel, _trim(curves, given)))
+        return list(map(relabel, _trim(curves, given, found.strays)))
 
 
 def read_curve(source: Source, *, filename: str | None = None, **corrections: Any) -> Curve:
@@ -80,8 +88,7 @@ def reading_file(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}" if name else str(error)) from None
 
 
-def _read(source: Source, name: str, path: str, given: Corrections) -> tuple[list[Curve], list[str]]:
-    """The curves, and the names that their columns and tables alone would give them."""
+def _read(source: Source, name: str, path: str, given: Corrections) -> _Found:
     sheets, tables = find_tables(source)
     if not tables:
         raise InputError(
@@ -111,7 +118,8 @@ def _read(source: Source, name: str, path: str, given: Corrections) -> tuple[lis
         curves.append(Curve(**keywords, name=unique, source=name, labels=own.labels))
     if not (given.voltage_column or given.current_column):
         _check_sweeps(curves, *read[0][:2])
-    return curves, list(_numbered(names))
+    strays = max(trace.strays for assembly in assemblies for trace in assembly.traces)
+    return _Found(curves, list(_numbered(names)), strays)
 
 
 def _why_no_curve(tables: list[Reading]) -> str:
@@ -119,9 +127,12 @@ def _why_no_curve(tables: list[Reading]) -> str:
     block = table.block
     columns = f"{list_columns(block, block.numeric_columns)} in {block.place}"
     if table.other_record:
+        hint = " For Voc against intensity, use pvcore suns-voc." * (
+            table.other_record in (SUNS_VOC, FIGURES)
+        )
         return (
             f"This is no I-V curve but {table.other_record}: {columns}. "
-            "If it is one after all, choose the voltage column and the current column."
+            f"If it is one after all, choose the voltage column and the current column.{hint}"
         )
     return f"No voltage and current were recognised among {columns}: choose the voltage column and the current column."
 
@@ -190,12 +201,12 @@ def _pick(curves: list[Curve], plain_names: list[str], choice: int | str | None)
     return picked
 
 
-def _trim(curves: list[Curve], given: Corrections) -> list[Curve]:
-    """Apply the user's exclusions and voltage range."""
+def _trim(curves: list[Curve], given: Corrections, strays: int = 0) -> list[Curve]:
+    """Apply the user's exclusions and voltage range. To exclude ``strays`` that are gone already is no error."""
     if not (given.exclude or given.voltage_range):
         return curves
     largest = max(curve.voltage.size for curve in curves)
-    if given.exclude and given.exclude[-1] > largest:
+    if given.exclude and given.exclude[-1] > largest + strays:
         raise InputError(f"There is no point {given.exclude[-1]} to exclude: the curve has {largest}.")
     low, high = given.voltage_range or (-np.inf, np.inf)
     trimmed, emptied = [], []

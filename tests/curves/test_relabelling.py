@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import pvcore
+from pvcore.curves.label_table import is_label_table
 from pvcore.curves.reading import corrected
 from pvcore.curves.relabelling import Relabelling, relabelled
 from pvcore.errors import InputError
@@ -126,3 +127,29 @@ def test_labels_survive_every_correction(pixel):
     assert later.labels == curve.labels
     assert np.array_equal(later.current, read(pixel, **corrections).current)
     assert "direction" not in relabelled(curve, {"direction": ""}).labels
+
+
+def test_a_batch_labels_files_and_curves_and_passes_over_its_table(pixel, tmp_path):
+    (tmp_path / "S1_a1.txt").write_bytes(pixel)
+    (tmp_path / "areas.csv").write_text("device,area\na1,0.4\n")
+    fits = list(pvcore.fit_many([tmp_path, read(pixel)], labels=tmp_path / "areas.csv", pattern="{ink}_*"))
+    assert [(fit.curve.area, fit.curve.labels["ink"]) for fit in fits] == [(0.4, "S1")] * 2
+    assert [fit.per_area["jsc"] for fit in fits] == pytest.approx([0.025] * 2, rel=1e-3)
+
+
+def test_a_batch_ends_with_a_failure_if_its_table_lists_no_curve(pixel):
+    results = list(pvcore.fit_many(read(pixel), labels=b"device,area\nz9,0.4\n"))
+    assert [bool(result.error) for result in results] == [False, True]
+
+
+def test_a_table_of_labels_is_told_from_a_measurement(pixel):
+    long_table = b"pixel,voltage,current\n" + b"a,0.1,0.02\n" * 9
+    files = [
+        b"a1\t0.4\nb1\t0.6\n",
+        b"device,group\na1,X\n",
+        pixel,
+        b"0.1\t0.4\n0.2\t0.3\n",
+        long_table,
+        b"\x89PNG",
+    ]
+    assert list(map(is_label_table, files)) == [True, True, False, False, False, False]

@@ -33,6 +33,11 @@ def test_a_file_is_read_as_expected(name):
         assert found[figure] == pytest.approx(expected[figure], rel=0.06 if figure == "voc" else 0.01)
     for condition in {"temperature", "irradiance", "area"} & expected.keys():
         assert getattr(curve, condition) == pytest.approx(expected[condition])
+    for condition in ("temperature", "irradiance"):
+        if values := expected.get(f"{condition}s"):
+            assert [getattr(curve, condition) for curve in curves] == values
+    if "codes" in expected:
+        assert [found.code for found in curve.diagnostics] == expected["codes"]
 
 
 @pytest.mark.parametrize("name", REFUSED)

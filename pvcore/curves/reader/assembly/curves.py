@@ -66,7 +66,7 @@ class Assembly:
         """The table's curves, which follow ``before`` others among the ``total`` of their file."""
         block, traces = self.block, self.traces
         statements = with_units_from_name(self.context.statements, source)
-        self.context.statements = listed(statements, {len(traces), total})
+        self.context.statements = listed(statements) if total > 1 else statements
         places = self._places(before, total)
         clues = self._clues(places)
         signs = [

@@ -58,7 +58,12 @@ class Clues:
 def stated_words(statements: list[Statement], places: Places) -> dict[str, str]:
     """Of each kind, what is said of this curve in particular, or else of all alike. The best key counts."""
     said: dict[str, str] = {}
-    for found in sorted(statements, key=lambda found: (len(found.values) == 1, found.key.rank)):
+
+    def doubt(found: Statement) -> tuple[bool, int, bool]:
+        particular = len(found.values) > 1 and len(found.values) in places
+        return not particular, found.key.rank, str(found.values[0]).isdecimal()
+
+    for found in sorted(statements, key=doubt):
         kind, (value, *others) = found.key.quantity, set(found.own(places))
         if kind == "modules" and not others:
             said.setdefault(kind, f"{value:g}")
@@ -100,10 +105,9 @@ def column_name(block: Block, pair: Pair) -> str:
     """The words over a curve's columns. A key over one with its value over the other is a setting."""
     names = [] if block.parent else [split_unit(block.labels[k])[0].strip() for k in reversed(pair)]
     own = next((name for name in names if parse_name(name) != Name()), "")
-    titles = {block.titles[k] for k in pair} - {""}
-    is_setting = (
-        len(titles) > 1 and block.titles.count(block.titles[min(pair)]) > 1 and abs(pair[0] - pair[1]) == 1
-    )
+    over = [block.titles[k] for k in sorted(pair)]
+    repeated = abs(pair[0] - pair[1]) == 1 and over[0] != over[1] and block.titles.count(over[0]) > 1
+    is_setting = (repeated and all(over)) or any(title.endswith((":", "=")) for title in block.titles)
     return f"{'' if is_setting else block.titles[pair[1]] or block.titles[pair[0]]} {own}".strip()
 
 
@@ -127,10 +131,6 @@ def settle_labels(curves: list[Clues], path: str) -> None:
     if one_device and (is_pair or (len(curves) > 1 and all(name.sweep for name in named))):
         for clues in curves:
             clues.labels.setdefault("device", file.rest)
-    if len({clues.labels.get("device") for clues in curves}) > 1 and (group := file.rest):
-        # Another file may have pixels of the same names.
-        for clues in curves:
-            clues.labels = {"group": group} | clues.labels
     stamps = [
         _stamp(clues.said, [*names, file], varying)
         for clues, *names in zip(curves, named, listed, strict=True)
@@ -193,7 +193,7 @@ def _identity(
         *(Name(device=said.get(kind, "")) for kind in ("position", "module") if kind in varying),
     ]
     in_sample = parse_name(without_extension(sample))
-    shared = [Name(device=stated), *names, file, in_sample]
+    shared = [Name(device=stated), *(name for name in names if not name.vague), file, in_sample]
     found = next((name for name in own + shared if name.device), Name())
     # Sweeps of one device that lie in several files or columns share the rest of their names.
     device = found.device or (sample if "sample" in varying else "")
@@ -203,7 +203,10 @@ def _identity(
     elif not sample and stated not in device:
         sample = stated  # A device that has several pixels.
     site = " ".join(said[kind] for kind in ("inverter", "combiner") if kind in said)
-    sample = site or sample or found.group or next((name.group for name in names if name.group), file.group)
+    # Another file may have pixels of the same names as the several in this one.
+    around = file.rest if found in own and found.device not in ("", file.device) else file.group
+    groups = (name.group for name in (found, *names) if several or name is found or not name.vague)
+    sample = site or sample or next(filter(None, groups), around)
     group = said.get("group", sample)
     labels = {"group": group, "sample": sample * (sample != group), "device": device}
     return {label: value for label, value in labels.items() if value}

@@ -25,13 +25,18 @@ _SUFFIXES = (
 _VOLTAGE = re.compile(rf"{VOLTAGE_WORDS}|[vu](?:{_SUFFIXES})?|ewe|ecell")
 _CURRENT = re.compile(rf"{CURRENT_WORDS}|[ij](?:{_SUFFIXES})?")
 _DENSITY = re.compile(rf"j(?:{_SUFFIXES})?|\w*(?:density|dichte|densi[td]\w+|密度)|плотность")
+_FIGURE = re.compile(r"[vuij](?:oc|sc|mpp?|pm|max|min|maxp|open|short|ph|o|k)")
+# A column with one of these words is no curve's, unless nothing else is and its numbers are plainly a sweep.
 _OTHER = re.compile(
-    r"[vuij](?:oc|sc|mpp?|pm|max|min|maxp|open|short|ph|o|k)|oc|sc|mpp?|pmax|pmpp?|ff|pce|eff|efficiency|eta"
-    r"|circuit|max|maximum|min|minimum|peak|start|stop|end|step|rate|range|limit|compliance|offset|gain|coeff\w*"
-    r"|err|error|std|stdev|sd|sigma|dev|uncertainty|delta|log|ln|abs|absolute|d[ijv]|unit|units|digits|status"
-    r"|time|timestamp|date|zeit|temps|tiempo|seconds?|index|idx|sequence|pt|count|wavelength|eqe|frequency"
-    r"|power|watts?|leistung|puissance|poten[cz]i?a|功率|電力|resistance|ohms?|capacitance|conductance|cp"
-    r"|humidity|battery|[vui]?batt?|leerlauf\w*|kurzschluss\w*"
+    rf"{_FIGURE.pattern}|oc|sc|mpp?|circuit|max|maximum|min|minimum|peak|start|stop|end|step|rate|range|limit"
+    r"|compliance|offset|gain|dev|abs|absolute|unit|units|digits|status|time|timestamp|date|zeit|temps|tiempo"
+    r"|seconds?|index|idx|sequence|pt|count|power|battery|[vui]?batt?|leerlauf\w*|kurzschluss\w*"
+)
+# With one of these it never is.
+_OTHER_QUANTITIES = re.compile(
+    r"pmax|pmpp?|ff|pce|eff|efficiency|eta|coeff\w*|err|error|std|stdev|sd|sigma|uncertainty|delta|log|ln|d[ijv]"
+    r"|wavelength|eqe|frequency|watts?|leistung|puissance|poten[cz]i?a|功率|電力|resistance|ohms?|capacitance"
+    r"|conductance|cp|humidity"
 )
 # These name a sensor's signal as often as the circumstances of a curve: "Current, 1 sun".
 _CIRCUMSTANCES = re.compile(
@@ -69,6 +74,7 @@ class Label:
         named: The kind is stated by a name, not only by the unit.
         density: The name is that of a current density.
         asides: Keys of ``_ASIDES`` that the words hint at.
+        otherwise: For a decoy such as "Jsc" or "Peak current": the kind that it would be without its odd word.
     """
 
     kind: str = UNKNOWN
@@ -76,6 +82,7 @@ class Label:
     named: bool = False
     density: bool = False
     asides: frozenset[str] = frozenset()
+    otherwise: str | None = None
 
     @property
     def electrical(self) -> bool:
@@ -89,7 +96,11 @@ class Label:
     @property
     def fitting_unit(self) -> str | None:
         """The unit, unless it is of the other kind: a current logged as volts across a shunt."""
-        return self.unit if self.unit and self.unit.endswith("V") == (self.kind == VOLTAGE) else None
+        return (
+            self.unit
+            if self.unit and self.unit.endswith("V") == (VOLTAGE in (self.kind, self.otherwise))
+            else None
+        )
 
 
 @lru_cache(maxsize=8192)
@@ -109,15 +120,18 @@ def parse_label(text: str) -> Label:
         asides.add("partial")
     circumstantial = any(map(_CIRCUMSTANCES.fullmatch, parts))
     foreign = re.findall(r"[(\[/]\s*([^()\[\]]+?)\s*(?:[)\]]|$)", name.lower())
+    by_unit = UNKNOWN if not unit else VOLTAGE if unit.endswith("V") else CURRENT
     if (
-        (any(map(_OTHER.fullmatch, parts)) and parts != ["units"])
-        or _UNCERTAINTY.match(text)
+        _UNCERTAINTY.match(text)
+        or any(map(_OTHER_QUANTITIES.fullmatch, parts))
         or parts in (["p"], ["t"], ["r"], ["n"], ["no"], ["nr"])
-        or (circumstantial and not kind)
         or (not unit and any(map(_OTHER_UNITS.fullmatch, foreign)))
     ):
         return Label(OTHER, unit)
-    by_unit = UNKNOWN if not unit else VOLTAGE if unit.endswith("V") else CURRENT
+    if (any(map(_OTHER.fullmatch, parts)) and parts != ["units"]) or (circumstantial and not kind):
+        symbols = [word[0] if _FIGURE.fullmatch(word) else word for word in parts]
+        otherwise = by_unit if unit else _named_kind(symbols, None)
+        return Label(OTHER, unit, density=any(map(_DENSITY.fullmatch, symbols)), otherwise=otherwise)
     # A current may be logged as the volts across a shunt, but no voltage is logged in amperes.
     kind = None if (kind, by_unit) == (VOLTAGE, CURRENT) else kind
     density = any(map(_DENSITY.fullmatch, parts))

@@ -1,7 +1,7 @@
 """The names and units under which files state conditions and figures."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from pvcore.curves.reader.clues.column_names import words
@@ -36,24 +36,34 @@ _KEYS = {
     "strings": (
         r"(n |no |num |number )?(of )?((cells|strings) (in )?parallel|parallel (cells|strings))|strings",
     ),
-    "modules": (r"(n |no |num |number )?(of )?modules (in|per) (series|string)",),
+    "modules": (
+        r"(n |no |nr |num |number )?(of )?(modules|panels) (in|per) (a )?(series|string)|string length",
+        r"((no |nr |num |number )(of )?|n )?modules|module count|anzahl( der)? module|(numero|n) de modulos",
+    ),
     "isc": (r"[ij] ?sc|ishort|short circuit current( density)?|kurzschlussstrom",),
     "voc": (r"[vu] ?oc|vopen|open circuit voltage|leerlaufspannung",),
 }
 # Keys with these words speak of something else than the device as it was measured.
 _ELSEWHERE = re.compile(
-    r"\b(co?eff\w*|koeff\w*|\w+koeff\w*|amb\w*|air|room|umgebung\w*|ref|reference|referenz\w*|monitor|noct|stc|nominal"
+    r"\b(co?eff\w*|koeff\w*|\w+koeff\w*|amb\w*|air|room|umgebung\w*|ref|referen\w*|monitor|noct|stc|nominal"
     r"|rated|target|corr\w*|translated|anneal\w*|internal|inverter|battery|lamp|cpu|min|max|limit|range|error|uncertainty|std"
     r"|deviation|change|delta|factor|tolerance|time|soak\w*|alpha|beta|gamma|serial|(?<!in )model|type"
     r"|pyranometer temp\w*|wire|cable"
     r"|fluctuation|\w*stability|\w*uniformity|percent|diffuse|(rear|back)( ?side)? irr\w*|bulb|cabinet|heat ?sink"
     r"|standard|calib\w*|sensitivity|constant|threshold|offset|comp(ensation)?|au(ss|ß)en\w*|环境|外気)\b"
 )
+# These keys count only with a fitting unit: T may be the time, a size a length, and "light" a switch.
+_VAGUE = re.compile(r"t[cm]?|t (stage|chuck|holder|substrate|meas\w*)|(\w+ )?size")
+_ANY_LIGHT = ("irradiance", 1)
+# With one of these a key names a sensor's reading, not the condition itself.
+_FOREIGN_UNIT = re.compile(r"%|(?i:lux)|[(\[](?:m?[VAs]|[^)\]]*/.*)[)\]]")
+_SIGNAL = re.compile(r"\b(volt\w*|current|signal)\b")
+_LONGEST_KEY = 80
 # What a symbol such as T or G must read to be believed without a unit.
 _USUAL = {"temperature": (5.0, 95.0), "irradiance": (50.0, 1500.0)}
 _UNITS = {
     "temperature": r"(?:°|deg(?:rees?)?\.?|['o*?\ufffd])? ?(c|k|f)(?:elsius|elvin|ahrenheit)?",
-    "irradiance": r"([mk]?w)[ /.*_]*(c?m)[ _]?-?[2?\ufffd]?|(sun)s?",
+    "irradiance": r"([mk]?w)[ /.*_]*(c?m)[ _]?-?[2?\ufffd]?|(?:(%) ?)?(sun)s?",
     "area": r"(?:sq\.? ?)?(cm|mm|um|m|in)[ _]?[2?\ufffd]?",
 }
 CONDITION_IN_NAME = re.compile(
@@ -69,6 +79,12 @@ class Key:
     needs_unit: bool  # A word as vague as "T" or "intensity" counts only with a fitting unit.
     symbol: bool = False
 
+    def unit_in(self, text: str) -> str | None:
+        """The standard spelling of ``text`` if it is a unit that settles what this key means."""
+        unit = unit_of(self.quantity, text)
+        # "Area [mm]" has lost its square, but "Size [mm]" is a length.
+        return None if self.needs_unit and self.quantity == "area" and "2" not in plain(text) else unit
+
     def is_usual(self, value: float) -> bool:
         """Whether the key is a symbol, and this value makes up for its missing unit."""
         return self.symbol and _USUAL[self.quantity][0] <= value <= _USUAL[self.quantity][1]
@@ -77,7 +93,7 @@ class Key:
 @lru_cache(maxsize=4096)
 def parse_key(text: str) -> Key | None:
     """The quantity that a key or a header names."""
-    if len(text) > 80 or re.match(r"[-+.\d]|$", text):
+    if len(text) > _LONGEST_KEY or re.match(r"[-+.\d]|$", text):
         return None
     text = plain(text).strip(" #*:=\"'").lstrip("% ")
     bracketed = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
@@ -88,37 +104,23 @@ def parse_key(text: str) -> Key | None:
         return None
     endings = [(name[: cut.start()], name[cut.end() :]) for cut in re.finditer(r"[ _,/]+(?:in )?", name)]
     for quantity, patterns in _KEYS.items():
-        stem, unit = spoken, next(filter(None, (unit_of(quantity, part) for part in bracketed)), None)
-        if not unit:
+        stem, written = spoken, next((part for part in bracketed if unit_of(quantity, part)), "")
+        if not written:
             # The c of "T_c" is an index, not a unit.
             units = (
-                (" ".join(words(start)), unit_of(quantity, end))
+                (" ".join(words(start)), end)
                 for start, end in endings
-                if end != "c" or len(start) > 1
+                if (end != "c" or len(start) > 1) and unit_of(quantity, end)
             )
-            stem, unit = next((ending for ending in units if ending[1]), (spoken, None))
+            stem, written = next(units, (spoken, ""))
         rank = next((k for k, pattern in enumerate(patterns) if re.fullmatch(pattern, stem)), None)
         if rank is None:
             continue
-        if (
-            quantity in _UNITS
-            and not unit
-            and re.search(r"%|(?i:lux)|[(\[](?:m?[VAs]|[^)\]]*/.*)[)\]]", text)
-        ):
-            return None
-        if quantity in _UNITS and re.search(r"\b(volt\w*|current|signal)\b", stem):
-            return None
-        if quantity == "area" and rank == 2 and "m2" not in text:  # A size may be a length.
-            return None
-        if stem in ("sun", "suns"):
-            unit = "sun"
-        vague = (
-            stem in ("t", "tc", "tm")
-            or (rank == 3 and "temp" not in stem)
-            or (quantity == "irradiance" and rank == 1)
-        )
-        symbol = stem in ("tc", "tm", "g", "ee") or name == "T"
-        return Key(quantity, rank, unit, vague, symbol)
+        vague = bool(_VAGUE.fullmatch(stem)) or (quantity, rank) == _ANY_LIGHT
+        key = Key(quantity, rank, None, vague, stem in ("tc", "tm", "g", "ee") or name == "T")
+        unit = "sun" if stem in ("sun", "suns") else key.unit_in(written)
+        foreign = not unit and (written or _FOREIGN_UNIT.search(text))
+        return None if quantity in _UNITS and (foreign or _SIGNAL.search(stem)) else replace(key, unit=unit)
     return None
 
 

@@ -27,7 +27,7 @@ _KEYS = {
         rf"(?:batch|lot|array){_IDENTIFIER}",
     ),
     "device": (
-        rf"(?:pixel|pix|px|string|strang){_IDENTIFIER}",
+        rf"(?:pixel|pix|px|pin|string|strang){_IDENTIFIER}",
         rf"(?:(?:solar )?cell|zelle|device|dut){_IDENTIFIER}",
         r"(?:module|modul|panel) (?:id|no|nr|number|serial.*|s n)",
     ),
@@ -36,7 +36,7 @@ _KEYS = {
     # These tell devices apart only if they differ from curve to curve.
     "position": (rf"(?:channel|ch|position|pad|contact|serial|s n|sn){_IDENTIFIER}",),
     "module": (r"(?:pv )?(?:module|modul|panel)(?: (?:model|type|name)|typ)?",),
-    "model": (r"model(?: name)?",),
+    "model": (r"model(?: name|[leo])?",),
     "direction": (r"(?:(?:scan|sweep) ?)?(?:direction|dir|richtung)|(?:scan|sweep)(?: (?:type|mode))?",),
     "hysteresis": (r"hysteresis",),
     "time": (
@@ -52,11 +52,14 @@ _PATTERNS = [(kind, rank, re.compile(key)) for kind, keys in _KEYS.items() for r
 LABEL_KINDS = frozenset(_KEYS)
 # The dates of these are not that of the measurement.
 OTHER_DATES = re.compile(
-    r"calib|kalib|\bcal\b|\bdue\b|manufact|fabric|install|version|firmware|software|build|print|export|report",
+    r"calib|kalib|\bcal\b|\bdue\b|manufact|fabric|install|version|firmware|software|build|print|export|report"
+    r"|soak|delay|settl|integrat|elapsed|duration|exposure|wait|dwell",
     re.I,
 )
 # Under "Device" may as well stand the instrument.
-INSTRUMENT = re.compile(r"keithley|keysight|agilent|source ?meter|potentiostat|\bsmu|gpib|\bcom\d|::", re.I)
+INSTRUMENT = re.compile(
+    r"keithley|keysight|agilent|source ?meter|potentiostat|\bsmu|gpib|\bcom\d|::|\(s/?n\b", re.I
+)
 
 
 def _token(pattern: str) -> re.Pattern[str]:
@@ -95,7 +98,8 @@ _DEVICES = (
     _token(rf"(?:pixel|pix|px|string|str){_NUMBERED}"),
     _token(rf"(?:cell|device|dev|dut|module|panel){_NUMBERED}"),
     # A place on a substrate, as in a spreadsheet, and a string behind its inverter.
-    re.compile(r"(?<![^\W_])[a-hp](?:0?[1-9]|1[0-2])(?![^\W_])", re.I),
+    re.compile(r"(?<![^\W_])[a-hp](?:[1-9]|1[0-2])(?![^\W_])", re.I),
+    re.compile(r"(?<![^\W_])[a-hp]0[1-9](?![^\W_])", re.I),
     re.compile(r"(?<=\d[ _.-])s\d\d?$", re.I),
 )
 _GROUP = _token(rf"(?:sample|substrate|substr|sub|wafer|batch|group|inverter|inv|combiner|cb){_NUMBERED}")
@@ -113,6 +117,7 @@ class Name:
     direction: str = ""
     stamp: str = ""
     sweep: bool = False  # It has a word that tells sweeps of one device apart.
+    vague: bool = False  # The device is no more than a last letter or number.
 
 
 @lru_cache(maxsize=4096)
@@ -162,11 +167,11 @@ def parse_name(text: str, signs: bool = False) -> Name:
     rest = _tidy(_FILLER.sub("", text))
     name = Name(rest, direction=direction, stamp=stamps[0] if stamps else "", sweep=sweep)
     group = _GROUP.search(rest)
-    last_token = [_SHORT_LAST] * (sweep or len(re.split(r"[ _-]", rest)) == 2)
-    for pattern in (*_DEVICES, *last_token):
+    for pattern in (*_DEVICES, _SHORT_LAST):
         if found := [x for x in pattern.finditer(rest) if not group or x.end() != group.end()]:
             before = _tidy(rest[: found[-1].start()])
-            return replace(name, group=before or (group[0] if group else ""), device=found[-1][0])
+            around = before or (group[0] if group else "")
+            return replace(name, group=around, device=found[-1][0], vague=pattern is _SHORT_LAST)
     return replace(name, group=group[0] if group else "")
 
 
@@ -185,11 +190,9 @@ def parse_names(texts: list[str]) -> list[Name]:
 
 def _told_apart(name: Name, common: set[str]) -> Name:
     own = " ".join(token for token in re.split(r"[ _,]+", name.rest) if token not in common)
-    group = _GROUP.search(name.rest)
-    # A bare number or letter needs the word before it: "Sample 2".
-    device = own if len(own) > 2 and not own.isdecimal() else name.rest
-    device *= name.sweep or not device.isdecimal()  # As in "I1" and "I2", which may be any two sweeps.
-    return replace(name, group=group[0] if group and group[0] not in device else "", device=device)
+    # A bare number needs the word before it, as in "Sample 2". Without one, it may count any sweeps.
+    device = own if not own.isdecimal() else name.rest * (name.sweep or not name.rest.isdecimal())
+    return replace(name, group=name.group * (name.group == name.rest), device=device)
 
 
 def _tidy(text: str) -> str:

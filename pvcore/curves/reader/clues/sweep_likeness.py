@@ -3,12 +3,16 @@
 import numpy as np
 
 from pvcore.arrays import Array
+from pvcore.curves.reader.clues.stray_ends import sound_points
 from pvcore.curves.reader.clues.turning_points import is_ordered, split_sweeps
 from pvcore.curves.signs import median
 
 _SAMPLE = 2000
 # Of `resemblance`: a straight line stays below this, and a diode's curve is above it.
 DIODE_LIKE = 0.5
+LEAST_FALL = 0.02
+ROUNDED = 0.01
+_SET_POINT_MISS = (0.1, 0.01)
 
 
 def shared_rows(*columns: Array) -> list[Array]:
@@ -31,6 +35,22 @@ def is_swept(voltage: Array) -> bool:
 def is_counter(column: Array) -> bool:
     (column,) = shared_rows(column[:_SAMPLE])
     return column.size > 2 and column[0] in (0, 1) and bool(np.mean(np.diff(column) == 1) > 0.9)
+
+
+def runs_on(column: Array) -> bool:
+    """Whether a column only ever rises from 0 or more, as time does."""
+    (readings,) = shared_rows(column)
+    return bool(readings[0] >= 0 and (np.diff(readings) > 0).all())
+
+
+def is_time_of(column: Array, voltage: Array) -> bool:
+    """Whether a column runs on while the voltage goes up and down, as no current does."""
+    return runs_on(column) and not is_ordered(*shared_rows(voltage))
+
+
+def may_be_time(first: Array, second: Array) -> bool:
+    """Whether two columns are a stepped voltage and its time, of which no shape tells which is which."""
+    return in_step(first, second) and not np.allclose(first, second, *_SET_POINT_MISS, equal_nan=True)
 
 
 def ratio(first: Array, second: Array, tolerance: float = 0.002) -> float | None:
@@ -212,6 +232,7 @@ def strongest_sweep(voltage: Array, current: Array) -> list[Array]:
         closed = int((amperes > 0.5 * amperes.max()).argmax())
         if volts[closed] < 0.15 * volts.max() and closed > 3 and amperes[closed - 3] < 0.1 * amperes.max():
             rows = rows[closed:]
+    rows = rows[sound_points(voltage[rows], current[rows])]
     if rows.size and not is_ordered(voltage[rows]):
         peak = int(np.argmax(np.abs(voltage[rows] * current[rows])))
         start = max(peak - _SAMPLE // 2, 0)

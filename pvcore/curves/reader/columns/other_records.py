@@ -11,13 +11,16 @@ from pvcore.curves.reader.clues.turning_points import is_ordered
 from pvcore.curves.reader.columns.roles import Roles
 from pvcore.curves.reader.tables.labelled_table import Block
 
+SUNS_VOC = "a Suns-Voc record, which has light and voltage but no current"
+FIGURES = "a list of figures such as Isc and Voc"
+
 _COLUMNS_SEARCHED = 30
 _LIGHT = re.compile(r"\b(suns?|illum\w*|irrad\w*|intensity|light|lux|[vu]?ref|reference|photodiode)\b")
 # By the words of the headers, in lower case.
 _RECORDS = {
     "a spectrum": r"\b(wavelength|wellenlange|[ei]qe|ipce)\b",
     "a capacitance or impedance measurement": r"\b(capacitance|impedance|cp|zreal|zimag|c [pnu]? ?f)\b",
-    "a list of figures such as Isc and Voc": r"(?=.*\b[ij] ?sc\b).*\b[vu] ?oc\b",
+    FIGURES: r"(?=.*\b[ij] ?sc\b).*\b[vu] ?oc\b",
 }
 
 
@@ -34,7 +37,7 @@ def other_record(block: Block, roles: Roles) -> str:
     for light in (block.values[:, k] for k in columns if _LIGHT.search(names[k])):
         # The voltage of an open circuit follows the logarithm of the light.
         if varies(light, 0.7) and any(in_step(block.values[:, k], np.log(light), 0.95) for k in voltages):
-            return "a Suns-Voc record, which has light and voltage but no current"
+            return SUNS_VOC
     if block.turned and roles.pairs:
         return ""  # The headers are those of the figures beside the curves.
     return next((kind for kind, signs in _RECORDS.items() if re.search(signs, ", ".join(names.values()))), "")

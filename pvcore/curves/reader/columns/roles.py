@@ -12,13 +12,16 @@ from pvcore.curves.reader.clues.column_names import CURRENT, UNKNOWN, VOLTAGE, L
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.turning_points import is_ordered
 from pvcore.curves.reader.columns.evidence import Pair, weight
-from pvcore.curves.reader.columns.unnamed import Pairing, guess_currents, guess_pairings, guess_voltages
+from pvcore.curves.reader.columns.unnamed import (
+    CLOSE,
+    Pairing,
+    guess_currents,
+    guess_pairings,
+    guess_voltages,
+)
 from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.units import factor
 from pvcore.errors import InputError
-
-# A pairing whose score is within this of the best one's is named in a note.
-_CLOSE = 1.0
 
 
 @dataclass
@@ -59,6 +62,8 @@ def assign_roles(block: Block, voltage: int | str | None = None, current: int | 
         currents = guess_currents(block, voltages, unknown or numbered)
     elif currents and not voltages:
         voltages = guess_voltages(block, currents, unknown)
+    if roles.certainty and not (voltages and currents):
+        voltages, currents = _despite_their_names(block, voltages, currents, free)
     if roles.certainty:
         pairs = _pair_up(block, voltages, currents, labels)
         if not any(chosen) and len(named[0]) == len(named[1]) > min(len(voltages), len(currents)) > 0:
@@ -103,7 +108,7 @@ def role_notes(block: Block, roles: Roles) -> list[str]:
         pair
         for pairs, score in roles.pairings[1:2]
         for pair in pairs
-        if score > roles.pairings[0][1] - _CLOSE and pair not in roles.pairs
+        if score > roles.pairings[0][1] - CLOSE and pair not in roles.pairs
     ][:1]
     if (
         roles.certainty == 2
@@ -192,6 +197,22 @@ def _true_currents(block: Block, columns: list[int], labels: dict[int, Label]) -
     columns = [k for k in columns if sweep_likeness.varies(block.values[:, k])] or columns
     whole = [k for k in columns if not labels[k].asides & {"partial", "set"}] or columns
     return [k for k in whole if "total" in labels[k].asides] or whole
+
+
+def _despite_their_names(
+    block: Block, voltages: list[int], currents: list[int], labels: dict[int, Label]
+) -> tuple[list[int], list[int]]:
+    """With the missing kind taken from columns named like "Jsc", if they are plainly a diode's sweep."""
+    volts, amperes = (
+        known or [k for k, label in labels.items() if label.otherwise == kind]
+        for known, kind in ((voltages, VOLTAGE), (currents, CURRENT))
+    )
+    pairs = [
+        pair
+        for pair in _pair_up(block, volts, amperes, _labels(block))
+        if sweep_likeness.resemblance(*block.values[:, pair].T) > sweep_likeness.DIODE_LIKE
+    ]
+    return sorted({v for v, _ in pairs}), sorted({i for _, i in pairs})
 
 
 def _pair_up(block: Block, voltages: list[int], currents: list[int], labels: dict[int, Label]) -> list[Pair]:

@@ -22,6 +22,7 @@ _FACTORS = {
         "mw/cm": 10.0,
         "kw/cm": 1e7,
         "sun": 1e3,
+        "%/sun": 10.0,
     },
 }
 # Values outside are placeholders, such as an area of 0 or -9999 from a missing sensor.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from pvcore.curves.reader.clues.fact_names import Key, parse_key, unit_of
+from pvcore.curves.reader.clues.fact_names import Key, parse_key
 from pvcore.curves.reader.text.dialect import Dialect
 from pvcore.curves.units import parse_unit
 
@@ -29,6 +29,7 @@ class Statement:
     key: Key
     unit: str | None
     values: tuple[Any, ...]
+    sheet: str = ""  # The title of the sheet, if it is one without curves.
 
     def own(self, places: Places) -> tuple[Any, ...]:
         """The one value of a curve if there is a value for each, and otherwise all of them."""
@@ -65,17 +66,15 @@ def side_statements(rows: list[list[str]], dialect: Dialect) -> list[Statement]:
     return [found for found in statements if found.credible]
 
 
-def listed(statements: list[Statement], counts: set[int]) -> list[Statement]:
-    """With each key that comes once for every curve, as in a block of settings for each, made one list."""
-    repeats: dict[str, list[Statement]] = {}
+def listed(statements: list[Statement]) -> list[Statement]:
+    """With each key that a sheet repeats, as in a block of settings for each curve, made one list."""
+    repeats: dict[tuple[str, str], list[Statement]] = {}
     for found in statements:
-        repeats.setdefault(found.text, []).append(found)
-    lists = {
-        text: replace(same[0], values=tuple(found.values[0] for found in same))
-        for text, same in repeats.items()
-        if len(same) in counts - {1}
-    }
-    return [lists.get(x.text, x) for x in statements if x.text not in lists or x is repeats[x.text][0]]
+        repeats.setdefault((found.sheet, found.text), []).append(found)
+    return [
+        replace(same[0], values=tuple(found.values[0] for found in same)) if same[1:] else same[0]
+        for same in repeats.values()
+    ]
 
 
 def stated_name(lines: list[str]) -> str:
@@ -109,8 +108,8 @@ def _value(token: str, dialect: Dialect) -> tuple[float, str] | None:
     return None if not match or number is None else (number, match[2] or "")
 
 
-def _unit_in(quantity: str, text: str) -> str | None:
-    return unit_of(quantity, text) or unit_of(quantity, text.partition(" ")[0])
+def _unit_in(key: Key, text: str) -> str | None:
+    return key.unit_in(text) or key.unit_in(text.partition(" ")[0])
 
 
 def _beside(tokens: list[str], dialect: Dialect) -> Iterator[Statement]:
@@ -142,19 +141,19 @@ def _sentence(token: str, alone: bool, dialect: Dialect) -> tuple[str, str] | No
     # The 1 of "Temperature 1" and of "Temperature 1 (C)" numbers a sensor.
     if not key or not value or (key.quantity == "temperature" and re.fullmatch(r"\d( ?[(\[].*)?", match[2])):
         return None
-    return (match[1], match[2]) if alone or _unit_in(key.quantity, value[1]) else None
+    return (match[1], match[2]) if alone or _unit_in(key, value[1]) else None
 
 
 def _values_after(key: Key, tokens: list[str], dialect: Dialect) -> tuple[str | None, tuple[float, ...]]:
     """The numbers that follow a key, and their unit, which may stand before, with or after them."""
     unit, values = key.unit, []
-    if tokens and (own := unit_of(key.quantity, tokens[0])):
+    if tokens and (own := key.unit_in(tokens[0])):
         unit, tokens = own, tokens[1:]
     for token in tokens:
         if not (value := _value(token, dialect)):
-            unit = unit or unit_of(key.quantity, token)
+            unit = unit or key.unit_in(token)
             break
-        own = _unit_in(key.quantity, value[1])
+        own = _unit_in(key, value[1])
         foreign = r"\w" if key.needs_unit else r"[%x×]|(m?[VAs]|k?[Ll]u?x)\b"
         if not own and re.match(foreign, value[1]):
             return None, ()
@@ -186,9 +185,9 @@ def _below(header: str, lines: list[str], dialect: Dialect) -> Iterator[Statemen
         return
     rows = rows_below(names, lines, dialect)
     for column, key in keys.items():
-        unit = key.unit or (unit_of(key.quantity, rows[0][column]) if rows else None)
+        unit = key.unit or (key.unit_in(rows[0][column]) if rows else None)
         values = [value for row in rows if (value := _value(row[column], dialect))]
         # Under the key of a list of "key, value" stands the next key, not a number.
         if values and len(values) >= len(rows) - 1:
-            unit = unit or _unit_in(key.quantity, values[0][1])
+            unit = unit or _unit_in(key, values[0][1])
             yield Statement(names[column], key, unit, tuple(value for value, _ in values))

@@ -1,7 +1,7 @@
 """What the text around a table says of it."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def find_contexts(sheets: list[Sheet], tables: list[tuple[Block, Roles]]) -> lis
         by_sheet[id(block.sheet)].append((block, roles))
     # A sheet without curves may hold the settings of all the others.
     shared = [
-        statement
+        replace(statement, sheet=sheet.title)
         for sheet in sheets
         if not by_sheet[id(sheet)]
         for statement in _stated(_ends(sheet, 0, len(sheet.lines)), sheet)
@@ -66,6 +66,10 @@ def _in_sheet(sheet: Sheet, tables: list[tuple[Block, Roles]]) -> list[Context]:
     stated = [_stated(section, sheet) for section in sections]
     # What the file's end states and its head does not is stated after each table, not before it.
     trailing = {found.key.quantity for found in _not_yet_stated(stated[-1], stated[0])}
+    # The first table's own block ends the file's head, and has the keys of the second table's.
+    repeated = {found.text for found in stated[1]} if len(tables) > 1 else set()
+    first = {found.text: found for found in stated[0] if found.text in repeated}
+    stated[0] = [*first.values(), *(found for found in stated[0] if found.text not in repeated)]
     contexts = []
     for k, (block, roles) in enumerate(tables):
         own = _beside_points(block, roles)

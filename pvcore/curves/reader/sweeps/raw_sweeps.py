@@ -9,6 +9,7 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.curves.limits import MAX_CURVES, check_count, check_points
 from pvcore.curves.reader.clues.column_names import curve_tag
+from pvcore.curves.reader.clues.stray_ends import sound_points
 from pvcore.curves.reader.clues.turning_points import idle_rows, is_ordered, split_sweeps
 from pvcore.curves.reader.columns.evidence import Pair
 from pvcore.curves.reader.columns.roles import Roles
@@ -29,6 +30,7 @@ class Trace:
         polarity: The sign of Isc if the sweep is a plain one, which needs no repair; otherwise 0.
         upside_down: Its currents were stored against the order of the voltages.
         keys: The columns whose values tell it from other sweeps.
+        strays: How many readings at its ends were left out.
     """
 
     pair: Pair
@@ -41,6 +43,7 @@ class Trace:
     polarity: int = 0
     upside_down: bool = False
     keys: Sequence[int] = ()
+    strays: int = 0
 
 
 def find_traces(block: Block, roles: Roles) -> list[Trace]:
@@ -108,13 +111,17 @@ def _repaired(
     if count := np.count_nonzero(idle):
         notes.append(f"Idle rows at 0 V without current were left out: {count}.")
         rows, voltage, current = rows[~idle], voltage[~idle], current[~idle]
-    if in_series:
-        notes.append("The voltage turns or starts again within the column: it was split into sweeps.")
-    elif not is_ordered(voltage):
-        notes.append("The points are not in order of voltage: they were taken as one curve.")
     if (signed := signed_current(voltage, current)) is not None:
         notes.append("The current bounces off zero as an absolute value does: its sign was restored.")
-    return Trace(pair, rows, voltage, current if signed is None else signed, name, in_series, notes)
+        current = signed
+    sound = sound_points(voltage, current)
+    if strays := rows.size - rows[sound].size:
+        notes.append(f"Readings far off the curve at an end of the sweep were left out: {strays}.")
+    if in_series:
+        notes.append("The voltage turns or starts again within the column: it was split into sweeps.")
+    elif not is_ordered(voltage[sound]):
+        notes.append("The points are not in order of voltage: they were taken as one curve.")
+    return Trace(pair, rows[sound], voltage[sound], current[sound], name, in_series, notes, strays=strays)
 
 
 def _tag(block: Block, pair: Pair) -> str:

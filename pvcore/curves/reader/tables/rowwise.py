@@ -163,7 +163,9 @@ def _series_in_rows(block: Block) -> tuple[list[int], list[str], Array]:
         # Without names, only length sets a series apart from the few numbers of a point.
         rows = rows[: 0 if figures or counts.max() <= min(2 * rows.size, 9) else None]
     series = block.values[rows][:, after + int(np.argmax(numeric[after:])) :]
-    return rows.tolist(), names, series[:, _figures_in_front(series[:20]) :]
+    # A power jumps wherever its voltage does, and so is no second witness.
+    judged = [k for k, name in enumerate(names[: min(len(series), 20)]) if parse_label(name).electrical]
+    return rows.tolist(), names, series[:, _figures_in_front(series[judged or slice(20)]) :]
 
 
 def _figures_in_front(series: Array) -> int:

@@ -15,10 +15,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_PICTURES = {
+    "a PDF document": rb"%PDF",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM.{4}\0{4}|RIFF.{4}WEBP|.{4}ftyp(?:hei|avif)"
+    rb"|%!PS|\s*(?:<[?!][^<]*){0,5}<svg",
+}
 _SIGNATURES = {
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "an image",
-    b"\xff\xd8\xff": "an image",
     b"\x1f\x8b": "a gzip archive",
     b"\x89HDF": "an HDF5 file",
     b"MATLAB ": "a MATLAB file",
@@ -37,6 +39,12 @@ def decode(content: bytes | str) -> tuple[str, tuple[str, ...]]:
     """The text, and a note if its encoding had to be guessed."""
     notes: tuple[str, ...] = ()
     if isinstance(content, bytes):
+        for kind, signature in _PICTURES.items():
+            if re.match(signature, content[:1000], re.S):
+                raise InputError(
+                    f"This is {kind}, which needs digitising first: read the points off the plot with a tool "
+                    "such as WebPlotDigitizer, and save them as CSV."
+                )
         for signature, kind in _SIGNATURES.items():
             if content.startswith(signature):
                 raise InputError(f"This is {kind}, not a table: save the curve as CSV, text or a workbook.")

@@ -6,11 +6,19 @@ from collections import Counter
 from pvcore.curves.units import parse_unit
 
 _FIGURE = r"[-+.\deE]++"
+
+
+def _r_vector(vector: re.Match[str]) -> str:
+    """On a line of its own, since a data frame has several. R marks whole numbers with an L."""
+    items = re.sub(r"\bNA\w*", "nan", re.sub(r"(?<=\d)L\b", "", vector[2]))
+    return f"\n{vector[1].strip('`')} = [{' '.join(items.split())}]\n"
+
+
 # What to look for first, since that is quick; the notation; and what stands for it.
 _NOTATIONS = (
     ("array(", r"(?:np\.)?array\(([^()]*?)(?:,\s{1,99}dtype=\w+)?\)", r"\1"),
     ("np.", r"np\.(?:float|int)\d\d\(([^()]*)\)", r"\1"),
-    ("c(", r"(?:<-|=) ?c\(([^()]*)\)", r"= [\1]"),
+    ("c(", r"(?<![\w.])([\w.]+|`[^`\n]+`) ?(?:<-|=) ?c\(([^()]*)\)", _r_vector),
     ("±", r"(?<=\d) ?± ?\d+(?:[.,]\d+(?![.\d]))?(?:[eE][-+]?\d+)?", ""),
     ("+/-", r"(?<=\d) ?\+/- ?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", ""),
     ("b'", r"(?m)^b'(.*?)(?:\\[rn])*'$", r"\1"),

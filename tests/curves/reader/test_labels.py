@@ -1,0 +1,169 @@
+"""The group, device, direction, time and nameplate that a file gives its curves."""
+
+from pathlib import Path
+
+import pytest
+
+from pvcore.curves import read_curve, read_curves
+
+FAULTS = Path(__file__).parents[2] / "fixtures" / "faults"
+
+
+@pytest.fixture
+def table(lit, rows):
+    return "V (V),I (A)\n" + rows("{:.3f},{:.4f}", *lit())
+
+
+def labels_of(text, *names, filename="day.csv"):
+    curves = read_curves(text.encode(), filename=filename)
+    return [tuple(curve.labels.get(name) for name in names) for curve in curves]
+
+
+@pytest.mark.parametrize(
+    ("filename", "expected"),
+    [
+        ("I-V_SAMPLE_B_3LayerMo_f3_01_new_01.txt", ("SAMPLE_B_3LayerMo", "f3", "forward", None)),
+        ("tin_100C_px3_rev_20250519_1338.txt", ("tin_100C", "px3", "reverse", "2025-05-19T13:38:00")),
+        ("S1px3_RS.dat", ("S1", "px3", "reverse", None)),
+        ("INV01-CB02-S03 2025-06-11.csv", ("INV01-CB02", "S03", "forward", "2025-06-11")),
+        ("Inverter 1 String 12.csv", ("Inverter 1", "String 12", "forward", None)),
+        ("control/reverse/cell 2.csv", ("control", "cell 2", "reverse", None)),
+        ("K17_backward.csv", (None, "K17", "reverse", None)),
+        ("curve for Anna.csv", (None, None, "forward", None)),
+        ("iv_001.csv", (None, None, "forward", None)),
+    ],
+)
+def test_the_name_of_a_file_gives_labels(table, filename, expected):
+    assert labels_of(table, "group", "device", "direction", "time", filename=filename) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        ("Sample name:\tF\nCell name:\ta3", ("F", "a3")),
+        ("# Substrate = K7\n# Pixel = 2", ("K7", "2")),
+        ("Sample,RM16_pxA_ch1.txt", ("RM16", "pxA")),
+        ("Inverter,INV 2\nCombiner box,CB 1\nString,4", ("INV 2 CB 1", "4")),
+        ("Array Location,Inverter1-Combiner2-String3", ("Inverter1-Combiner2", "String3")),
+        ("Device: Keithley 2400", (None, None)),
+        ("Device: silicon module", (None, None)),
+        ("Sample: n/a", (None, None)),
+    ],
+)
+def test_the_text_above_a_curve_gives_its_device(table, head, expected):
+    assert labels_of(f"{head}\n{table}", "group", "device") == [expected]
+
+
+@pytest.mark.parametrize(
+    ("head", "time", "guessed"),
+    [
+        ("Date: 24/06/21\nTime: 11:16:29", "2021-06-24T11:16:29", False),
+        ("Date\t17:30:54 - 30.11.2023", "2023-11-30T17:30:54", False),
+        (
+            "Report date,7/20/2024\nMeasurement Date,7/19/2024\nMeasurement Time,1:05:00 PM",
+            "2024-07-19T13:05:00",
+            False,
+        ),
+        ("Calibrated 2019-01-01\nThu Jan 9 16:40:58 2025", "2025-01-09T16:40:58", False),
+        ("Timestamp: 2025-06-11T12:00:00.123+0200", "2025-06-11T12:00:00+02:00", False),
+        ("Date: 2025-06-11\nSoak time: 00:01:00", "2025-06-11", False),
+        ("Date: 03.10.2016 10:14", "2016-10-03T10:14:00", True),
+        ("Date: 3/4/2020 2:00 PM", "2020-03-04T14:00:00", True),
+        ("Version 1.2.34\nDate: 31.02.2020", None, False),
+    ],
+)
+def test_a_time_is_in_iso_8601_and_a_guess_of_the_month_is_said(table, head, time, guessed):
+    curve = read_curve(f"{head}\n{table}".encode())
+    assert (curve.labels.get("time"), len(curve.notes)) == (time, guessed)
+
+
+def test_one_clear_date_settles_the_others(table):
+    curves = read_curves(f"Date: 06/12/2025\n{table}\nDate: 06/13/2025\n{table}".encode())
+    assert [(curve.labels["time"], curve.notes) for curve in curves] == [
+        ("2025-06-12", ()),
+        ("2025-06-13", ()),
+    ]
+
+
+@pytest.mark.parametrize("ways", [("rev", "for"), ("R", "F"), ("Reverse_Light", "Forward_Light")])
+def test_a_word_for_the_direction_wins_over_a_shared_voltage(lit, rows, ways):
+    v, i = lit()
+    header = ",".join(f"I_{pixel}_{way} (A)" for pixel in "bf" for way in ways)
+    text = f"V (V),{header}\n" + rows("{},{},{},{},{}", v, i, 0.9 * i, 0.8 * i, 0.7 * i)
+    expected = [("day", pixel, way) for pixel in "bf" for way in ("reverse", "forward")]
+    assert labels_of(text, "group", "device", "direction") == expected
+
+
+def test_a_shared_voltage_tells_no_direction_of_one_devices_sweeps(lit, rows):
+    v, i = lit()
+    text = "Cell ID: K7\nV (V),I1 (A),I2 (A)\n" + rows("{},{},{}", v, i, 0.9 * i)
+    assert labels_of(text, "device", "direction") == [("K7", None)] * 2
+    assert labels_of(f"Hysteresis: 1\n{text}", "direction") == [("forward",), ("reverse",)]
+
+
+def test_a_loop_is_one_device_in_both_directions(lit, rows):
+    v, i = lit()
+    text = "Scan direction: forward\nV,I\n" + rows("{},{}", v, i) + rows("{},{}", v[::-1], i[::-1])
+    assert labels_of(text, "device", "direction") == [("day", "forward"), ("day", "reverse")]
+
+
+@pytest.mark.parametrize("above", [True, False])
+def test_a_summary_table_describes_the_curves_in_its_order(table, above):
+    summary = (
+        "Inverter,String,Date,Time,Irradiance (W/m2)\nA,1,2025-06-11,12:00,900\nB,1,2025-06-11,12:05,800\n"
+    )
+    text = f"{summary}\n{table}\n{table}" if above else f"{table}\n{table}\n{summary}"
+    expected = [("A", "1", "2025-06-11T12:00:00"), ("B", "1", "2025-06-11T12:05:00")]
+    assert labels_of(text, "group", "device", "time") == expected
+    assert [curve.irradiance for curve in read_curves(text.encode())] == [900, 800]
+
+
+def test_a_summary_that_names_its_curves_may_be_in_another_order(lit, rows):
+    v, i = lit()
+    text = "Parameter,b,a\nTemperature (C),30,40\n\nV (V),I_a (A),I_b (A)\n" + rows("{},{},{}", v, i, 0.9 * i)
+    assert [(curve.labels["device"], curve.temperature) for curve in read_curves(text.encode())] == [
+        ("a", 40),
+        ("b", 30),
+    ]
+
+
+def test_columns_give_labels_in_a_long_table_and_beside_lists(lit, rows):
+    v, i = lit(points=15)
+    keys = [("X", 1, "2025-06-11 12:00"), ("X", 2, "2025-06-11 12:01"), ("Y", 1, "2025-06-11 12:02")]
+    expected = [(group, str(string), time.replace(" ", "T") + ":00") for group, string, time in keys]
+    header = "inverter,string,timestamp,voltage,current\n"
+    long = "".join(rows("{},{},{},".format(*key) + "{:.3f},{:.3f}", v, i) for key in keys)
+    lists = "".join(
+        '{},{},{},"{}","{}"\n'.format(*key, v.round(3).tolist(), i.round(3).tolist()) for key in keys
+    )
+    assert labels_of(header + long, "group", "device", "time") == expected
+    assert labels_of(header + lists, "group", "device", "time") == expected
+
+
+def test_curves_at_several_conditions_or_with_bare_numbers_are_no_devices(lit, rows):
+    v, i = lit()
+    for header in ("I 800 W/m2 (A),I 600 W/m2 (A)", "Current scan 1,Current scan 2"):
+        assert labels_of(f"V,{header}\n" + rows("{},{},{}", v, i, 0.75 * i), "device") == [(None,)] * 2
+
+
+def test_a_tracers_nameplate_is_kept(table):
+    head = "Module Model,EX-440\n# of Modules in String,20\nPmax nominal [kW],0.44\nVoc@Nominal [V],49.5\n"
+    head += "Voc@STC [V],48\n"
+    found = labels_of(head + table, "module", "modules", "nameplate_pmp", "nameplate_voc", "nameplate_isc")
+    assert found == [("EX-440", "20", "440", "49.5", None)]
+
+
+@pytest.mark.parametrize(
+    ("name", "names", "plain_name"),
+    [
+        (
+            "settings_block_above_each_curve.txt",
+            ["A1, Illuminated IV1", "A1, Dark Curve1", "B2, Illuminated IV1", "B2, Dark Curve1"],
+            "NA (1)",
+        ),
+        ("settings_on_one_sheet_points_on_another.xlsx", ["S1", "S2", "S3"], "column 5"),
+    ],
+)
+def test_curves_are_named_after_their_settings_and_still_picked_by_their_columns(name, names, plain_name):
+    assert [curve.name for curve in read_curves(FAULTS / name)] == names
+    assert read_curve(FAULTS / name, curve=plain_name).name == read_curve(FAULTS / name, curve=names[1]).name
