@@ -1,7 +1,6 @@
 """The widgets of the one list of files: a place to drop them, the list itself, and choices among them."""
 
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import streamlit as st
@@ -13,7 +12,6 @@ from pvcore.dashboard.text import literal, show_error
 from pvcore.dashboard.visit import KEEPING, desk, kept, select, start_over
 from pvcore.dashboard.workspace.files import Files, Loaded, titles
 from pvcore.errors import InputError
-from pvcore.locations import APP
 from pvcore.wording import counted
 
 _LISTED = 12
@@ -42,8 +40,8 @@ def take_uploads() -> None:
     taken, refusals = st.session_state.setdefault("uploads.taken", set()), []
     context, here = get_script_run_ctx(), desk()
     for widget, (key, folder, on_add) in st.session_state.get("uploads.places", {}).items():
-        for upload in uploaded(widget):
-            if upload.file_id in taken:
+        for upload in st.session_state.get(widget) or []:
+            if upload.file_id in taken or not isinstance(upload, UploadedFile):  # a deleted one
                 continue
             try:
                 # A folder brings its hidden files along.
@@ -122,20 +120,3 @@ def _list_files(files: Files) -> None:
 def icon_button(label: str, icon: str, action: Callable[..., None], *args: Any, **look: Any) -> None:
     """A button that calls ``action(*args)``. The style sheet hides its label, but not from a screen reader."""
     st.button(label, icon=f":material/{icon}:", key=f"icon-{label}{args}", on_click=action, args=args, **look)
-
-
-def uploaded(key: str) -> list[UploadedFile]:
-    """The files in an uploader. One that was taken or replaced is still listed there, without bytes."""
-    held = st.session_state.get(key)
-    return [file for file in (held if isinstance(held, list) else [held]) if isinstance(file, UploadedFile)]
-
-
-def send_to(page: str, files: Sequence[Loaded]) -> None:
-    """Go to the page of that title, which takes ``files`` with ``sent_to``."""
-    st.session_state[f"sent.{page}"] = list(files)
-    st.switch_page(Path(APP.parent / "pages" / f"{page.lower()}.py"))
-
-
-def sent_to(page: str) -> list[Loaded]:
-    """The files that another page has just sent. They are given once."""
-    return st.session_state.pop(f"sent.{page}", [])
