@@ -8,7 +8,7 @@ from typing import Any, Literal, overload
 
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic, note, warning
-from pvcore.diode import MODELS, Bounds, current
+from pvcore.diode import MODELS, Bounds
 from pvcore.engine.problem import Problem, pose
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
@@ -89,9 +89,8 @@ class Checker:
         self._problem = cache(partial(_posed, _in_known_conditions(curve), bounds or {}))
         self._bound = cache(lambda model, objective: prove(self._problem(model, objective)))
 
-    def check(self, claim: Claim, reading: Reading | None = None) -> Check:
-        """The whole check. The ``reading`` of the parameters is recognised unless it is given."""
-        found = self.evaluate(claim, reading)
+    def check(self, claim: Claim) -> Check:
+        found = self.evaluate(claim)
         if found.outcome in ("confirmed", "evaluated"):
             return found
         bounds = {objective: self._bound(found.model, objective) for objective in OBJECTIVES}
@@ -120,10 +119,13 @@ class Checker:
         return replace(found, objective=allowed[0] if len(allowed) == 1 else None, verdict=verdict)
 
     def evaluate(self, claim: Claim, reading: Reading | None = None) -> Check:
-        """The check as far as it goes without a proof, so nothing is ``impossible``."""
+        """The check as far as it goes without a proof, so nothing is ``impossible``.
+
+        The ``reading`` of the parameters is recognised unless it is given.
+        """
         model = claim.model or self._model or "single"
         problems = {objective: self._problem(model, objective) for objective in OBJECTIVES}
-        posed, printed = problems["current"], claim.parameters
+        posed = problems["current"]
         assumed = [
             note("assumed", _ASSUMED[name].format(getattr(posed, name)))
             for name in _ASSUMED
@@ -131,54 +133,47 @@ class Checker:
         ]
         claimed = float(claim.rmse) if claim.rmse else None
         found = Check("possible", None, "", claim.name, model, claimed, diagnostics=assumed)
-        if not printed:
+        if not claim.parameters:
             return found
 
-        current(0.0, Reading({}).values(printed))  # refuses values that no circuit has
         reading = reading or likeliest_reading(posed, claim)
-        values = reading.values(printed)
+        values = reading.values(claim.parameters)
         parameters = {name: values[name] for name in posed.bounds}
         rmse = {objective: rmse_of(problem, parameters) for objective, problem in problems.items()}
-        notes = [*reading.notes, *assumed]
-        gives = f"a residual RMSE of {rmse['residual']:.4e} and a current RMSE of {rmse['current']:.4e}"
-        found = replace(found, parameters=parameters, rmse=rmse, diagnostics=notes)
+        found = replace(found, parameters=parameters, rmse=rmse, diagnostics=[*reading.notes, *assumed])
+        return _held_against(claim, found, problems, reading)
 
-        for digits, remarks in ((rounds_to, []), (cuts_to, [_CUT])):
-            box = reading.box(printed, digits)
-            ranges = {objective: rmse_range(problem, box) for objective, problem in problems.items()}
-            found = replace(found, rmse_range=found.rmse_range or ranges)
-            if claimed is None:
-                return replace(found, outcome="evaluated", verdict=f"The parameters give {gives}.")
-            low, high = digits(claim.rmse)
-            slack = _ROUNDING * float(posed.objective.scale)
-            if within := [
-                name for name, ends in ranges.items() if ends[0] - slack <= high and low <= ends[1] + slack
-            ]:
-                objective = within[0]
-                lowest, highest = ranges[objective]
-                verdict = (
-                    f"The parameters give the claimed {claim.shown} in the {objective} objective, "
-                    f"where their digits allow {lowest:.4e} to {highest:.4e}."
-                )
-                verdict += " They allow it in the current objective too." * (len(within) > 1)
-                verdict += " With so few digits, that shows little." * (
-                    highest > 2 * high + slack and claimed > 1e3 * slack
-                )
-                return replace(
-                    found,
-                    outcome="confirmed",
-                    objective=objective,
-                    verdict=verdict,
-                    rmse_range=ranges,
-                    diagnostics=notes + remarks,
-                )
 
-        misprint = _misprint(problems, claim, reading, found.rmse_range)
-        verdict = (
-            f"The parameters do not give the claimed {claim.shown} in either objective: they give {gives}."
-        )
-        verdict = " ".join([verdict, *(each.message for each in misprint)])
-        return replace(found, outcome="mismatch", verdict=verdict, diagnostics=misprint + notes)
+def _held_against(claim: Claim, found: Check, problems: Mapping[str, Problem], reading: Reading) -> Check:
+    """Whether the parameters that were ``found`` in a ``claim`` give its RMSE, as rounded or else as cut off."""
+    gives = (
+        f"a residual RMSE of {found.rmse['residual']:.4e} and a current RMSE of {found.rmse['current']:.4e}"
+    )
+    slack = _ROUNDING * float(problems["current"].objective.scale)
+    for digits, remarks in ((rounds_to, []), (cuts_to, [_CUT])):
+        box = reading.box(claim.parameters, digits)
+        ranges = {objective: rmse_range(problem, box) for objective, problem in problems.items()}
+        found = replace(found, rmse_range=found.rmse_range or ranges)
+        if not claim.rmse:
+            return replace(found, outcome="evaluated", verdict=f"The parameters give {gives}.")
+        low, high = digits(claim.rmse)
+        if within := [
+            name for name, ends in ranges.items() if ends[0] - slack <= high and low <= ends[1] + slack
+        ]:
+            lowest, highest = ranges[within[0]]
+            verdict = (
+                f"The parameters give the claimed {claim.shown} in the {within[0]} objective, "
+                f"where their digits allow {lowest:.4e} to {highest:.4e}."
+            )
+            verdict += " They allow it in the current objective too." * (len(within) > 1)
+            verdict += " With so few digits, that shows little." * (highest > 2 * high > 1e3 * slack)
+            found = replace(found, rmse_range=ranges, diagnostics=found.diagnostics + remarks)
+            return replace(found, outcome="confirmed", objective=within[0], verdict=verdict)
+
+    misprint = _misprint(problems, claim, reading, found.rmse_range)
+    fault = f"The parameters do not give the claimed {claim.shown} in either objective: they give {gives}."
+    verdict = " ".join([fault, *(each.message for each in misprint)])
+    return replace(found, outcome="mismatch", verdict=verdict, diagnostics=misprint + found.diagnostics)
 
 
 def _in_known_conditions(curve: Curve) -> Curve:

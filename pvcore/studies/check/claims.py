@@ -10,7 +10,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from pvcore.diode import MODELS, parameter_names
+from pvcore.diode import MODELS, current, parameter_names
 from pvcore.errors import InputError
 from pvcore.wording import listed
 
@@ -83,6 +83,10 @@ def claim_of(figures: Iterable[tuple[Any, Any]], name: str = "") -> Claim:
         needed = next(names for names in map(parameter_names, MODELS) if set(names) >= set(given))
         missing = listed([each for each in needed if each not in given])
         raise InputError(f"The parameters lack {missing}: give all of a model's, or only the RMSE.")
+    if given:
+        current(
+            0.0, {each: float(text) for each, text in given.items()}
+        )  # refuses values that no circuit has
     if rmse and math.isinf(float(rmse)):
         raise InputError("The RMSE is infinite: give a number, such as 9.8602e-4.")
     if not (given or rmse):
