@@ -10,7 +10,7 @@ from pvcore.diagnostics import Diagnostic
 from pvcore.diode import current
 from pvcore.errors import InputError
 from pvcore.export.files import save
-from pvcore.fitting.result import Failure, Fit, fit
+from pvcore.fitting.result import Failure, Fit, fit, to_frame
 from pvcore.fitting.saved import load_fit, load_fits
 from pvcore.locations import sample_path
 from pvcore.module.datasheet.fitting import fit_datasheet
@@ -53,5 +53,6 @@ __all__ = [
     "search",
     "summarize",
     "suns_voc",
+    "to_frame",
     "translate",
 ]

@@ -1,5 +1,6 @@
 """What pvcore has to say of a curve, a fit, a module or a rating, and the verdict that sums it up."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -44,24 +45,19 @@ class Diagnostic:
         """The diagnostic that `to_dict` saved."""
         check_name("severity", saved["severity"], get_args(Severity))
         remedy = saved["remedy"] and dict(saved["remedy"])
-        return cls(
-            str(saved["code"]), saved["severity"], str(saved["message"]), dict(saved["numbers"]), remedy
-        )
+        numbers = {name: math.inf if value is None else value for name, value in saved["numbers"].items()}
+        return cls(str(saved["code"]), saved["severity"], str(saved["message"]), numbers, remedy)
 
 
-def note(code: str, message: str, *, remedy: Mapping[str, Any] | None = None, **numbers: float) -> Diagnostic:
+def note(code: str, message: str, *, remedy: Any = None, **numbers: Any) -> Diagnostic:
     return Diagnostic(code, "note", message, numbers, remedy)
 
 
-def warning(
-    code: str, message: str, *, remedy: Mapping[str, Any] | None = None, **numbers: float
-) -> Diagnostic:
+def warning(code: str, message: str, *, remedy: Any = None, **numbers: Any) -> Diagnostic:
     return Diagnostic(code, "warning", message, numbers, remedy)
 
 
-def suspect(
-    code: str, message: str, *, remedy: Mapping[str, Any] | None = None, **numbers: float
-) -> Diagnostic:
+def suspect(code: str, message: str, *, remedy: Any = None, **numbers: Any) -> Diagnostic:
     return Diagnostic(code, "suspect", message, numbers, remedy)
 
 

@@ -1,4 +1,4 @@
-"""Counts and lists in sentences."""
+"""Counts, shares and lists in sentences."""
 
 from collections.abc import Iterable, Sequence
 
@@ -16,3 +16,7 @@ def listed(words: Sequence[str]) -> str:
 def some_of(names: Iterable[str]) -> str:
     names = list(names)
     return ", ".join(names[:_NAMED]) + f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.0f} %" if share >= 0.0995 else f"{100 * share:.2g} %"

@@ -1,17 +1,15 @@
 """What is wrong across a batch, in a few sentences instead of one for each curve."""
 
-import re
 from collections import Counter
 
+from pvcore.diagnostics import doubts
 from pvcore.fitting.result import Failure, Fit
 
-_NUMBER = re.compile(r"-?\d[\d.,]*(e[-+]?\d+)?")
-_WORDS_OF_A_KIND = 8
 _MOST_KINDS = 3
 
 
 class Doubts:
-    """Counts the fits by their weightiest warning. Warnings that begin alike, numbers apart, are of one kind."""
+    """Counts the fits by the code of their weightiest warning."""
 
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
@@ -19,7 +17,7 @@ class Doubts:
 
     def add(self, result: Fit | Failure) -> None:
         if isinstance(result, Fit) and result.warnings:
-            kind = " ".join(_NUMBER.sub("#", result.warnings[0]).split()[:_WORDS_OF_A_KIND])
+            kind = doubts(result.diagnostics)[0].code
             self._counts[kind] += 1
             self._first.setdefault(kind, result)
 

@@ -9,12 +9,12 @@ import io
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
-from pvcore.batch.bare_lines import bare_run
+from pvcore.batch.legacy_journal import legacy_run
 from pvcore.batch.locks import let_go, lock
 from pvcore.curves import Curve
 from pvcore.errors import InputError
@@ -97,8 +97,8 @@ class Journal:
         ours = _encode(header).encode()[:-1]
         self._file.seek(0)
         start = self._file.read(len(ours))
-        bare = header["content"] == "pvcore fit" and start.startswith(b'["')
-        if not (ours.startswith(start) or bare):
+        legacy = header["content"] == "pvcore fit" and start.startswith(b'["')
+        if not (ours.startswith(start) or legacy):
             raise InputError(
                 f"{self.path} is not a journal that this `{header['content']}` can read: "
                 "move it away, or name another file."
@@ -108,7 +108,7 @@ class Journal:
             with suppress(ValueError, LookupError, TypeError, RecursionError):
                 entry = json.loads(line)
                 if isinstance(entry, list):
-                    self._places[_encode(bare_run(entry[-1]["name"], **entry[-1]["points"]))] = place
+                    self._places[_encode(legacy_run(entry[-1]["name"], **entry[-1]["points"]))] = place
                 elif not place:
                     self.begun_as = entry["request"]
                 elif entry["value"] is not None:
@@ -139,10 +139,14 @@ def _opened(path: Path) -> BinaryIO:
     return file
 
 
-def fingerprint(curve: Curve) -> str:
-    """The same for two curves only if their points, conditions and names are."""
+def fingerprint(curve: Curve, name: str | None = None, notes: Sequence[str] | None = None) -> str:
+    """The same for two curves only if their points, conditions and names are.
+
+    A journal's keys once took in the reader's ``notes``. They and the ``name`` can be given as they were then.
+    """
     conditions = curve.temperature, curve.cells, curve.strings, curve.area, curve.irradiance
-    described = repr((conditions, curve.current_unit, curve.light, curve.name, curve.source, curve.notes))
+    words = curve.name if name is None else name, curve.source, tuple(curve.notes if notes is None else notes)
+    described = repr((conditions, curve.current_unit, curve.light, *words))
     return digest(described.encode() + curve.voltage.tobytes() + curve.current.tobytes())
 
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from pvcore.batch.bare_lines import bare_run, differences
 from pvcore.batch.journal import Journal, digest, fingerprint
+from pvcore.batch.legacy_journal import differences, legacy_run
 from pvcore.batch.sources import Item
 from pvcore.curves import Curve
 from pvcore.engine.settings import Settings
-from pvcore.fitting.entry import outline
+from pvcore.fitting.fields import outline
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import from_entry
 
@@ -33,7 +33,7 @@ def resumed(items: Iterable[Item], fit: Fitter, journal: Journal) -> Generator[F
 
 def _looked_up(items: Iterable[Item], journal: Journal) -> Iterator[tuple[str | None, Any]]:
     """``None`` with a result, or the key of a run with the item that is still to be fitted."""
-    last, described = None, ""
+    last, described, wordings = None, "", _wordings(journal)
     for item in items:
         if isinstance(item, Failure):
             yield None, item
@@ -41,9 +41,25 @@ def _looked_up(items: Iterable[Item], journal: Journal) -> Iterator[tuple[str | 
         curve, settings = item
         if settings is not last:
             last, described = settings, digest(repr(settings).encode())
-        run = fingerprint(curve) + described
-        kept = _kept(journal, run, curve, settings) if journal.inherited else None
+        run = fingerprint(curve, notes=()) + described
+        # Earlier releases had the reader's notes in the key, and the reader may since have found a better name.
+        then = wordings.get(curve.source, {})
+        names = [curve.name] if curve.name in then else then
+        runs = chain(
+            [run], (fingerprint(curve, name, notes) + described for name in names for notes in then[name])
+        )
+        kept = _kept(journal, runs, curve, settings) if journal.inherited else None
         yield (run, item) if kept is None else (None, kept)
+
+
+def _wordings(journal: Journal) -> dict[str, dict[str, set[tuple[str, ...]]]]:
+    """The reader's notes on the curves that a journal holds, by file and name."""
+    found: dict[str, dict[str, set[tuple[str, ...]]]] = {}
+    for _, entry in journal.entries():
+        with suppress(LookupError, TypeError):  # a failure has none
+            notes = tuple(entry["given"]["notes"])
+            found.setdefault(entry["source"], {}).setdefault(entry["name"], set()).add(notes)
+    return found
 
 
 def _fitted(
@@ -73,12 +89,13 @@ def _fitted(
     yield from (kept for _, kept in waiting)
 
 
-def _kept(journal: Journal, run: str, curve: Curve, settings: Settings) -> Fit | Failure | None:
+def _kept(journal: Journal, runs: Iterable[str], curve: Curve, settings: Settings) -> Fit | Failure | None:
+    """The result under the first of the keys ``runs`` that has one, with the curve and its labels as read now."""
     with suppress(ValueError, LookupError, TypeError, AttributeError):  # damaged: the curve is fitted again
-        if entry := journal.earlier(run):
-            return from_entry(entry | {"points": {"voltage": curve.voltage, "current": curve.current}})
-        entry = journal.earlier(bare_run(**vars(curve)))
+        if entry := next(filter(None, map(journal.earlier, runs)), None):
+            points = {"voltage": curve.voltage, "current": curve.current}
+            return replace(from_entry(entry | {"points": points}), curve=curve)
+        entry = journal.earlier(legacy_run(**vars(curve)))
         if entry and not differences(entry, curve, settings):
-            fit = from_entry(entry)
-            return replace(fit, curve=curve) if isinstance(fit, Fit) else None
+            return replace(from_entry(entry), curve=curve)
     return None

@@ -20,7 +20,7 @@ from pvcore.batch.workers import check_jobs
 from pvcore.cli.algorithms import FROM_FILE, algorithm_from
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.keeping import keeping
-from pvcore.cli.mismatches import check_bare_lines
+from pvcore.cli.mismatches import check_legacy_journal
 from pvcore.cli.options import (
     add_force,
     add_resume,
@@ -37,7 +37,7 @@ from pvcore.errors import InputError
 from pvcore.export.atomic_write import atomic_write, check_replaceable
 from pvcore.export.files import WRITERS, Writer, writer_for
 from pvcore.export.summary import title_of
-from pvcore.export.tables import status_of
+from pvcore.fitting.fields import status_of
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
 from pvcore.proof.bound import LowerBound, check_provable
@@ -92,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
         asked = without_defaults(settings_from(args)) | batch.corrections
         with suppress(_NothingFitted), keeping(args, args.files, asked) as journal:
             if journal.inherited and not journal.begun_as:
-                check_bare_lines(journal, Batch(files, settings, batch.corrections))
+                check_legacy_journal(journal, Batch(files, settings, batch.corrections))
             with (
                 atomic_write(args.output, force=args.force) as file,
                 closing(resumed(batch, fit, journal)) as results,

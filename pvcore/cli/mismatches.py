@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from pvcore.batch.bare_lines import bare_run, differences
 from pvcore.batch.inputs import is_listed
 from pvcore.batch.journal import Journal
+from pvcore.batch.legacy_journal import differences, legacy_run
 from pvcore.batch.sources import Item
 from pvcore.cli.printing import one_line
 from pvcore.errors import InputError
@@ -50,7 +50,7 @@ def check_request(journal: Journal, files: Sequence[str], flags: Mapping[str, An
     _check_flags(journal, {name: (then["flags"].get(name), now["flags"].get(name)) for name in names})
 
 
-def check_bare_lines(journal: Journal, items: Iterable[Item]) -> None:
+def check_legacy_journal(journal: Journal, items: Iterable[Item]) -> None:
     """A journal of the first format does not say what was asked for, so its fits have to.
 
     Each must be of a curve among the ``items``, unless its file is there and has changed.
@@ -58,7 +58,7 @@ def check_bare_lines(journal: Journal, items: Iterable[Item]) -> None:
     unmatched = {tuple(run): entry["source"] for run, entry in journal.entries() if isinstance(run, list)}
     kept, changed = len(unmatched), set()
     for curve, settings in (item for item in items if not isinstance(item, Failure)):
-        if entry := journal.earlier(run := bare_run(**vars(curve))):
+        if entry := journal.earlier(run := legacy_run(**vars(curve))):
             _check_flags(journal, differences(entry, curve, settings))
             unmatched.pop(tuple(run), None)
         else:

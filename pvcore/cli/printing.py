@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from pvcore.diode.series.shaded import NO_FINDINGS
+from pvcore.diode import spec_of
 from pvcore.export import summary
 from pvcore.export.spice import diode_card
-from pvcore.export.tables import status_of
+from pvcore.fitting.fields import status_of
 from pvcore.fitting.result import Fit
 from pvcore.proof.bound import LowerBound
 
@@ -40,6 +40,7 @@ def in_full(fit: Fit, bound: LowerBound | None = None) -> str:
         aligned(summary.parameter_rows(fit)),
         aligned(summary.figure_rows(fit)),
         ["   ".join(f"{name}: {value}" for name, value in group.items()) for group in figures if group],
+        [*aligned(summary.loss_rows(fit)), summary.loss_sentence(fit)] if fit.losses else [],
         [] if bound is None else [bound.statement, bound.closeness(fit.rmse[fit.objective])],
         aligned(summary.model_rows(fit)),
         [] if fit.suspect else diode_card(fit),
@@ -49,7 +50,7 @@ def in_full(fit: Fit, bound: LowerBound | None = None) -> str:
 
 
 def in_brief(fit: Fit, bound: LowerBound | None = None) -> str:
-    found = {name: value for name, value in fit.parameters.items() if not name.startswith(NO_FINDINGS)}
+    found = {name: value for name, value in fit.parameters.items() if spec_of(name).reported}
     values = {**found, f"rmse_{fit.objective}": fit.rmse[fit.objective]}
     numbers = "  ".join(f"{name}={summary.number(value, 5)}" for name, value in values.items())
     numbers += "" if bound is None else f"  lower_bound={bound:.6e}"

@@ -4,14 +4,14 @@ As in ASTM E1036, each comes from a polynomial through the points around it. Arr
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array
 from pvcore.curves.curve import Curve
-from pvcore.curves.wild_points import wild_points
+from pvcore.curves.outliers import outliers_in
 
 Places = NDArray[np.intp]
 Figures = dict[str, float | None]
@@ -38,7 +38,8 @@ def measured_figures(curve: Curve) -> Figures:
     if not curve.light:
         return dict.fromkeys(_NAMES)
     order = np.lexsort((curve.current, curve.voltage))[None]
-    return named(figures_of_points(curve.voltage[order], curve.current[order], np.ones(order.shape))[0])
+    voltage, current, mask = curve.voltage[order], curve.current[order], np.ones(order.shape)
+    return named(figures_of_points(voltage, current, mask, outliers_in(current, mask))[0])
 
 
 def named(figures: Iterable[float]) -> Figures:
@@ -47,12 +48,12 @@ def named(figures: Iterable[float]) -> Figures:
 
 
 @np.errstate(all="ignore")
-def figures_of_points(voltage: Array, current: Array, real: Array) -> Array:
+def figures_of_points(voltage: Array, current: Array, mask: Array, outliers: NDArray[np.bool_]) -> Array:
     """(k, 6) figures of (k, n) lit points in order of voltage, with NaN for those that they do not tell.
 
-    A row may end in copies of its last point, where ``real`` is 0 instead of 1.
+    A row may end in copies of its last point, where ``mask`` is 0 instead of 1. The ``outliers`` take no part.
     """
-    voltage, current, real = _without_wild_points(voltage, current, real)
+    voltage, current, mask = _without(outliers, voltage, current, mask)
     best = (voltage * np.maximum(current, 0)).argmax(axis=1, keepdims=True)
     volts, amperes = _at(voltage, best), _at(current, best)
     generating = (volts > 0) & (amperes > 0)
@@ -60,7 +61,7 @@ def figures_of_points(voltage: Array, current: Array, real: Array) -> Array:
     reaches_isc = v[:, :1] <= _VOLTAGE_GAP
     reaches_voc = np.where(v > 1, i, 1).min(axis=1, keepdims=True) <= _CURRENT_GAP
 
-    v, i, last = _merged(v, i, real)
+    v, i, last = _merged(v, i, mask)
     best = (v * np.maximum(i, 0)).argmax(axis=1, keepdims=True)
     isc = np.where(reaches_isc, amperes * _short_circuit(v, i, last), np.nan)
     voc = np.where(reaches_voc, volts * _open_circuit(v, i, best, last), np.nan)
@@ -70,15 +71,17 @@ def figures_of_points(voltage: Array, current: Array, real: Array) -> Array:
     return np.where(generating & (last > 0) & (figures > 0) & (figures < np.inf), figures, np.nan)
 
 
-def _without_wild_points(voltage: Array, current: Array, real: Array) -> tuple[Array, Array, Array]:
-    if not (wild := wild_points(current, real)).any():
-        return voltage, current, real
-    kept, places = (real > 0) & ~wild, np.arange(wild.shape[1])
+def _without(
+    outliers: NDArray[np.bool_], voltage: Array, current: Array, mask: Array
+) -> tuple[Array, Array, Array]:
+    if not outliers.any():
+        return voltage, current, mask
+    kept, places = (mask > 0) & ~outliers, np.arange(mask.shape[1])
     order = np.take_along_axis(np.argsort(~kept, kind="stable"), np.minimum(places, _count(kept) - 1), axis=1)
     return _at(voltage, order), _at(current, order), (places < _count(kept)).astype(float)
 
 
-def _merged(v: Array, i: Array, real: Array) -> tuple[Array, Array, Places]:
+def _merged(v: Array, i: Array, mask: Array) -> tuple[Array, Array, Places]:
     """The means of points that lie close in voltage, padded with the last, and the place of that last one."""
     cell = np.floor(v / _RESOLUTION + 0.5)
     group = np.zeros(v.shape, dtype=np.intp)
@@ -87,7 +90,7 @@ def _merged(v: Array, i: Array, real: Array) -> tuple[Array, Array, Places]:
     width = int(last.max()) + 3  # some padding, so that every point has neighbours to look at
     start = width * np.arange(len(v))[:, None]
     flat, kept = (start + group).ravel(), start + np.minimum(np.arange(width), last)
-    count, volts, amperes = (np.bincount(flat, x.ravel())[kept] for x in (real, v * real, i * real))
+    count, volts, amperes = (np.bincount(flat, x.ravel())[kept] for x in (mask, v * mask, i * mask))
     return volts / count, amperes / count, last
 
 
@@ -189,6 +192,12 @@ def _first(mask: NDArray[np.bool_], otherwise: Places) -> Places:
 def area_of(curve: Curve) -> float | None:
     """The area [cm2] that the curve's current flows through."""
     return 1.0 if curve.current_unit == "A/cm2" else curve.area
+
+
+def per_area_figures(curve: Curve, figures: Mapping[str, float | None]) -> Figures:
+    """``jsc`` [A/cm2] and the ``efficiency`` (0 to 1) of these ``figures``, or ``None`` where they are not known."""
+    isc, area = figures["isc"], area_of(curve)
+    return {"jsc": isc / area if isc and area else None, "efficiency": efficiency_of(curve, figures["pmp"])}
 
 
 def efficiency_of(curve: Curve, pmp: float | None) -> float | None:

@@ -35,8 +35,11 @@ class Circuit(NamedTuple):
         return Circuit(change(iph), [change(x) for x in i0], [change(x) for x in a], change(rs), change(gsh))
 
     def current(self, voltage: Array) -> Array:
-        """The current [A] at ``voltage`` [V], by the name that circuits in series give it too."""
+        """The current [A] at ``voltage`` [V]."""
         return exact_current(voltage, self)
+
+    def residual(self, voltage: Array, current: Array) -> Array:
+        return residual(voltage, current, self)
 
     def take(self, rows: NDArray[np.intp]) -> "Circuit":
         """Some rows of a circuit of columns."""

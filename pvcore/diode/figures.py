@@ -1,14 +1,17 @@
-"""Isc, Voc and the maximum power point of a circuit."""
+"""Isc, Voc and the maximum power point of a circuit, and what limits its fill factor."""
 
 import math
 from functools import reduce
 
 import numpy as np
+from scipy.special import wrightomega
 
 from pvcore.arrays import Array
-from pvcore.diode.circuit import Circuit, as_columns, diode_currents, exact_current, junction
+from pvcore.diode.circuit import Circuit, Value, as_columns, diode_currents, exact_current, junction
 
 FIGURE_NAMES = ("isc", "voc", "pmp", "vmp", "imp", "ff")
+LOSS_NAMES = ("series", "shunt", "recombination", "pseudo_ff", "ideal_ff")
+HIGHEST_VOC_OF_ONE_CELL = 1.5  # V
 _NEWTON_STEPS = 100
 
 
@@ -28,6 +31,22 @@ def figures_of_each(circuit: Circuit) -> Array:
     isc = exact_current(np.zeros(1), circuit)
     figures = np.hstack([isc, voc, vmp * imp, vmp, imp, vmp * imp / (isc * voc)])
     return np.where((isc > 0) & (voc > 0) & (voc < np.inf), figures, np.nan)
+
+
+@np.errstate(all="ignore")
+def losses_of_each(circuit: Circuit, vt: Value, ff: Array) -> Array:
+    """(k, 5): the ``LOSS_NAMES`` of a circuit of (k, 1) columns whose fill factors are ``ff`` (k,).
+
+    The losses are what the fill factor gains as rs is removed, then the shunt, and as n is then set to 1 at the
+    same Isc and Voc. ``vt`` is the thermal voltage [V].
+    """
+    twice = circuit.map(lambda column: np.concatenate([column, column]))
+    gsh = np.concatenate([circuit.gsh, np.zeros_like(circuit.gsh)])
+    without_rs, without_shunt = np.split(figures_of_each(twice._replace(rs=0 * twice.rs, gsh=gsh)), 2)
+    pseudo, diodes, voc = without_rs[:, 5], without_shunt[:, 5], without_shunt[:, 1] / np.ravel(vt)
+    vmp = wrightomega(1 + voc) - 1  # of an ideal diode, in thermal voltages
+    ideal = vmp / voc * np.expm1(vmp - voc) / np.expm1(-voc)
+    return np.column_stack([pseudo - ff, diodes - pseudo, ideal - diodes, pseudo, ideal])
 
 
 def _open_circuit(circuit: Circuit) -> Array:

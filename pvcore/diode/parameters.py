@@ -1,8 +1,7 @@
-"""Named parameters, as users see them, and their circuit."""
+"""Parameters and bounds as users give them, checked against their specs."""
 
 import math
 from collections.abc import Mapping
-from functools import cache
 from numbers import Real
 
 import numpy as np
@@ -10,75 +9,94 @@ from numpy.typing import ArrayLike
 from scipy.constants import zero_Celsius
 
 from pvcore.arrays import Array
-from pvcore.diode.circuit import Circuit, thermal_voltage
-from pvcore.diode.series.chain import Chain
-from pvcore.diode.series.models import SERIES_MODELS, chain_of
-from pvcore.errors import InputError, whole_number
+from pvcore.diode.catalogue import MODELS, model_of, spec_of
+from pvcore.diode.circuit import thermal_voltage
+from pvcore.diode.specs import I0, IPH, Bounds, Domain, N, ParameterSpec, Transform
+from pvcore.errors import InputError, check_name, whole_number
 
-MODELS = {"single": 1, "double": 2, "triple": 3}
-
-
-@cache
-def parameter_names(model: str) -> tuple[str, ...]:
-    """All that ``model`` can have: a fit in series leaves out those of the elements that it does not need."""
-    if model in SERIES_MODELS:
-        return (*parameter_names("single"), *SERIES_MODELS[model].forms[-1])
-    diodes = (name for d in range(1, MODELS[model] + 1) for name in (f"i0{d}", f"n{d}"))
-    return ("iph", *diodes, "rs", "rsh")
+_SHARED = (I0.name, N.name)  # one bound can serve every diode
+_ABOVE_ZERO = (Domain.POSITIVE, Domain.POSITIVE_OR_INFINITE)
 
 
-def model_name(model: str) -> str:
-    """As it stands before the word model: single-diode, or shaded."""
-    return f"{model}-diode" if model in MODELS else model
+def check_bounds(bounds: Mapping[str, object], model: str) -> Bounds:
+    """The user's ``bounds`` as pairs of floats. A single number fixes a parameter."""
+    if not isinstance(bounds, Mapping):
+        raise InputError("Give the bounds by name, such as {'rs': (0, 0.5)}.")
+    for name in bounds:
+        check_name(f"{MODELS[model].title} parameter", name, (*MODELS[model].forms()[-1], *_SHARED))
+    return {name: _checked_pair(spec_of(name), ends) for name, ends in bounds.items()}
 
 
-def unit_of(name: str, current_unit: str = "A") -> str:
-    """Unit of a parameter, for a curve in ``current_unit``."""
-    if name.startswith("i"):
-        return current_unit
-    if name.startswith("r"):
-        return "ohm" if current_unit == "A" else "ohm cm2"
-    return ""
+def _checked_pair(spec: ParameterSpec, ends: object) -> tuple[float, float]:
+    name, domain = spec.name, spec.domain
+    try:
+        pair = np.broadcast_to(np.array(ends, dtype=object), 2)
+        low, high = (math.inf if end is None else float(end) for end in pair)
+    except (TypeError, ValueError):
+        raise InputError(f"The bounds of {name} are {ends!r}: give two numbers, low and high.") from None
+    if (
+        math.isnan(low)
+        or math.isnan(high)
+        or (domain is not Domain.POSITIVE_OR_INFINITE and math.inf in (low, high))
+    ):
+        raise InputError(f"The bounds of {name} must be finite numbers: only rsh may be infinite.")
+    if low > high:
+        raise InputError(f"The low bound of {name}, {low:g}, is above its high bound, {high:g}: swap them.")
+    if low < 0:
+        raise InputError(f"The low bound of {name} is {low:g}, but it cannot be negative: give 0 or more.")
+    if low == 0 and (domain, spec.transform) == (Domain.POSITIVE, Transform.RECIPROCAL):
+        raise InputError(f"The low bound of {name} is 0, which no diode has: give a value such as 0.5.")
+    if high > 1 and domain is Domain.FRACTION:
+        raise InputError(f"The high bound of {name} is {high:g}, but it is a fraction: give 1 or less.")
+    if high == 0 and domain is Domain.POSITIVE_OR_INFINITE:
+        raise InputError(
+            f"An {name} of 0 is a short circuit: give a high bound above 0, or inf for no shunt."
+        )
+    if high == 0 and domain is Domain.POSITIVE:
+        raise InputError(f"{name} cannot be 0: give a high bound above 0.")
+    return low, high
 
 
-def reciprocal(value: float) -> float:
-    """Resistance to conductance and back; 0 and infinity are ordinary values."""
-    return 1 / float(value) if value else math.inf
-
-
-def to_circuit(parameters: Mapping[str, float], vt: float) -> Circuit:
-    """The circuit of named ``parameters`` at thermal voltage ``vt`` [V]."""
-    diodes = [d for d in "123" if f"n{d}" in parameters]
-    return Circuit(
-        parameters["iph"],
-        [parameters[f"i0{d}"] for d in diodes],
-        [parameters[f"n{d}"] * vt for d in diodes],
-        parameters["rs"],
-        reciprocal(parameters["rsh"]),
-    )
-
-
-def any_circuit(parameters: Mapping[str, float], vt: float) -> Circuit | Chain:
-    """``to_circuit`` for a model of either kind. Both have the method ``current``."""
-    return chain_of(parameters, vt) or to_circuit(parameters, vt)
-
-
-def to_parameters(circuit: Circuit, vt: float) -> dict[str, float]:
-    """The named parameters of one ``circuit`` at thermal voltage ``vt`` [V]."""
-    parameters = {"iph": float(circuit.iph)}
-    for d, (i0, a) in enumerate(zip(circuit.i0, circuit.a, strict=True), start=1):
-        parameters |= {f"i0{d}": float(i0), f"n{d}": float(a / vt)}
-    return parameters | {"rs": float(circuit.rs), "rsh": reciprocal(float(circuit.gsh))}
+def expand_bounds(bounds: Mapping[str, tuple[float, float]], model: str) -> Bounds:
+    """Bounds by each parameter's own name: ``i0`` and ``n`` serve every diode that is not named itself."""
+    expanded = {spec.name: bounds.get(spec.name) or bounds.get(spec.family) for spec in MODELS[model].specs}
+    return {name: ends for name, ends in expanded.items() if ends}
 
 
 def current(
     voltage: ArrayLike, parameters: Mapping[str, float | None], temperature: float = 25.0, cells: int = 1
 ) -> Array:
-    """Exact current [A] of any of the models at ``voltage`` [V].
+    """Compute the exact current of a circuit of any model.
 
-    ``parameters`` holds ``iph, i01, n1, rs, rsh`` and, for more diodes, ``i02, n2, i03, n3``, for the whole
-    device with ``n`` per cell; or those of a ``shaded`` or ``barrier`` fit.
-    An ``rsh`` of ``None``, as in JSON, is infinite. ``temperature`` is in C.
+    Parameters
+    ----------
+    voltage : array_like
+        In V.
+    parameters : dict
+        ``iph`` and ``i01`` [A], ``n1``, and ``rs`` and ``rsh`` [ohm], with ``i02, n2, i03, n3`` for more diodes;
+        or the parameters of any fit. They are those of the whole device, with ``n`` per cell. An ``rsh`` of
+        ``None``, as in JSON, is infinite.
+    temperature : float
+        In C.
+    cells : int
+        The number of cells in series.
+
+    Returns
+    -------
+    ndarray
+        The current [A], in the shape of ``voltage``.
+
+    Raises
+    ------
+    InputError
+        If no model has these parameters, or a value is not physical.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> cell = {"iph": 0.76, "i01": 3.1e-7, "n1": 1.48, "rs": 0.0365, "rsh": 53}
+    >>> pvcore.current([0, 0.45], cell, temperature=33).round(2)
+    array([0.76, 0.69])
     """
     if not isinstance(temperature, Real) or not -zero_Celsius < temperature < math.inf:
         raise InputError(f"The temperature is {temperature!r}: give it in C, above absolute zero (-273.15).")
@@ -87,29 +105,22 @@ def current(
         volts = np.asarray(voltage, dtype=float)
     except (TypeError, ValueError):
         raise InputError("The voltages are not numbers: give a number or an array, in volts.") from None
-    circuit = any_circuit(_checked(parameters), thermal_voltage(temperature, cells))
-    return circuit.current(volts.ravel()).reshape(volts.shape)[()]
+    model = model_of(given := dict(parameters))
+    checked = {name: _checked_value(spec_of(name), value) for name, value in given.items()}
+    return model(checked, thermal_voltage(temperature, cells)).current(volts.ravel()).reshape(volts.shape)[()]
 
 
-def _checked(parameters: Mapping[str, float | None]) -> dict[str, float]:
-    given = dict(parameters)
-    in_series = [
-        (*parameter_names("single"), *form) for kind in SERIES_MODELS.values() for form in kind.forms
-    ]
-    if set(given) not in map(set, (*map(parameter_names, MODELS), *in_series)):
-        raise InputError(
-            f"The parameters are {', '.join(map(str, given)) or 'missing'}: give iph, i01, n1, rs and rsh, "
-            "with i02 and n2 for a second diode and i03 and n3 for a third, or all the parameters of a fit."
-        )
-    checked: dict[str, float] = {}
-    for name, value in given.items():
-        number = math.inf if value is None and name == "rsh" else value
-        if not isinstance(number, Real) or not (math.isfinite(number) or (name == "rsh" and number > 0)):
-            raise InputError(f"{name} is {value!r}: give a finite number (only rsh may be infinite).")
-        if name[0] == "n" or name in ("rsh", "breakdown", "i0_out", "i0_in"):
-            if number <= 0:
-                raise InputError(f"{name} is {value}: give a value above 0.")
-        elif name != "iph" and number < 0:
-            raise InputError(f"{name} is {value}: give a value of 0 or more.")
-        checked[name] = float(number)
-    return checked
+def _checked_value(spec: ParameterSpec, value: float | None) -> float:
+    open_above = spec.domain is Domain.POSITIVE_OR_INFINITE
+    number = math.inf if value is None and open_above else value
+    if not isinstance(number, Real) or not (math.isfinite(number) or (open_above and number > 0)):
+        raise InputError(f"{spec.name} is {value!r}: give a finite number (only rsh may be infinite).")
+    if number <= 0 and spec.domain in _ABOVE_ZERO:
+        raise InputError(f"{spec.name} is {value}: give a value above 0.")
+    if number < 0 and spec is not IPH:  # a meter's offset can be put into iph
+        raise InputError(f"{spec.name} is {value}: give a value of 0 or more.")
+    return float(number)
+
+
+def model_name(model: str) -> str:
+    return MODELS[model].title

@@ -7,10 +7,10 @@ import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.diode import thermal_voltage
+from pvcore.diode.figures import HIGHEST_VOC_OF_ONE_CELL
 from pvcore.engine.signal import averaged
 
 _USUAL_CELL_COUNTS = (36, 48, 54, 60, 72, 96)
-HIGHEST_VOC_OF_ONE_CELL = 1.5
 HIGHEST_N_OF_ONE_DEVICE = 6.0  # LEDs, thin films and stacked junctions reach it
 _USUAL_N = 1.3
 _BRANCH_POINTS = 100

@@ -1,5 +1,76 @@
-"""The polish of diodes in parallel."""
+"""The polish of diodes in parallel, in the coordinates for which their Jacobian is known."""
 
-from pvcore.engine.polish import polish as polish_one
+from typing import NamedTuple
 
-__all__ = ["polish_one"]
+import numpy as np
+from numpy.typing import NDArray
+
+from pvcore.arrays import Array, Rows
+from pvcore.diode import Circuit, as_columns, as_numbers
+from pvcore.diode.jacobian import from_coordinates, to_coordinates
+from pvcore.engine.objectives import Objective
+from pvcore.engine.polish import polish, polish_robustly
+
+_NO_CURRENT = -700.0  # log(i0) of a diode that is switched off
+
+
+class Polished(NamedTuple):
+    circuit: Circuit
+    rmse: float
+    evaluations: int
+
+
+class PolishedStack(NamedTuple):
+    """A circuit of (k, 1) columns, and (k,) of the rest."""
+
+    circuit: Circuit
+    rmse: Array
+    evaluations: NDArray[np.intp]
+    converged: NDArray[np.bool_]
+
+    def best(self) -> Polished:
+        """The row with the lowest RMSE, at the cost of all."""
+        row = int(np.fmin(self.rmse, np.inf).argmin())
+        return Polished(as_numbers(self.circuit)[row], float(self.rmse[row]), int(self.evaluations.sum()))
+
+
+class DiodeCoordinates:
+    tolerance = 1e-13
+
+    def __init__(self, objective: Objective, limits: tuple[Array, Array]) -> None:
+        self.objective = objective
+        self.limits = np.maximum(limits[0], _NO_CURRENT), np.maximum(limits[1], _NO_CURRENT)
+
+    def errors(self, z: Array, rows: Rows) -> Array:
+        return self.objective.take(rows).errors(from_coordinates(z))
+
+    def jacobian(self, z: Array, errors: Array, rows: Rows) -> Array:
+        return self.objective.take(rows).jacobian(from_coordinates(z), errors)
+
+
+def polish_one(objective: Objective, start: Circuit, limits: tuple[Array, Array], budget: int) -> Polished:
+    """Polish one circuit within coordinate ``limits``, in at most ``budget`` evaluations (1 or more)."""
+    return polish_each(objective, as_columns([start]), limits, budget).best()
+
+
+def polish_each(
+    objective: Objective,
+    start: Circuit,
+    limits: tuple[Array, Array],
+    budget: int,
+    negligible: float = 0.0,
+    robust: bool = False,
+) -> PolishedStack:
+    """Polish each row of a circuit of columns."""
+    coordinates, z = DiodeCoordinates(objective, limits), to_coordinates(start)
+    found = (
+        polish_robustly(coordinates, z, budget)
+        if robust
+        else polish(coordinates, z, budget, None, negligible)
+    )
+    with np.errstate(all="ignore"):
+        circuit = from_coordinates(found.z)
+    circuit = circuit._replace(i0=[np.where(i0 > 2 * np.exp(_NO_CURRENT), i0, 0.0) for i0 in circuit.i0])
+    return PolishedStack(
+        circuit, np.sqrt(found.squares / objective.count), found.evaluations, found.converged
+    )

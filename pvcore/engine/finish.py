@@ -1,4 +1,4 @@
-"""The end of a quick fit: from the search's best circuit to the optimum."""
+"""The end of a fit of diodes in parallel: from the search's best circuit to the optimum."""
 
 from itertools import product
 
@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from pvcore.arrays import Array
 from pvcore.diode import Circuit, as_columns, expand_bounds
 from pvcore.diode.circuit import diode_currents
-from pvcore.diode.derivatives import to_coordinates
+from pvcore.diode.jacobian import to_coordinates
+from pvcore.engine.diode_polish import Polished, PolishedStack, polish_each, polish_one
 from pvcore.engine.objectives import Objective
-from pvcore.engine.polish import Polished, PolishedStack, polish, polish_each, polish_robustly
 from pvcore.engine.problem import Problem
 from pvcore.engine.projection import project
 from pvcore.engine.settings import Settings
@@ -49,17 +49,17 @@ def finish(problem: Problem, settings: Settings, start: Circuit, budget: int) ->
     spent = best.evaluations
     if (hard or long) and spent < budget:
         steps = min(budget - spent, _STEPS_ON_LONG_CURVES if long else _LAST_STEPS)
-        best = polish(objective, best.circuit, limits, steps)
+        best = polish_one(objective, best.circuit, limits, steps)
         spent += best.evaluations
     if settings.loss == "robust":
-        best = polish_robustly(objective, as_columns([best.circuit]), limits, budget - spent).best()
+        best = polish_each(objective, as_columns([best.circuit]), limits, budget - spent, robust=True).best()
         spent += best.evaluations
     return best._replace(evaluations=spent)
 
 
 def automatic(problem: Problem, settings: Settings) -> NDArray[np.bool_]:
     """Which parameters are free within bounds that the user did not choose."""
-    given = expand_bounds(dict(settings.bounds), problem.model)
+    given = expand_bounds(settings.bounds, problem.model)
     return problem.free & [name not in given for name in problem.bounds]
 
 
@@ -79,7 +79,7 @@ def settled(
         fits, noise = rmse < _LOG_MISFIT, rmse[:, None] * np.hypot(objective.current, objective.floor)
     else:
         fits, noise = rmse < _MISFIT * objective.scale, rmse[:, None]
-    shown = (through > _CLEAR * noise) * (1 if objective.real is None else objective.real)
+    shown = (through > _CLEAR * noise) * (1 if objective.mask is None else objective.mask)
     resolved = shown.sum(axis=1) >= _POINTS_ON_THE_KNEE
     return found.converged & fits & resolved & ~((at_low | at_high) & automatic).any(axis=1)
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array, Rows
-from pvcore.diode import Chain, Circuit, exact_current, residual
+from pvcore.diode import Circuit, Model, exact_current
 from pvcore.diode.circuit import Value, junction
-from pvcore.diode.derivatives import current_derivatives, residual_derivatives
+from pvcore.diode.jacobian import current_jacobian, residual_jacobian
 
 _LONGEST_PADDED = 2048  # beyond this, a curve keeps NumPy busy by itself
 
@@ -22,42 +22,48 @@ class Objective:
     ``effective`` is the error in the current times the points' ``weights``, which the others ignore.
 
     One curve has points (n,). A stack has points (k, width) and a ``floor`` (k, 1). Each of its rows is padded
-    with copies of the last point, where ``real`` is 0 instead of 1, and so are the errors and their derivatives.
+    with copies of the last point, where ``mask`` is 0 instead of 1, and so are the errors and their Jacobian.
     """
 
     name: str
     voltage: Array
     current: Array
     floor: Value = 1.0
-    real: Array | None = None
+    mask: Array | None = None
     weights: Array | None = None
 
-    def errors(self, circuit: Circuit | Chain) -> Array:
-        if self.name == "residual" and isinstance(circuit, Circuit):
-            errors = residual(self.voltage, self.current, circuit)
+    def errors(self, circuit: Circuit | Model) -> Array:
+        if self.name == "residual":
+            errors = circuit.residual(self.voltage, self.current)
         else:
             errors = self.errors_of(circuit.current(self.voltage))
-        return errors if self.real is None else np.where(self.real, errors, 0.0)
+        return errors if self.mask is None else np.where(self.mask, errors, 0.0)
 
     def errors_of(self, fitted: Array) -> Array:
         """The errors of ``fitted`` currents [A], from any kind of circuit: logarithmic for ``log``."""
         if self.name == "log":
             return np.arcsinh(fitted / self.floor) - np.arcsinh(self.current / self.floor)
         errors = fitted - self.current
-        return errors * self._gain(fitted) if self.name == "effective" else errors
+        return errors * self.gain(fitted) if self.name == "effective" else errors
 
-    def derivatives(self, circuit: Circuit, errors: Array) -> Array:
-        """(..., coordinates, points), given the circuit's ``errors``, which spare solving it again."""
+    def fitted(self, errors: Array) -> Array:
+        """The currents [A] that have these ``errors``, for any objective but ``residual``."""
+        if self.name == "log":
+            return self.floor * np.sinh(np.arcsinh(self.current / self.floor) + errors)
+        return self.current + errors / self.gain(self.current)
+
+    def jacobian(self, circuit: Circuit, errors: Array) -> Array:
+        """(..., coordinates, points) for diodes in parallel. Their ``errors`` save solving for the current again."""
         if self.name == "residual":
-            rows = residual_derivatives(self.voltage, self.current, circuit)[0]
+            jacobian = residual_jacobian(self.voltage, self.current, circuit)[0]
         elif self.name in ("log", "effective"):
             fitted = exact_current(self.voltage, circuit)
-            rows = current_derivatives(self.voltage, fitted, circuit) * self._gain(fitted)[..., None, :]
+            jacobian = current_jacobian(self.voltage, fitted, circuit) * self.gain(fitted)[..., None, :]
         else:
-            rows = current_derivatives(self.voltage, self.current + errors, circuit)
-        return rows if self.real is None else rows * self.real[..., None, :]
+            jacobian = current_jacobian(self.voltage, self.current + errors, circuit)
+        return jacobian if self.mask is None else jacobian * self.mask[..., None, :]
 
-    def rmse(self, circuit: Circuit | Chain) -> Array:
+    def rmse(self, circuit: Circuit | Model) -> Array:
         """One value for each circuit of a population or a stack."""
         errors = self.errors(circuit)
         return np.sqrt(np.vecdot(errors, errors) / self.count)
@@ -73,28 +79,30 @@ class Objective:
         if self.name == "residual":
             return np.ones_like(conductance)
         damped = 1 / (1 + rs * conductance)
-        return damped if self.name == "current" else damped * self._gain(self.current)
+        return damped if self.name == "current" else damped * self.gain(self.current)
 
-    def _gain(self, current: Array) -> Array:
-        """The slope of the ``log`` or the ``effective`` error at a ``current``."""
-        return 1 / np.hypot(current, self.floor) if self.weights is None else self.weights
+    def gain(self, current: Array) -> Array:
+        """The derivative of the error by the fitted ``current``, for any objective but ``residual``."""
+        if self.name == "log":
+            return 1 / np.hypot(current, self.floor)
+        return np.ones_like(current) if self.weights is None else self.weights
 
     def on(self, points: NDArray[np.intp] | tuple[NDArray[np.intp], ...]) -> "Objective":
-        """Some of the real points: of one curve, or of a stack by their rows and columns."""
+        """Some of the points: of one curve, or of a stack by their rows and columns."""
         weights = None if self.weights is None else self.weights[points]
         return Objective(self.name, self.voltage[points], self.current[points], self.floor, None, weights)
 
     def take(self, rows: Rows) -> "Objective":
         """Some of the curves of a stack. One curve serves every row."""
-        if self.real is None:
+        if self.mask is None:
             return self
         floor, weights = np.asarray(self.floor)[rows], None if self.weights is None else self.weights[rows]
-        return Objective(self.name, self.voltage[rows], self.current[rows], floor, self.real[rows], weights)
+        return Objective(self.name, self.voltage[rows], self.current[rows], floor, self.mask[rows], weights)
 
     @cached_property
     def count(self) -> NDArray[np.intp]:
         """The number of each curve's own points."""
-        return np.array(self.voltage.shape[-1]) if self.real is None else np.count_nonzero(self.real, axis=-1)
+        return np.array(self.voltage.shape[-1]) if self.mask is None else np.count_nonzero(self.mask, axis=-1)
 
     @cached_property
     def scale(self) -> Array:

@@ -1,80 +1,81 @@
-"""Bounded least squares on all parameters of a circuit, from a start in the right basin."""
+"""The polish: bounded least squares on all free parameters, from a start in the right basin."""
 
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pvcore.arrays import Array, Rows, rows_where
-from pvcore.diode import Circuit, as_columns, as_numbers
-from pvcore.diode.derivatives import from_coordinates, to_coordinates
+from pvcore.arrays import Array, Rows
+from pvcore.engine.levenberg import Descent, least_squares
 from pvcore.engine.objectives import Objective
-from pvcore.engine.solvers.levenberg import least_squares
 
 _ROUNDING = 1e-16  # a share of the signal
-_NO_CURRENT = -700.0  # log(i0) of a diode that is switched off
 _CAUCHY_WIDTH = 2.385  # in standard deviations: 95 % as efficient as least squares on normal noise
-_REWEIGHTINGS = 30
-_STEPS_A_WEIGHTING = 20
 
 
-class Polished(NamedTuple):
-    circuit: Circuit
-    rmse: float
-    evaluations: int
+class Coordinates(Protocol):
+    """An ``objective`` as a smooth function of coordinates ``z`` (k, p) within ``limits``.
 
+    ``rows`` picks the curves of a stack that ``z`` belongs to. A gain below the share ``tolerance`` of the sum of
+    squares is not pursued.
+    """
 
-class PolishedStack(NamedTuple):
-    """A circuit of (k, 1) columns, and (k,) of the rest."""
+    objective: Objective
+    limits: tuple[Array, Array]
+    tolerance: float
 
-    circuit: Circuit
-    rmse: Array
-    evaluations: NDArray[np.intp]
-    converged: NDArray[np.bool_]
+    def errors(self, z: Array, rows: Rows) -> Array: ...
 
-    def best(self) -> Polished:
-        """The row with the lowest RMSE, at the cost of all."""
-        row = int(np.fmin(self.rmse, np.inf).argmin())
-        return Polished(as_numbers(self.circuit)[row], float(self.rmse[row]), int(self.evaluations.sum()))
-
-
-def polish(objective: Objective, start: Circuit, limits: tuple[Array, Array], budget: int) -> Polished:
-    """Polish one circuit within coordinate ``limits``, in at most ``budget`` evaluations (1 or more)."""
-    return polish_each(objective, as_columns([start]), limits, budget).best()
+    def jacobian(self, z: Array, errors: Array, rows: Rows) -> Array: ...
 
 
 @np.errstate(all="ignore")
-def polish_each(
-    objective: Objective,
-    start: Circuit,
-    limits: tuple[Array, Array],
+def polish(
+    coordinates: Coordinates,
+    start: Array,
     budget: int | NDArray[np.intp],
     weights: Array | None = None,
-    negligible: float = 0.0,
-) -> PolishedStack:
-    """Polish each row of ``start``: on its own curve of a stack, or all on one curve.
+    negligible: float | Array = 0.0,
+) -> Descent:
+    """Polish each row of ``start`` in at most ``budget`` evaluations: on its own curve of a stack, or all on one.
 
-    A ``negligible`` fall in the mean square error is not pursued.
+    ``weights`` multiply the errors. A ``negligible`` fall in the mean square error is not pursued.
     """
 
     def errors_at(z: Array, rows: Rows) -> Array:
-        errors = objective.take(rows).errors(from_coordinates(z))
+        errors = coordinates.errors(z, rows)
         return errors if weights is None else errors * weights[rows]
 
-    def derivatives_at(z: Array, errors: Array, rows: Rows) -> Array:
-        part, circuit = objective.take(rows), from_coordinates(z)
+    def jacobian_at(z: Array, errors: Array, rows: Rows) -> Array:
         if weights is None:
-            return part.derivatives(circuit, errors)
-        return part.derivatives(circuit, errors / weights[rows]) * weights[rows, None]
+            return coordinates.jacobian(z, errors, rows)
+        return coordinates.jacobian(z, errors / weights[rows], rows) * weights[rows, None]
 
-    low, high = (np.maximum(limit, _NO_CURRENT) for limit in limits)
+    objective = coordinates.objective
     least = objective.count * ((_ROUNDING * objective.scale) ** 2 + negligible)
-    found = least_squares(errors_at, derivatives_at, to_coordinates(start), (low, high), budget, least)
-    circuit = from_coordinates(found.z)
-    circuit = circuit._replace(i0=[np.where(i0 > 2 * np.exp(_NO_CURRENT), i0, 0.0) for i0 in circuit.i0])
-    return PolishedStack(
-        circuit, np.sqrt(found.squares / objective.count), found.evaluations, found.converged
+    return least_squares(
+        errors_at, jacobian_at, start, coordinates.limits, budget, least, coordinates.tolerance
     )
+
+
+@np.errstate(all="ignore")
+def polish_robustly(
+    coordinates: Coordinates, start: Array, budget: int, rounds: int = 30, steps: int = 20
+) -> Descent:
+    """Polish each row in ``rounds`` of ``steps``, each time giving less weight to the points that lie far off."""
+    objective, z = coordinates.objective, start
+    spent, going = np.zeros(len(z), dtype=np.intp), np.ones(len(z), dtype=bool)
+    errors = coordinates.errors(z, slice(None))
+    weights: Array = np.ones(1)
+    for _ in range(rounds):
+        previous, weights = weights, robust_weights(errors, objective.scale, objective.count)
+        going &= (spent < budget) & ~(np.abs(weights - previous).max(axis=-1) < 1e-4)
+        if not going.any():
+            break
+        found = polish(coordinates, z, going * np.minimum(budget - spent, steps), weights)
+        spent += going * found.evaluations
+        errors = coordinates.errors(z := found.z, slice(None))
+    return Descent(z, np.vecdot(errors, errors), spent, ~going)
 
 
 def robust_weights(errors: Array, scale: float | Array, count: NDArray[np.intp] | None = None) -> Array:
@@ -87,27 +88,3 @@ def robust_weights(errors: Array, scale: float | Array, count: NDArray[np.intp] 
     median = sum(np.take_along_axis(sizes, -1 - place, -1) for place in ((own - 1) // 2, own // 2)) / 2
     deviation = np.maximum(1.4826 * median, 1e-12 * np.asarray(scale)[..., None])
     return 1 / np.hypot(1, errors / (_CAUCHY_WIDTH * deviation))
-
-
-@np.errstate(all="ignore")
-def polish_robustly(
-    objective: Objective, start: Circuit, limits: tuple[Array, Array], budget: int
-) -> PolishedStack:
-    """Polish each row again and again, each time giving less weight to the points that lie far off."""
-    z = to_coordinates(start)
-    low, high = (np.broadcast_to(limit, z.shape) for limit in limits)
-    spent, going = np.zeros(len(z), dtype=np.intp), np.ones(len(z), dtype=bool)
-    weights: Array = np.ones(1)
-    for _ in range(_REWEIGHTINGS):
-        errors = objective.errors(from_coordinates(z))
-        previous, weights = weights, robust_weights(errors, objective.scale, objective.count)
-        going &= (spent < budget) & ~(np.abs(weights - previous).max(axis=-1) < 1e-4)
-        if (rows := rows_where(going)) is None:
-            break
-        steps = np.minimum(budget - spent[rows], _STEPS_A_WEIGHTING)
-        part, here = objective.take(rows), from_coordinates(z[rows])
-        found = polish_each(part, here, (low[rows], high[rows]), steps, weights[rows])
-        z[rows] = to_coordinates(found.circuit)
-        spent[rows] += found.evaluations
-    circuit = from_coordinates(z)
-    return PolishedStack(circuit, objective.rmse(circuit), spent, ~going)

@@ -6,7 +6,7 @@ from pvcore.arrays import Array
 from pvcore.diode import Circuit
 from pvcore.diode.circuit import Value, junction
 from pvcore.engine.objectives import Objective
-from pvcore.engine.solvers.quadratic import solve_bounded
+from pvcore.engine.quadratic import solve_bounded
 
 _LARGEST_EXPONENT = 300.0  # its square must stay a float
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from pvcore.curves import Curve
-from pvcore.diode import MODELS, SERIES_MODELS
+from pvcore.diode import DIODE_MODELS, Diodes
+from pvcore.engine.general_search import GeneralSearch
 from pvcore.engine.problem import Problem, Solution, pose
-from pvcore.engine.search import ModelSearch, Search, Step
-from pvcore.engine.series.search import ChainSearch, searches_in_series
-from pvcore.engine.settings import Settings
+from pvcore.engine.search import DiodeSearch, Search, Step
+from pvcore.engine.settings import PUBLISHED_EVALUATIONS, Settings
 from pvcore.engine.stack_search import solve_in_stacks
 from pvcore.errors import InputError
 
@@ -19,15 +20,8 @@ class Run:
     def __init__(self, curve: Curve, settings: Settings) -> None:
         settings.check_algorithm()
         self._stacked = settings if settings.stacks else None
-        self._settings = settings = settings.single_way
-        if settings.model in SERIES_MODELS:
-            self._searches = searches_in_series(pose(curve, settings, "single"), settings)
-            return
-        first, *others = MODELS if settings.model == "auto" else [settings.model]
-        self._searches = [ModelSearch(pose(curve, settings, first), settings)]
-        for model in others:
-            with suppress(InputError):  # too few points for more diodes
-                self._searches.append(ModelSearch(pose(curve, settings, model), settings))
+        self._settings = settings.single_way
+        self._searches = _searches(curve, self._settings)
 
     @property
     def models(self) -> list[str]:
@@ -59,4 +53,26 @@ class Run:
 
 def search_for(problem: Problem, settings: Settings) -> Search:
     """The search of this one problem, with no simpler model before it and no choice after it."""
-    return (ChainSearch if problem.model in SERIES_MODELS else ModelSearch)(problem, settings)
+    return (DiodeSearch if issubclass(problem.kind, Diodes) else GeneralSearch)(problem, settings)
+
+
+def _searches(curve: Curve, settings: Settings) -> list[Search]:
+    """One for each model or form among which the fit will choose, the simplest first."""
+    first, *others = DIODE_MODELS if settings.model == "auto" else [settings.model]
+    problems = [pose(curve, settings, first)]
+    for model in others:
+        with suppress(InputError):  # too few points for more diodes
+            problems.append(pose(curve, settings, model))
+    if not (largest := problems[-1]).kind.absent:
+        return [search_for(problem, settings) for problem in problems]
+
+    # The single diode comes first, and each form builds on the one before it.
+    forms = [form for form in largest.kind.forms() if len(form) <= len(largest.bounds)]
+    if settings.evaluations or settings.mode == "published":
+        total = settings.evaluations or PUBLISHED_EVALUATIONS
+        settings = replace(settings, evaluations=max(total // (1 + len(forms)), 1))
+    searches = [search_for(pose(curve, settings, "single"), settings)]
+    for form in forms:
+        problem = replace(largest, bounds={name: largest.bounds[name] for name in form})
+        searches.append(GeneralSearch(problem, settings, searches[-1], form is forms[-1]))
+    return searches

@@ -5,18 +5,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from typing import Generic, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.de import Snapshot, optimizer_class, search
-from pvcore.diode import MODELS, Chain, Circuit
+from pvcore.diode import Model, as_numbers, to_parameters
+from pvcore.diode.models.diodes import diodes_in
 from pvcore.engine.finish import finish
-from pvcore.engine.problem import AnyCircuit, Problem
+from pvcore.engine.problem import Problem
 from pvcore.engine.settings import PUBLISHED_EVALUATIONS, Settings
-from pvcore.engine.spaces import FullSpace, ProjectedSpace, Space
+from pvcore.engine.spaces import DiodeSpace, FullSpace, ProjectedSpace, Space
 from pvcore.errors import InputError
 
 # By the number of searched values: rs and each n. One diode has a single broad basin, which a few large
@@ -39,20 +39,9 @@ class Step:
     space: Space
 
     @property
-    def circuit(self) -> Circuit | Chain:
-        """The best circuit so far."""
-        return self.space.circuit(self.snapshot.x)
-
-    @property
     def members(self) -> dict[str, Array]:
         """Each parameter's value in every member of the population."""
-        if isinstance(self._population, Chain):
-            return {name: np.ravel(values) for name, values in self._population.parameters.items()}
-        iph, i0, a, rs, gsh = self._population
-        with np.errstate(divide="ignore"):
-            rsh = np.divide(1, gsh)
-        columns = [iph, *chain(*zip(i0, np.array(a) / self.problem.vt, strict=True)), rs, rsh]
-        return {name: np.ravel(values) for name, values in zip(self.problem.bounds, columns, strict=True)}
+        return {name: np.ravel(values) for name, values in self._population.parameters.items()}
 
     def currents(self, voltage: Array) -> Array:
         """The current [A] at ``voltage`` [V], a row for each member."""
@@ -60,8 +49,8 @@ class Step:
 
     @cached_property
     @np.errstate(all="ignore")
-    def _population(self) -> Circuit | Chain:
-        return self.space.circuits(self.snapshot.population)
+    def _population(self) -> Model:
+        return self.problem.kind(self.space.parameters(self.snapshot.population), self.problem.vt)
 
 
 class Effort(NamedTuple):
@@ -72,22 +61,21 @@ class Effort(NamedTuple):
     polish: int
 
 
-class Search(ABC, Generic[AnyCircuit]):
+class Search(ABC):
     """Iterate to search. At any time after the first step, ``best`` gives the outcome so far.
 
     A kind of circuit brings its space, its effort and its polish, and may bring first guesses.
     """
 
-    def __init__(
-        self, problem: Problem, settings: Settings, space: Space[AnyCircuit], effort: Effort
-    ) -> None:
+    def __init__(self, problem: Problem, settings: Settings, space: Space, effort: Effort) -> None:
         self.problem, self._settings = problem, settings
-        self._space: Space[AnyCircuit] = space
+        self._space = space
         self._polishes = settings.mode != "published"
         self.convergence: list[tuple[int, float]] = []
         self.evaluations = 0
         self.ended = False
-        self._best: Step | AnyCircuit | None = None
+        self._x = np.empty(0)  # the best point of the latest generation
+        self._polished: dict[str, float] = {}
 
         if self._polishes:
             self._total = settings.evaluations or effort.generations + effort.polish
@@ -99,8 +87,8 @@ class Search(ABC, Generic[AnyCircuit]):
             self._population = settings.population or optimizer_class(settings.algorithm).pv_population
 
     @abstractmethod
-    def _finish(self, budget: int) -> tuple[AnyCircuit, float, int]:
-        """The polished circuit, its RMSE, and the evaluations that it took of the ``budget``."""
+    def _finish(self, budget: int) -> tuple[dict[str, float], float, int]:
+        """The polished parameters, their RMSE, and the evaluations that they took of the ``budget``."""
 
     def _guesses(self) -> Array | None:
         """Points for the first population."""
@@ -108,13 +96,13 @@ class Search(ABC, Generic[AnyCircuit]):
 
     def __iter__(self) -> Iterator[Step]:
         for snapshot in self._snapshots():
-            self._best = Step(self.problem, snapshot, self._budget, self._space)
+            self._x = snapshot.x
             self._record(snapshot.evaluations, snapshot.cost)
-            yield self._best
+            yield Step(self.problem, snapshot, self._budget, self._space)
             if self._polishes and snapshot.generation > 2 and _has_converged(snapshot, self._settings.mode):
                 break
-        if self._polishes and self.evaluations < self._total:
-            self._best, rmse, spent = self._finish(self._total - self.evaluations)
+        if self._polishes and self.convergence and self.evaluations < self._total:
+            self._polished, rmse, spent = self._finish(self._total - self.evaluations)
             self.evaluations += spent
             self.convergence.append((self.evaluations, rmse))
         self.ended = True
@@ -140,17 +128,20 @@ class Search(ABC, Generic[AnyCircuit]):
         if cost < (self.convergence[-1][1] if self.convergence else math.inf):
             self.convergence.append((evaluations, cost))
 
-    def best(self) -> AnyCircuit:
-        if self._best is None or not self.convergence:
+    def best(self) -> dict[str, float]:
+        """The best parameters so far."""
+        if not self.convergence:
             raise InputError(
                 "No circuit within the bounds comes near this curve: its current overflows. The bounds of n are "
                 f"per cell, so check the cell count ({self.problem.cells}), or leave the bounds automatic."
             )
-        return self._space.circuit(self._best.snapshot.x) if isinstance(self._best, Step) else self._best
+        return self._polished or self._space.parameters_at(self._x)
 
 
-class ModelSearch(Search[Circuit]):
-    """For one, two or three diodes."""
+class DiodeSearch(Search):
+    """The search for one, two or three diodes, by variable projection unless the mode is ``published``."""
+
+    _space: DiodeSpace
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         space = FullSpace(problem) if settings.mode == "published" else ProjectedSpace(problem, settings.mode)
@@ -159,11 +150,14 @@ class ModelSearch(Search[Circuit]):
         if settings.mode == "thorough":
             size = settings.population or _THOROUGH_POPULATION[searched]
             generations = size * _THOROUGH_GENERATIONS
-        polish = _POLISH_EVALUATIONS * MODELS[problem.model]
+        polish = _POLISH_EVALUATIONS * len(diodes_in(problem.bounds))
         super().__init__(problem, settings, space, Effort(size, generations, polish))
 
-    def _finish(self, budget: int) -> tuple[Circuit, float, int]:
-        return finish(self.problem, self._settings, self.best(), budget)
+    @np.errstate(all="ignore")
+    def _finish(self, budget: int) -> tuple[dict[str, float], float, int]:
+        (start,) = as_numbers(self._space.circuits(self._x[None]))
+        circuit, rmse, spent = finish(self.problem, self._settings, start, budget)
+        return self.problem.tidied(to_parameters(circuit, self.problem.vt)), rmse, spent
 
 
 def _has_converged(snapshot: Snapshot, mode: str) -> bool:

@@ -6,16 +6,23 @@ from typing import Any
 
 from pvcore.de import Algorithm
 from pvcore.de.catalogue import configure, name_of
-from pvcore.diode import MODELS, SERIES_MODELS, check_bounds
-from pvcore.diode.series.shaded import MOST_LEVELS
+from pvcore.diode import DIODE_MODELS, check_bounds
+from pvcore.diode.catalogue import MODELS
 from pvcore.errors import InputError, check_name, whole_number
 
-MODEL_CHOICES = (*MODELS, "auto", *SERIES_MODELS)
 MODES = ("quick", "thorough", "published")
 OBJECTIVES = ("current", "residual", "log", "effective")
 LOSSES = ("squares", "robust")
 PUBLISHED_EVALUATIONS = 50_000
 STACKED = "stacked-de"  # the small DE that searches a whole stack of curves at once
+
+
+def model_choices() -> tuple[str, ...]:
+    """The diode models, ``auto``, which chooses among them, and all other models."""
+    return tuple(dict.fromkeys((*DIODE_MODELS, "auto", *MODELS)))
+
+
+MODEL_CHOICES = model_choices()
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,7 @@ class Settings:
     levels: int | None = None
 
     def __post_init__(self) -> None:
-        check_name("model", self.model, MODEL_CHOICES)
+        check_name("model", self.model, model_choices())
         check_name("mode", self.mode, MODES)
         check_name("loss", self.loss, LOSSES)
         if self.objective is not None:
@@ -48,14 +55,15 @@ class Settings:
         for name in ("evaluations", "population", "levels"):
             if getattr(self, name) is not None:
                 self._check_count(name, least=1)
-        if self.levels and self.model != "shaded":
+        largest = MODELS[DIODE_MODELS[-1] if self.model == "auto" else self.model]
+        if self.levels and not largest.most_levels:
             raise InputError("Only the shaded model has light levels: choose it, or leave out levels.")
-        if self.levels and self.levels > MOST_LEVELS:
-            raise InputError(f"The levels setting is {self.levels}: give 1 to {MOST_LEVELS}.")
-        if self.model in SERIES_MODELS and self.objective not in (None, "current", "log"):
-            raise InputError(f"The {self.model} model has no {self.objective} objective: use current or log.")
-        largest = "triple" if self.model == "auto" else self.model
-        object.__setattr__(self, "bounds", check_bounds(self.bounds or {}, largest))
+        if self.levels and self.levels > largest.most_levels:
+            raise InputError(f"The levels setting is {self.levels}: give 1 to {largest.most_levels}.")
+        if self.objective not in (None, *largest.objectives):
+            known = " or ".join(largest.objectives)
+            raise InputError(f"The {self.model} model has no {self.objective} objective: use {known}.")
+        object.__setattr__(self, "bounds", check_bounds(self.bounds or {}, largest.name))
         if not isinstance(self.options or {}, Mapping):
             raise InputError("Give the algorithm's options by name, such as {'p': 0.1}.")
         object.__setattr__(self, "options", dict(self.options or {}))

@@ -4,19 +4,31 @@ Every array has a leading axis of curves. Nothing computed for one curve may dep
 the last axes only, and let a loop leave alone the curves that it has finished.
 """
 
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array
-from pvcore.diode import Circuit
-from pvcore.diode.bounds import limits_of_each
-from pvcore.diode.derivatives import coordinate_limits
+from pvcore.diode import Circuit, Model
+from pvcore.diode.jacobian import coordinate_limits
+from pvcore.diode.models.diodes import limits_of_each
 from pvcore.engine.objectives import Objective, side_by_side, width_for
 from pvcore.engine.problem import Problem
+
+Thing = TypeVar("Thing")
+
+
+def alike(things: Mapping[int, Thing], kind_of: Callable[[Thing], Hashable]) -> Iterable[list[int]]:
+    """The places of the things of each kind."""
+    kinds = defaultdict(list)
+    for place, thing in things.items():
+        kinds[kind_of(thing)].append(place)
+    return kinds.values()
 
 
 def shape_of(problem: Problem) -> Hashable:
@@ -40,10 +52,10 @@ class Stack:
     def light(self) -> bool:
         return self.problems[0].curve.light
 
-    @property
-    def names(self) -> list[str]:
-        """Of the ``p`` parameters, in the order of the coordinates."""
-        return list(self.problems[0].bounds)
+    def circuits(self, parameters: Sequence[Mapping[str, float]]) -> Model:
+        """One circuit of (k, 1) columns, from each problem's ``parameters``."""
+        columns = np.array([list(each.values()) for each in parameters]).T.copy()[..., None]
+        return self.problems[0].kind(dict(zip(parameters[0], columns, strict=True)), self.vt)
 
     @property
     def free(self) -> NDArray[np.bool_]:

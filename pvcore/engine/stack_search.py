@@ -1,25 +1,21 @@
 """Quick mode for one diode on a whole stack: a small DE finds each curve's basin, and the polish its optimum."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import islice
-from typing import TypeVar
 
 import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.curves import Curve
 from pvcore.de.stacked import stacked_de
-from pvcore.diode import Circuit, as_numbers
+from pvcore.diode import Circuit, to_parameters
+from pvcore.engine.diode_polish import polish_each
 from pvcore.engine.finish import FIRST_STEPS, automatic, settled
 from pvcore.engine.objectives import Objective
-from pvcore.engine.polish import polish_each, polish_robustly
 from pvcore.engine.problem import Problem, Solution, pose_alike
 from pvcore.engine.projection import project
 from pvcore.engine.settings import Settings
-from pvcore.engine.stack import Stack, shape_of
-
-Thing = TypeVar("Thing")
+from pvcore.engine.stack import Stack, alike, shape_of
 
 _POPULATION = 10
 _GENERATIONS = 6  # the first population counts
@@ -28,24 +24,19 @@ _ROBUST_EVALUATIONS = 1400
 
 
 def solve_in_stacks(curves: Sequence[Curve], settings: Settings) -> list[Solution | None]:
-    """A solution for each curve, or ``None`` for one that is refused or left unsettled: it goes the single way."""
+    """A solution for each curve, or ``None`` for one that is refused or may have several local minima.
+
+    Such a curve is then fitted alone, with MLSHADE.
+    """
     problems: dict[int, Problem] = {}
-    for places in _alike(dict(enumerate(curves)), lambda curve: (len(curve.voltage), curve.light)):
+    for places in alike(dict(enumerate(curves)), lambda curve: (len(curve.voltage), curve.light)):
         posed = pose_alike([curves[place] for place in places], settings, settings.model)
         problems |= {place: it for place, it in zip(places, posed, strict=True) if isinstance(it, Problem)}
     solutions: dict[int, Solution | None] = {}
-    for places in _alike(problems, shape_of):
+    for places in alike(problems, shape_of):
         stack = Stack.of([problems[place] for place in places])
         solutions.update(zip(places, _solve(stack, settings), strict=True))
     return [solutions.get(place) for place in range(len(curves))]
-
-
-def _alike(things: Mapping[int, Thing], kind_of: Callable[[Thing], Hashable]) -> Iterable[list[int]]:
-    """The places of the things of each kind."""
-    kinds = defaultdict(list)
-    for place, thing in things.items():
-        kinds[kind_of(thing)].append(place)
-    return kinds.values()
 
 
 @np.errstate(all="ignore")
@@ -55,16 +46,21 @@ def _solve(stack: Stack, settings: Settings) -> list[Solution | None]:
     sure = settled(stack.objective, found, stack.coordinate_limits, automatic(stack.problems[0], settings))
     spent = _POPULATION * _GENERATIONS + found.evaluations
     if settings.loss == "robust":
-        found = polish_robustly(stack.objective, found.circuit, stack.coordinate_limits, _ROBUST_EVALUATIONS)
+        found = polish_each(
+            stack.objective, found.circuit, stack.coordinate_limits, _ROBUST_EVALUATIONS, robust=True
+        )
         spent += found.evaluations
 
-    circuits, rmses, evaluations = as_numbers(found.circuit), found.rmse.tolist(), spent.tolist()
+    columns = to_parameters(found.circuit, stack.vt)
+    values, rmses, evaluations = np.hstack([*columns.values()]).tolist(), found.rmse.tolist(), spent.tolist()
 
     def solution(row: int, searched: list[float]) -> Solution:
         falls = zip([np.inf, *searched], searched, strict=False)
         convergence = [(_POPULATION * g, cost) for g, (before, cost) in enumerate(falls, 1) if cost < before]
         convergence.append((evaluations[row], rmses[row]))
-        return Solution(stack.problems[row], settings, circuits[row], evaluations[row], convergence, False)
+        problem = stack.problems[row]
+        parameters = problem.tidied(dict(zip(columns, values[row], strict=True)))
+        return Solution(problem, settings, parameters, evaluations[row], convergence, False)
 
     return [solution(row, searched) if sure[row] else None for row, searched in enumerate(costs.tolist())]
 

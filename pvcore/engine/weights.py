@@ -5,11 +5,11 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.diode import Circuit
 from pvcore.diode.circuit import junction
-from pvcore.diode.derivatives import coordinate_limits
+from pvcore.diode.jacobian import coordinate_limits
+from pvcore.engine.diode_polish import polish_each
 from pvcore.engine.objectives import Objective
-from pvcore.engine.polish import polish_each
 from pvcore.engine.projection import project
-from pvcore.engine.solvers.quadratic import solve_bounded
+from pvcore.engine.quadratic import solve_bounded
 
 _GRID = np.array([(rs, a) for rs in np.linspace(0, 0.5, 6) for a in np.linspace(0.05, 0.8, 8)])
 _PILOT_STEPS = 40

@@ -2,17 +2,18 @@
 
 import math
 
+from pvcore.diode import spec_of
+
 _PREFIXES = dict(zip(range(-15, 13, 3), [*"fpnµm", "", *"kMGT"], strict=True))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_SYMBOLS = {"iph": "Iph", "rs": "Rs", "rsh": "Rsh"}
 _MOST_DIGITS = 6
 _OPEN = 1e6  # an end that lies this many times from the value is no limit
 
 
 def symbol(name: str) -> str:
     """A parameter's name as it is printed: ``i01`` is I₀₁."""
-    return _SYMBOLS.get(name) or name.replace("i0", "I0").translate(_SUBSCRIPTS)
+    return spec_of(name).symbol().translate(_SUBSCRIPTS)
 
 
 def quantity(value: float, unit: str = "", digits: int = 4) -> str:

@@ -3,29 +3,18 @@
 import math
 from collections.abc import Mapping
 
-from pvcore.curves.figures import area_of, efficiency_of
-from pvcore.diode import MODELS, unit_of
-from pvcore.diode.series.shaded import FRACTIONS, NO_FINDINGS
+from pvcore.curves.figures import per_area_figures
+from pvcore.diode import spec_of
+from pvcore.diode.catalogue import MODELS
+from pvcore.diode.specs import Domain
 from pvcore.export.quantities import quantity, symbol, with_interval
-from pvcore.fitting.findings import shown_figures
+from pvcore.fitting.fields import shown_figures
 from pvcore.fitting.literature import best_known_rmse
 from pvcore.fitting.result import Fit
 from pvcore.wording import counted
 
 _INTERVAL = "95 % interval"
-_MEANINGS = {
-    "iph": "photocurrent",
-    "i0": "saturation current",
-    "n": "ideality factor",
-    "rs": "series resistance",
-    "rsh": "shunt resistance",
-    "light": "light on a shaded group",
-    "share": "its share of the module",
-    "i0_out": "barrier, saturation current outwards",
-    "n_out": "barrier, ideality factor outwards",
-    "i0_in": "barrier, saturation current inwards",
-    "n_in": "barrier, ideality factor inwards",
-}
+_LOSSES = {"series": "series resistance", "shunt": "the shunt", "recombination": "recombination"}
 
 
 def title_of(source: str, name: str) -> str:
@@ -49,14 +38,15 @@ def parameter_rows(fit: Fit, typeset: bool = False) -> list[dict[str, str]]:
     several = fit.cells > 1 or (fit.curve.strings or 1) > 1
     rows = []
     for name, value in fit.parameters.items():
-        if name.startswith(NO_FINDINGS):
+        if not (spec := spec_of(name)).reported:
             continue
         unit, ends, per_cell = (
-            unit_of(name, fit.curve.current_unit),
+            spec.unit.text(fit.curve.current_unit),
             fit.intervals.get(name),
             fit.per_cell[name],
         )
-        row = {"Parameter": symbol(name) if typeset else name, "Meaning": _meaning(fit, name, typeset)}
+        meaning = spec.meaning + _assumed(fit, typeset) * spec.unit.thermal
+        row = {"Parameter": symbol(name) if typeset else name, "Meaning": meaning}
         if not typeset:
             row |= {"Value": number(value), "Unit": unit, _INTERVAL: _interval(*ends) if ends else "fixed"}
         elif ends and not fit.suspect:
@@ -67,17 +57,45 @@ def parameter_rows(fit: Fit, typeset: bool = False) -> list[dict[str, str]]:
             row[_INTERVAL] = "no meaning"
         if several:
             row["Per cell"] = quantity(per_cell, unit, 3) if typeset else number(per_cell)
-            row["Per cell"] *= not name.startswith(FRACTIONS)
+            row["Per cell"] *= spec.domain is not Domain.FRACTION
         rows.append(row)
     return rows
 
 
-def _meaning(fit: Fit, name: str, typeset: bool) -> str:
-    kind = name.rstrip("123")
+def _assumed(fit: Fit, typeset: bool) -> str:
+    """A mark for a figure that rests on guessed conditions."""
     guesses = {"temperature": f"{fit.temperature:g} {'°' * typeset}C", "cells": counted(fit.cells, "cell")}
-    if kind == "n" and fit.assumed:
-        return f"{_MEANINGS[kind]} ({' and '.join(guesses[each] for each in fit.assumed)} assumed)"
-    return _MEANINGS[kind]
+    return f" ({' and '.join(guesses[each] for each in fit.assumed)} assumed)" if fit.assumed else ""
+
+
+def loss_rows(fit: Fit, typeset: bool = False) -> list[dict[str, str]]:
+    """From the fill factor of an ideal diode down to the fitted one, in per cent."""
+    if not (losses := fit.losses):
+        return []
+    mark = _assumed(fit, typeset)
+    steps = {
+        f"Ideal diode{mark}": losses["ideal_ff"],
+        f"Recombination{mark}": -losses["recombination"],
+        "Shunt": -losses["shunt"],
+        "Pseudo fill factor": losses["pseudo_ff"],
+        "Series resistance": -losses["series"],
+        "Fitted": losses["pseudo_ff"] - losses["series"],
+    }
+    return [
+        {"Fill factor": name, "%": f"{round(100 * value, 2) + 0.0:6.2f}"} for name, value in steps.items()
+    ]
+
+
+def loss_sentence(fit: Fit, typeset: bool = False) -> str:
+    """Names the largest loss of fill factor, if there are any."""
+    if not (losses := fit.losses):
+        return ""
+    largest, total = max(_LOSSES, key=losses.__getitem__), sum(max(losses[name], 0) for name in _LOSSES)
+    mark = _assumed(fit, typeset) * (largest == "recombination")
+    return (
+        f"The largest loss of fill factor is to {_LOSSES[largest]}{mark}: "
+        f"{100 * losses[largest]:.1f} of the {100 * total:.1f} percentage points that are lost."
+    )
 
 
 def error_figures(fit: Fit) -> dict[str, str]:
@@ -122,11 +140,11 @@ def figure_rows(fit: Fit, typeset: bool = False) -> list[dict[str, str]]:
 
 def _figure_texts(fit: Fit, figures: Mapping[str, float | None], typeset: bool) -> dict[str, str]:
     """Each figure under its name, or an empty text where it is not known."""
-    isc, area, whole = figures["isc"], area_of(fit.curve), fit.curve.current_unit == "A"
-    efficiency = efficiency_of(fit.curve, figures["pmp"])
+    jsc, efficiency = per_area_figures(fit.curve, figures).values()
+    whole = fit.curve.current_unit == "A"
     listed = [
-        ("Isc", isc if whole else None, "A"),
-        ("Jsc", isc and area and isc / area, "A/cm2"),
+        ("Isc", figures["isc"] if whole else None, "A"),
+        ("Jsc", jsc, "A/cm2"),
         ("Voc", figures["voc"], "V"),
         ("Pmp", figures["pmp"], "W" if whole else "W/cm2"),
         ("Vmp", figures["vmp"], "V"),
@@ -159,7 +177,7 @@ def model_rows(fit: Fit) -> list[dict[str, str]]:
 def setup_sentence(fit: Fit) -> str:
     settings = fit.settings
     parts = [
-        f"{fit.model.capitalize()} {'diode' if fit.model in MODELS else 'model'}",
+        f"{MODELS[fit.model].title.capitalize()} model",
         f"{fit.temperature:g} C",
         counted(fit.cells, "cell"),
         f"{settings.algorithm_name} in {settings.mode} mode",

@@ -18,9 +18,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
-from pvcore.export.tables import COLUMNS, plain_cell, row_of
-from pvcore.fitting.findings import point_columns
-from pvcore.fitting.result import Failure, Fit
+from pvcore.export.tables import plain_cell
+from pvcore.fitting.fields import columns, row_of
+from pvcore.fitting.result import Failure, Fit, point_columns
 
 Sheets: TypeAlias = Mapping[str, tuple[Sequence[str], Iterable[Iterable[Any]]]]
 
@@ -57,7 +57,7 @@ def write_workbook(results: Iterable[Fit | Failure], file: BinaryIO, first: Shee
     """The sheets Fits and Points, after any that come ``first``."""
     with (
         _workbook(file, first or {}) as table,
-        table("Fits", COLUMNS) as fits,
+        table("Fits", list(columns())) as fits,
         table("Points", _POINT_COLUMNS) as points,
     ):
         for result in results:
@@ -81,11 +81,11 @@ def _workbook(file: BinaryIO, sheets: Sheets) -> Iterator[Callable[[str, Sequenc
 
 
 def _point_rows(fit: Fit) -> Iterable[str]:
-    label, columns = _cells((fit.source, fit.name)), np.array(list(point_columns(fit).values()))
-    points = zip(*columns.tolist(), strict=True)
-    if not np.isfinite(columns).all():
+    label, values = _cells((fit.source, fit.name)), np.array(list(point_columns(fit).values()))
+    points = zip(*values.tolist(), strict=True)
+    if not np.isfinite(values).all():
         return (label + _cells(point) for point in points)
-    return map((label.replace("%", "%%") + "<c><v>%r</v></c>" * len(columns)).__mod__, points)
+    return map((label.replace("%", "%%") + "<c><v>%r</v></c>" * len(values)).__mod__, points)
 
 
 def _cells(values: Iterable[Any]) -> str:

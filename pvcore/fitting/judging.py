@@ -1,167 +1,148 @@
-"""From the engine's solutions to findings: choose a model, and assess it. One fit is a stack of one."""
+"""From the engine's solutions to the attributes of a Fit: choose a model, and assess it. One fit is a stack of one."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import replace
-from typing import TypeVar
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from pvcore.diagnostics import doubts
-from pvcore.diode import SERIES_MODELS, Chain, Circuit, any_circuit, as_columns, residual, to_circuit
-from pvcore.engine.objectives import side_by_side
-from pvcore.engine.polish import polish
+from pvcore.arrays import Array
+from pvcore.curves import Curve
+from pvcore.diagnostics import Diagnostic, note, warning
+from pvcore.diode import Diodes, to_parameters
+from pvcore.diode.figures import LOSS_NAMES
+from pvcore.engine.diode_polish import polish_one
 from pvcore.engine.problem import Solution
-from pvcore.engine.stack import Stack, shape_of
-from pvcore.fitting.findings import Findings
-from pvcore.trust.assessment import assess
+from pvcore.engine.stack import Stack, alike, shape_of
+from pvcore.trust.advice import pins_ideality
+from pvcore.trust.assessment import assess, verdict_of
 from pvcore.trust.evidence import Evidence, gather
-from pvcore.trust.linearised import interval, linearise
-from pvcore.trust.selection import choose_model, score
-from pvcore.trust.series.assessment import NOT_FOUND, assess_chain
-from pvcore.trust.series.choice import choose_form
-from pvcore.trust.series.linearised import linearise_chain
-from pvcore.trust.verdict import verdict_of
+from pvcore.trust.linearisation import linearise
+from pvcore.trust.remarks import QUICK_MODE
+from pvcore.trust.selection import choose
 from pvcore.version import VERSION
 
-Found = TypeVar("Found", bound=Findings)
+Attributes: TypeAlias = dict[str, Any]
 
 _SHORT_OF_OPTIMUM = 1.01
+_WEIGHT = {"suspect": 0, "warning": 1, "note": 2}
 
 
-def judge(solutions: list[Solution], kind: type[Found]) -> Found:
-    """The findings on one curve. ``solutions`` has one for each model that was searched."""
-    settings = solutions[0].settings
-    if settings.model in SERIES_MODELS:
-        return _judge_series(solutions, kind)
-    if settings.model != "auto":
-        return judge_each(solutions, kind)[0]
-    robust = settings.loss == "robust"
-    scores = {each.problem.model: score(each.problem, each.circuit, robust) for each in solutions}
-    model, reason = choose_model(scores)
-    (result,) = judge_each([solutions[list(scores).index(model)]], kind)
-    spent = sum(each.evaluations for each in solutions)
-    return replace(result, models=scores, evaluations=spent, notes=[*result.notes, reason])
-
-
-@np.errstate(all="ignore")
-def _judge_series(solutions: list[Solution], kind: type[Found]) -> Found:
-    chosen = choose_form(solutions)
-    problem, settings = chosen.problem, chosen.settings
-    if isinstance(chosen.circuit, Chain):
-        points, parameters = side_by_side([problem.objective]), problem.parameters_of(chosen.circuit)
-        fitted = linearise_chain(problem, points, parameters)
-        (evidence,) = gather(points, fitted, problem.curve.light, settings.loss == "robust")
-        circuit, names = any_circuit(parameters, problem.vt), dict.fromkeys(["current", points.name])
-        rmse = {name: float(replace(problem.objective, name=name).rmse(circuit)) for name in names}
-        free = [name for name, is_free in zip(parameters, problem.free, strict=True) if is_free]
-        result = _findings(kind, chosen, parameters, free, rmse, evidence)
-    else:
-        (result,) = judge_each([chosen], kind)
-        if settings.levels != 1 and not chosen.stopped:
-            note = f"The {settings.model} model gains too little on the single diode, whose fit this is."
-            result = replace(result, notes=[*result.notes, note])
-    return replace(result, model=settings.model, evaluations=sum(each.evaluations for each in solutions))
+def judge(solutions: Sequence[Solution]) -> Attributes:
+    """The fit of one curve. ``solutions`` has one for each model or form that was searched."""
+    chosen, reasons, models = choose(solutions)
+    (found,) = judge_each([chosen])
+    return found | {
+        "model": chosen.problem.model if models else chosen.settings.model,
+        "diagnostics": found["diagnostics"] + reasons,
+        "models": models,
+        "evaluations": sum(each.evaluations for each in solutions),
+    }
 
 
 @np.errstate(all="ignore")
-def judge_each(solutions: Sequence[Solution], kind: type[Found]) -> list[Found]:
-    """The findings on each solution, which do not depend on the others."""
-    alike: dict[Hashable, list[int]] = {}
-    for place, solution in enumerate(solutions):
-        alike.setdefault((shape_of(solution.problem), solution.settings.loss), []).append(place)
-    found: dict[int, Found] = {}
-    for places in alike.values():
-        found.update(zip(places, _judge_stack([solutions[place] for place in places], kind), strict=True))
+def judge_each(solutions: Sequence[Solution]) -> list[Attributes]:
+    """The fit of each solution, which does not depend on the others."""
+    found: dict[int, Attributes] = {}
+    for places in alike(
+        dict(enumerate(solutions)), lambda each: (shape_of(each.problem), each.settings.loss)
+    ):
+        found.update(zip(places, _judge_stack([solutions[place] for place in places]), strict=True))
     return [found[place] for place in range(len(solutions))]
 
 
-def _judge_stack(solutions: list[Solution], kind: type[Found]) -> Iterator[Found]:
+def named_losses(losses: Array) -> dict[str, float] | None:
+    """One row of a model's losses by name, unless they mean nothing."""
+    values = losses.tolist()
+    return dict(zip(LOSS_NAMES, values, strict=True)) if math.isfinite(sum(values)) else None
+
+
+def _judge_stack(solutions: list[Solution]) -> Iterator[Attributes]:
     stack = Stack.of([solution.problem for solution in solutions])
-    points, parameters = stack.objective, [each.problem.parameters_of(each.circuit) for each in solutions]
-    circuit = as_columns(
-        [to_circuit(*pair) for pair in zip(parameters, stack.vt[:, 0].tolist(), strict=True)]
-    )
-    fitted = linearise(stack, circuit)
-    errors = {
-        "current": fitted.current - points.current,
-        "residual": residual(points.voltage, points.current, circuit),
-        points.name: fitted.errors,
-    }
-    table = np.where(points.real, np.stack(list(errors.values())), 0)  # type: ignore[arg-type]
+    points, circuits = stack.objective, stack.circuits([solution.parameters for solution in solutions])
+    fitted = linearise(stack, circuits)
+    errors = {"current": fitted.current - points.current}
+    if "residual" in circuits.objectives:
+        errors["residual"] = circuits.residual(points.voltage, points.current)
+    errors[points.name] = fitted.errors
+    table = np.where(np.asarray(points.mask), np.stack(list(errors.values())), 0)
     rmses = np.fmin(np.sqrt(np.vecdot(table, table) / points.count), np.inf).T.tolist()
     evidence = gather(points, fitted, stack.light, solutions[0].settings.loss == "robust")
-    free = [name for name, is_free in zip(stack.names, stack.free, strict=True) if is_free]
-    for solution, values, rmse, seen in zip(solutions, parameters, rmses, evidence, strict=True):
-        yield _findings(kind, solution, values, free, dict(zip(errors, rmse, strict=True)), seen)
+    losses = circuits.losses(fitted.figures[:, -1])
+    for solution, rmse, seen, lost in zip(solutions, rmses, evidence, losses, strict=True):
+        yield _attributes(solution, seen, named_losses(lost)) | {"rmse": dict(zip(errors, rmse, strict=True))}
 
 
-def _findings(
-    kind: type[Found],
-    solution: Solution,
-    parameters: dict[str, float],
-    free: list[str],
-    rmse: dict[str, float],
-    evidence: Evidence,
-) -> Found:
-    problem, settings, stopped = solution.problem, solution.settings, solution.stopped
+def _attributes(solution: Solution, evidence: Evidence, losses: dict[str, float] | None) -> Attributes:
+    problem, settings, parameters = solution.problem, solution.settings, solution.parameters
+    free = [spec for spec, is_free in zip(problem.specs, problem.free.tolist(), strict=True) if is_free]
     intervals = {
-        name: interval(name, parameters[name], half, problem.vt)
-        for name, half in zip(free, evidence.half_widths, strict=True)
+        spec.name: spec.interval(parameters[spec.name], half)
+        for spec, half in zip(free, evidence.half_widths, strict=True)
     }
-    warnings = ["The search was stopped, so this is the best so far: run it to the end."] if stopped else []
-    judged = evidence
-    if optimum := _nearby_optimum(solution):
-        # The points are not to blame for the search.
-        stack = Stack.of([problem])
-        (judged,) = gather(stack.objective, linearise(stack, as_columns([optimum])), stack.light, False)
-        warnings = warnings or [
-            f"The search ended short of the optimum, whose RMSE is {problem.objective.rmse(optimum):.4e} or less: "
-            "give it more evaluations, or use quick mode with its own budget."
-        ]
-    if isinstance(solution.circuit, Chain):
-        assessment = assess_chain(problem, settings, parameters, judged)
-    else:
-        assessment = assess(problem, settings, parameters, intervals, judged)
-    simple = "" if assessment.suspect or settings.levels == 1 else NOT_FOUND.get(settings.model, "")
-    misfit, finding = evidence.misfit, assessment.finding or simple
-    warnings += [*(each.message for each in doubts(problem.curve.diagnostics)), *assessment.warnings]
-    rows = zip(free, evidence.correlation, strict=True)
-    return kind(
-        curve=problem.curve,
-        model=problem.model,
-        parameters=parameters,
-        rmse=rmse,
-        verdict=verdict_of(misfit.rms, misfit.of, warnings, assessment.suspect, stopped, finding),
-        warnings=warnings,
-        measured=evidence.measured,
-        shape=assessment.shape,
-        settings=settings,
-        objective=problem.objective.name,
-        temperature=problem.temperature,
-        cells=problem.cells,
-        bounds=problem.bounds,
-        intervals=intervals,
-        correlation={name: dict(zip(free, row, strict=True)) for name, row in rows},
-        figures=evidence.figures,
-        outliers=[] if assessment.suspect else sorted(int(problem.order[place]) for place in judged.outliers),
-        notes=[*problem.curve.notes, *problem.notes, *assessment.notes],
-        suspect=assessment.suspect,
-        stopped=stopped,
-        evaluations=solution.evaluations,
-        convergence=solution.convergence,
-        models={},
-        version=VERSION,
-    )
+    of_search, judged = _on_the_search(solution, evidence)
+    assessed, shape, finding = assess(problem, settings, parameters, intervals, judged)
+    pinned = bool(settings.bounds) and pins_ideality(problem, settings, parameters)
+    assumed = problem.assumptions(pinned)
+    said = [*_of_reading(problem.curve), *([*assessed, *assumed] if pinned else [*assumed, *assessed])]
+    diagnostics = of_search + sorted(said, key=lambda each: _WEIGHT[each.severity])
+    return {
+        "curve": problem.curve,
+        "model": problem.model,
+        "parameters": parameters,
+        "verdict": verdict_of(diagnostics, evidence.misfit.rms, evidence.misfit.of, finding),
+        "diagnostics": diagnostics,
+        "settings": settings,
+        "objective": problem.objective.name,
+        "temperature": problem.temperature,
+        "cells": problem.cells,
+        "bounds": problem.bounds,
+        "intervals": intervals,
+        "correlation": {
+            name: dict(zip(intervals, row, strict=True))
+            for name, row in zip(intervals, evidence.correlation, strict=True)
+        },
+        "figures": evidence.figures,
+        "measured": judged.measured,
+        "losses": None if any(each.severity == "suspect" for each in said) else losses,
+        "outliers": sorted(problem.order[judged.outliers].tolist()),
+        "shape": shape,
+        "stopped": solution.stopped,
+        "evaluations": solution.evaluations,
+        "convergence": solution.convergence,
+        "models": {},
+        "version": VERSION,
+    }
 
 
-def _nearby_optimum(solution: Solution) -> Circuit | None:
-    """A clearly better circuit, if a polish of an unpolished one finds it. It never becomes the result."""
-    settings, objective = solution.settings, solution.problem.objective
+def _of_reading(curve: Curve) -> list[Diagnostic]:
+    coded = {each.message for each in curve.diagnostics}
+    return [*(note("reading", text) for text in curve.notes if text not in coded), *curve.diagnostics]
+
+
+def _on_the_search(solution: Solution, evidence: Evidence) -> tuple[list[Diagnostic], Evidence]:
+    """A warning if the search ended early, and the evidence by which to judge the points.
+
+    The points are not to blame for the search. So where a polish finds a clearly better circuit, they are judged
+    by that, though it never becomes the result.
+    """
+    problem, settings = solution.problem, solution.settings
+    stopped = "The search was stopped, so this is the best so far: run it to the end."
+    said = [warning("stopped", stopped)] if solution.stopped else []
     unpolished = (
         solution.stopped or settings.mode == "published" or solution.evaluations == settings.evaluations
     )
-    if not unpolished or settings.loss == "robust" or isinstance(solution.circuit, Chain):
-        return None
-    nearby = polish(objective, solution.circuit, solution.problem.coordinate_limits, 60)
-    reached = float(objective.rmse(solution.circuit))
-    return nearby.circuit if reached > _SHORT_OF_OPTIMUM * nearby.rmse + 1e-9 * objective.scale else None
+    if not unpolished or settings.loss == "robust" or not isinstance(solution.circuit, Diodes):
+        return said, evidence
+    objective = problem.objective
+    nearby, rmse, _ = polish_one(objective, solution.circuit.circuit, problem.coordinate_limits, 60)
+    if not objective.rmse(solution.circuit) > _SHORT_OF_OPTIMUM * rmse + 1e-9 * objective.scale:
+        return said, evidence
+    stack = Stack.of([problem])
+    fitted = linearise(stack, stack.circuits([to_parameters(nearby, problem.vt)]))
+    message = (
+        f"The search ended short of the optimum, whose RMSE is {rmse:.4e} or less: "
+        f"give it more evaluations, or {QUICK_MODE.text}."
+    )
+    short = warning("short_of_optimum", message, remedy=QUICK_MODE.remedy, rmse=rmse)
+    return said or [short], gather(stack.objective, fitted, stack.light, False)[0]

@@ -6,20 +6,23 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pvcore.curves import Curve, measured_figures
-from pvcore.diode import FIGURE_NAMES, SERIES_MODELS, check_bounds, parameter_names
+from pvcore.diagnostics import Diagnostic, uncoded
+from pvcore.diode import FIGURE_NAMES, check_bounds, model_of, parameter_names, thermal_voltage
+from pvcore.diode.figures import LOSS_NAMES
+from pvcore.documents import open_document
 from pvcore.engine.objectives import Objective, noise_floor
 from pvcore.engine.settings import OBJECTIVES, Settings
 from pvcore.errors import InputError, check_name
+from pvcore.fitting.judging import named_losses
 from pvcore.fitting.result import Failure, Fit
+from pvcore.trust.assessment import verdict_of
 from pvcore.trust.evidence import relative_errors
-from pvcore.trust.shapes import dent_in
-from pvcore.trust.verdict import verdict_of
+from pvcore.trust.shapes import shape_fault
 
 FORMAT = 1
 # As it is written, or as a tool that sorts the keys leaves it. Instruments have a "format" too, but no "fits".
@@ -50,18 +53,13 @@ def from_entry(entry: Mapping[str, Any]) -> Fit | Failure:
     if entry["error"] is not None:
         return Failure(str(entry["source"]), str(entry["name"]), str(entry["error"]))
     stated = {name: entry[name] for name in ("area", "irradiance", "current_unit", "name", "source", "light")}
+    given = entry["given"] | {"diagnostics": map(Diagnostic.from_dict, entry["given"].get("diagnostics", ()))}
     curve = Curve(
-        entry["points"]["voltage"],
-        entry["points"]["current"],
-        **stated,
-        **entry["given"],
-        labels=entry.get("labels"),
+        entry["points"]["voltage"], entry["points"]["current"], **stated, **given, labels=entry.get("labels")
     )
     model, intervals = entry["model"], entry["intervals"]
-    # A fit in series has only the elements that it needs, and no residual.
-    in_series = model in SERIES_MODELS
-    names = [name for name in parameter_names(model) if not in_series or name in entry["parameters"]]
-    kinds = ["current", "residual"] if not in_series or "residual" in entry["rmse"] else ["current"]
+    names = [name for name in parameter_names(model) if name in entry["parameters"]]
+    kinds = [name for name in ("current", "residual") if name in model_of(names).objectives]
     check_name("objective", entry["objective"], OBJECTIVES)
     rmse = {name: _number(entry["rmse"][name]) for name in (*kinds, entry["objective"])}
     fit = Fit(
@@ -70,7 +68,7 @@ def from_entry(entry: Mapping[str, Any]) -> Fit | Failure:
         parameters={name: _number(entry["parameters"][name]) for name in names},
         rmse=rmse,
         verdict=str(entry.get("verdict", "")),
-        warnings=[str(warning) for warning in entry["warnings"]],
+        diagnostics=_diagnostics(entry),
         settings=Settings(**entry["settings"]),
         objective=entry["objective"],
         temperature=float(entry["temperature"]),
@@ -80,9 +78,8 @@ def from_entry(entry: Mapping[str, Any]) -> Fit | Failure:
         correlation={a: {b: float(entry["correlation"][a][b]) for b in intervals} for a in intervals},
         figures=_figures(entry["figures"]),
         measured=_figures(entry["measured"]) if "measured" in entry else measured_figures(curve),
+        losses={name: float(entry["losses"][name]) for name in LOSS_NAMES} if entry.get("losses") else None,
         outliers=[range(len(curve.voltage))[index] for index in entry["outliers"]],
-        notes=[str(note) for note in entry["notes"]],
-        suspect=bool(entry["suspect"]),
         shape=str(entry["shape"]) if entry.get("shape") else None,
         stopped=bool(entry["stopped"]),
         evaluations=int(entry["evaluations"]),
@@ -94,20 +91,39 @@ def from_entry(entry: Mapping[str, Any]) -> Fit | Failure:
         version=str(entry["version"]),
     )
     fit.current(0.0)  # refuses parameters that no circuit has
-    return fit if fit.verdict else _with_verdict(fit)
+    return fit if "losses" in entry and fit.verdict else _completed(fit)
+
+
+def _diagnostics(entry: Mapping[str, Any]) -> list[Diagnostic]:
+    if "diagnostics" in entry:
+        return [Diagnostic.from_dict(each) for each in entry["diagnostics"]]
+    # Earlier files have only the sentences. Their other keys tell the code and severity of the first.
+    found = uncoded(entry["warnings"], entry["notes"])
+    if entry["stopped"]:
+        found[0] = replace(found[0], code="stopped")
+    if entry["suspect"]:
+        place = min(entry["stopped"], len(found) - 1)
+        found[place] = replace(found[place], code=str(entry.get("shape") or "uncoded"), severity="suspect")
+    return found
 
 
 @np.errstate(all="ignore")
-def _with_verdict(fit: Fit) -> Fit:
-    """The first files of format 1 have no verdict and no shape. Both follow from what they do have."""
-    curve, order = fit.curve, fit.curve.voltage.argsort()
-    voltage, current = curve.voltage[order], curve.current[order]
+def _completed(fit: Fit) -> Fit:
+    """Earlier files have no losses, and the first have no verdict and no shape. All follow from the rest."""
+    curve, vt = fit.curve, thermal_voltage(fit.temperature, fit.cells)
+    if not fit.suspect:
+        circuits = model_of(fit.parameters)({name: np.array([[x]]) for name, x in fit.parameters.items()}, vt)
+        fit = replace(
+            fit, losses=named_losses(circuits.losses(np.array([fit.figures["ff"]], dtype=float))[0])
+        )
+    if fit.verdict:
+        return fit
+    voltage, current = (values[curve.voltage.argsort()] for values in (curve.voltage, curve.current))
     points = Objective(fit.objective, voltage, current, noise_floor(voltage, current, curve.light))
     of, shares = relative_errors(points, fit.current(voltage), curve.light)
-    shape = dent_in(curve) if fit.suspect and not fit.stopped else None
-    warnings = [shape.warning] if shape else fit.warnings
-    verdict = verdict_of(float(np.sqrt(np.mean(shares**2))), of, warnings, fit.suspect, fit.stopped)
-    return replace(fit, verdict=verdict, shape=shape.name if shape else None)
+    shape = shape_fault(curve) if fit.suspect and not fit.stopped else None
+    verdict = verdict_of([shape] if shape else fit.diagnostics, float(np.sqrt(np.mean(shares**2))), of)
+    return replace(fit, verdict=verdict, shape=shape.code if shape else None)
 
 
 def _figures(saved: Mapping[str, Any]) -> dict[str, float | None]:
@@ -125,30 +141,58 @@ def looks_saved(start: bytes) -> bool:
 
 
 def load_fits(source: str | os.PathLike[str] | bytes) -> list[Fit | Failure]:
-    """Every entry of a saved JSON file, given by its path or its content."""
-    label = "This file" if isinstance(source, bytes) else Path(source).name
-    try:
-        document = json.loads(source if isinstance(source, bytes) else Path(source).read_bytes())
-    except OSError as error:
-        raise InputError(f"{label} cannot be opened ({error.strerror}): check the path.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{label} is cut off or is not JSON ({error}): save the fit again.") from None
-    version = document.get("format") if isinstance(document, dict) else None
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"{label} has format {version}, and this pvcore reads up to format {FORMAT}: upgrade to a newer pvcore."
-        )
-    if version != FORMAT or not isinstance(document.get("fits"), list):
-        raise InputError(f"{label} holds no saved fits: give the JSON that pvcore wrote for a fit.")
-    try:
-        return [from_entry(entry) for entry in document["fits"]]
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        fault = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise InputError(f"{label} holds a damaged fit ({fault}): save the fit again.") from None
+    """Open every result of a saved JSON file, of this or any earlier release.
+
+    Parameters
+    ----------
+    source : path or bytes
+        The file, or its content.
+
+    Returns
+    -------
+    list of Fit and Failure
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, holds something else, or has a newer format.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> pvcore.save(pvcore.fit_many(pvcore.sample_path("synthetic_perovskite")), "fits.json")
+    >>> len(pvcore.load_fits("fits.json"))
+    2
+    """
+    return open_document(
+        source, "fits", "fit", FORMAT, lambda entries: [from_entry(entry) for entry in entries]
+    )
 
 
 def load_fit(source: str | os.PathLike[str] | bytes) -> Fit:
-    """The one fit of a saved JSON file."""
+    """Open the one fit of a saved JSON file.
+
+    Parameters
+    ----------
+    source : path or bytes
+        The file, or its content.
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    InputError
+        As `load_fits` does, and if the file does not hold exactly one fit.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> pvcore.save(pvcore.fit(pvcore.read_curve(pvcore.sample_path("rtc_france"))), "fit.json")
+    >>> pvcore.load_fit("fit.json").name
+    'RTC France'
+    """
     results = load_fits(source)
     if len(results) != 1:
         raise InputError(f"The file holds {len(results)} fits: open it with load_fits.")

@@ -4,12 +4,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pvcore.arrays import Array
-from pvcore.diode import thermal_voltage, unit_of
+from pvcore.diode import Diodes, spec_of, thermal_voltage, unit_of
 from pvcore.diode.circuit import diode_currents, junction
+from pvcore.diode.specs import Domain, Transform
 from pvcore.drawing.theme import BLUE, FITTED, GREEN, GREY, MEASURED, ORANGE, VERMILION, figure
 from pvcore.engine.signal import averaged
-from pvcore.fitting.findings import diodes_of, is_in_series
-from pvcore.fitting.result import Fit
+from pvcore.fitting.result import Fit, circuit_of, diodes_of
 from pvcore.plots.fits import VOLTAGE, line_voltages, pretty
 from pvcore.trust.profile import Profile
 
@@ -67,8 +67,8 @@ def local_ideality(fit: Fit) -> go.Figure:
 
 
 def of_the_junction(fit: Fit) -> list[go.Figure]:
-    """None for a circuit in series, whose junctions do not see the terminals' voltage."""
-    return [] if is_in_series(fit) else [branches(fit), local_ideality(fit)]
+    """The plots for diodes in parallel. In other circuits the junction does not see the terminals' voltage."""
+    return [branches(fit), local_ideality(fit)] if isinstance(circuit_of(fit), Diodes) else []
 
 
 def correlation(fit: Fit) -> go.Figure:
@@ -98,6 +98,6 @@ def profile_likelihood(fit: Fit, profile: Profile) -> go.Figure:
     plot.add_scatter(x=profile.values, y=profile.rise, mode="lines", name="The others refitted")
     ends, limit = profile.values[[0, -1]], {"color": VERMILION, "dash": "dash"}
     plot.add_scatter(x=ends, y=[profile.threshold] * 2, mode="lines", name="95 % limit", line=limit)
-    if "i0" in name or name == "rsh":
+    if spec_of(name).transform is Transform.LOG or spec_of(name).domain is Domain.POSITIVE_OR_INFINITE:
         plot.update_xaxes(type="log")
     return plot.update_yaxes(range=[-0.1 * profile.threshold, 3 * profile.threshold])

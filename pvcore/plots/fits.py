@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pvcore.curves import Curve
-from pvcore.diode import SERIES_MODELS
+from pvcore.diode.catalogue import MODELS
 from pvcore.drawing.curves import (
     VOLTAGE,
     add_points,
@@ -20,9 +20,8 @@ from pvcore.drawing.curves import (
     with_elements,
 )
 from pvcore.drawing.theme import FITTED, GREEN, GREY, MEASURED, figure
-from pvcore.engine.problem import pose
-from pvcore.fitting.findings import circuit_of, element_curves, point_columns, shown_figures
-from pvcore.fitting.result import Fit
+from pvcore.fitting.fields import shown_figures
+from pvcore.fitting.result import Fit, circuit_of, point_columns, problem_of
 
 __all__ = ["VOLTAGE", "as_drawn", "current_title", "line_voltages", "measured", "pretty", "shown"]
 
@@ -39,7 +38,7 @@ def point_picker(curve: Curve, left_out: Sequence[int]) -> go.Figure:
 
 def current_voltage(fit: Fit) -> go.Figure:
     plot = fitted(fit.curve, fit.current, fit.outliers, "I-V curve")
-    return with_elements(plot, fit.curve, element_curves(fit, line_voltages(fit.curve)))
+    return with_elements(plot, fit.curve, circuit_of(fit).element_curves(line_voltages(fit.curve)))
 
 
 def power_voltage(fit: Fit) -> go.Figure:
@@ -80,7 +79,7 @@ def iae(fit: Fit) -> go.Figure:
 
 def residuals(fit: Fit) -> go.Figure:
     """The signed errors of the objective that was minimised."""
-    problem = pose(fit.curve, fit.settings, "single" if fit.model in SERIES_MODELS else fit.model)
+    problem = problem_of(fit)
     errors = np.empty(len(problem.order))
     with np.errstate(all="ignore"):
         errors[problem.order] = problem.objective.errors(circuit_of(fit))
@@ -96,7 +95,7 @@ def convergence(fit: Fit) -> go.Figure:
     spent, costs = np.array(fit.convergence, dtype=float).reshape(-1, 2).T
     polished = fit.settings.mode != "published" and not fit.stopped and len(spent) > 1
     searched = costs[:-1] if polished else costs
-    end = spent[-1:] if polished or fit.models or fit.model in SERIES_MODELS else [fit.evaluations]
+    end = spent[-1:] if polished or fit.models or MODELS[fit.model].absent else [fit.evaluations]
     x, y = np.append(spent[: len(searched)], end), np.append(searched, searched[-1:])
     plot.add_scatter(x=x, y=y, mode="lines", name="Search", line={"color": MEASURED, "shape": "hv"})
     if polished:

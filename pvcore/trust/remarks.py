@@ -3,13 +3,17 @@
 Each is judged by its size. What would change a decision is a warning, and the rest a note.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from pvcore.diagnostics import Diagnostic, Severity, note, warning
+from pvcore.diode.hull import climb_of
+from pvcore.engine.settings import Settings
 from pvcore.trust.evidence import Evidence, Misfit
-from pvcore.trust.noise import climb_of
 from pvcore.trust.shapes import NO_MEANING
-from pvcore.wording import listed
+from pvcore.wording import listed, percent
 
 _PMP_MISS, _PMP_FAR_OFF = 0.015, 0.05
 _VISIBLE, _ALIKE = 1e-4, 0.4  # a pattern's least size, and least correlation of neighbours, for a note
@@ -18,6 +22,7 @@ _NAMED_GAP, _ISC_GAP, _VOC_GAP = 0.05, 0.15, 0.1
 _NEAR_VOC = 0.98  # on a steep curve, a point this close fixes Voc whatever its current
 _PLATEAU_GAP, _KNEE_GAP = 0.6, 0.3  # of Voc
 _LISTED_OUTLIERS = 5
+_PAST_VOC = 2  # the points that a shortened sweep keeps there
 
 
 class _Limits(NamedTuple):
@@ -25,7 +30,7 @@ class _Limits(NamedTuple):
 
     pattern: float
     scatter: float
-    wild: float
+    outliers: float
     far_off: float
 
 
@@ -34,40 +39,39 @@ def _limits(misfit: Misfit) -> _Limits:
     return _Limits(0.05, 0.1, 0.02, 0.5) if misfit.of == "the current" else _Limits(0.01, 0.02, 0.002, 0.05)
 
 
-class Remark(NamedTuple):
-    """A sentence: a warning if it ``matters``, and otherwise a note."""
+class Cure(NamedTuple):
+    """Advice as a clause, and the ``remedy`` that follows it, if a fit's keywords can."""
 
     text: str
-    matters: bool = True
+    remedy: Mapping[str, Any] | None = None
+
+
+QUICK_MODE = Cure("use quick mode with its own budget", {"mode": "quick", "evaluations": None})
 
 
 def subject(names: list[str]) -> str:
     return f"{listed(names)} {'is' if len(names) == 1 else 'are'}"
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.0f} %" if share >= 0.0995 else f"{100 * share:.2g} %"
-
-
-def far_off(evidence: Evidence, cure: str) -> str | None:
-    """A warning if the model misses by so much that the fit is suspect. ``cure`` may name another model."""
+def far_off(evidence: Evidence, cure: Cure) -> Diagnostic | None:
+    """The misfit, if it is so large that the fit is suspect. ``cure`` may name another model."""
     misfit = evidence.misfit
     if max(misfit.scatter, misfit.pattern) <= _limits(misfit).far_off and _pmp_miss(evidence) <= _PMP_FAR_OFF:
         return None
-    return f"{_misses(evidence)}, {NO_MEANING}: {_cure_of_misfit(evidence, cure)}."
+    return _misfit(evidence, cure, "suspect")
 
 
-def on_points(evidence: Evidence, cure: str, robust: bool) -> Iterator[Remark]:
-    """The remarks on a fit that is not suspect, the weightiest first."""
+def on_points(evidence: Evidence, cure: Cure, settings: Settings) -> Iterator[Diagnostic]:
+    """The diagnostics of a fit that is not suspect, the weightiest first."""
     misfit, limits = evidence.misfit, _limits(evidence.misfit)
-    yield from _outliers(evidence, robust)
+    if evidence.outliers:
+        yield _outliers(evidence, settings)
     if misfit.pattern > limits.pattern or misfit.scatter > limits.scatter or _pmp_miss(evidence) > _PMP_MISS:
-        yield Remark(f"{_misses(evidence)}: {_cure_of_misfit(evidence, cure)}.")
+        yield _misfit(evidence, cure, "warning")
     elif misfit.pattern > _VISIBLE and evidence.neighbours > _ALIKE:
         size = f"{percent(misfit.pattern)} of {misfit.of}"
-        yield Remark(
-            f"The errors follow a small pattern of {size}, and the intervals are widened for it.", False
-        )
+        message = f"The errors follow a small pattern of {size}, and the intervals are widened for it."
+        yield note("pattern", message, size=misfit.pattern)
     yield from _missing_parts(evidence)
 
 
@@ -82,30 +86,42 @@ def _pmp_apart(evidence: Evidence) -> float:
     return abs(fitted / measured - 1) if fitted and measured else 0.0
 
 
-def _misses(evidence: Evidence) -> str:
-    misfit, pmp = evidence.misfit, _pmp_miss(evidence)
-    power = f" and the measured Pmp by {percent(pmp)}" * (pmp > _PMP_MISS)
-    return f"The model misses the points by {percent(misfit.rms)} of {misfit.of} (RMS){power}"
-
-
-def _cure_of_misfit(evidence: Evidence, cure: str) -> str:
-    misfit, current = evidence.misfit, evidence.current
-    if misfit.pattern < 0.5 * misfit.rms and _pmp_miss(evidence) <= _PMP_MISS:
-        return "that is mostly noise, so average several sweeps or measure more slowly"
+def _misfit(evidence: Evidence, cure: Cure, severity: Severity) -> Diagnostic:
+    misfit, pmp, current = evidence.misfit, _pmp_miss(evidence), evidence.current
+    numbers = {"rms": misfit.rms, "pmp": pmp}
     plateau = current[current > 0.8 * current.max()] if evidence.light else current[:0]
-    if plateau.size and climb_of(plateau).max() > 2 * misfit.pattern * plateau.max() > 0:
-        return "the current ripples or rises along the plateau, so hold the light steady during the sweep"
-    if misfit.reverse > 0.6:
-        cures = ["limit the voltage range to forward bias"]  # no further diode conducts in reverse
-    elif evidence.light and current[-1] < -current.max() < 0:
-        cures = ["limit the voltage range to end just beyond Voc", cure]
+    if misfit.pattern < 0.5 * misfit.rms and pmp <= _PMP_MISS:
+        cure = Cure("that is mostly noise, so average several sweeps or measure more slowly")
+    elif plateau.size and (ripple := float(climb_of(plateau).max() / plateau.max())) > 2 * misfit.pattern > 0:
+        cure = Cure(
+            "the current ripples or rises along the plateau, so hold the light steady during the sweep"
+        )
+        numbers["ripple"] = ripple
     else:
-        cures = [cure, f"check that the {'light' if evidence.light else 'temperature'} held steady"]
-    first = "take the measured figures, and " * (_pmp_miss(evidence) > _PMP_MISS)
-    return first + ", or ".join(filter(None, cures))
+        cures = _cures(evidence, cure)
+        text = "take the measured figures, and " * (pmp > _PMP_MISS) + ", or ".join(
+            c.text for c in cures if c.text
+        )
+        cure = Cure(text, cures[0].remedy)
+    finding = f"The model misses the points by {percent(misfit.rms)} of {misfit.of} (RMS)"
+    finding += f" and the measured Pmp by {percent(pmp)}" * (pmp > _PMP_MISS)
+    finding += f", {NO_MEANING}" * (severity == "suspect")
+    return Diagnostic("misfit", severity, f"{finding}: {cure.text}.", numbers, cure.remedy)
 
 
-def _missing_parts(evidence: Evidence) -> Iterator[Remark]:
+def _cures(evidence: Evidence, cure: Cure) -> list[Cure]:
+    voltage, current = evidence.voltage, evidence.current
+    if evidence.misfit.reverse > 0.6:  # no further diode conducts in reverse
+        forward = {"voltage_range": [0.0, float(voltage[-1])]} if voltage[-1] > 0 else None
+        return [Cure("limit the voltage range to forward bias", forward)]
+    if evidence.light and current[-1] < -current.max() < 0:
+        end = voltage[min(np.flatnonzero(current > 0)[-1] + _PAST_VOC, len(voltage) - 2)]
+        ends = [float(voltage[0]), float(end)]
+        return [Cure("limit the voltage range to end just beyond Voc", {"voltage_range": ends}), cure]
+    return [cure, Cure(f"check that the {'light' if evidence.light else 'temperature'} held steady")]
+
+
+def _missing_parts(evidence: Evidence) -> Iterator[Diagnostic]:
     isc, voc, vmp = (evidence.figures[name] for name in ("isc", "voc", "vmp"))
     if not (isc and voc and vmp):
         return
@@ -115,33 +131,37 @@ def _missing_parts(evidence: Evidence) -> Iterator[Remark]:
     if names := [name for name, is_beyond in beyond.items() if is_beyond]:
         finding = f"{subject(names)} extrapolated from points between {first:.4g} and {last:.4g} V"
         matters = to_isc > _ISC_GAP or (to_voc > _VOC_GAP and last < _NEAR_VOC * voc)
-        yield Remark(finding + ": sweep from 0 V to beyond Voc" * matters + ".", matters)
+        message = finding + ": sweep from 0 V to beyond Voc" * matters + "."
+        yield (warning if matters else note)("extrapolated", message, low=first, high=last)
     low, high = evidence.gap
     stretch = (min(high, voc) - low) / voc
     unsure_of_peak = _pmp_miss(evidence) <= _PMP_MISS < _pmp_apart(evidence)
     if stretch > _PLATEAU_GAP:
-        yield Remark(
+        message = (
             f"There are no points on the plateau between {low:.3g} and {high:.3g} V, so rsh rests on its "
             "ends and a fault there would not show: measure in steps of voltage."
         )
+        yield warning("plateau_gap", message, low=low, high=high)
     elif (stretch > _KNEE_GAP and low < vmp < high) or unsure_of_peak:
-        yield Remark(
+        message = (
             f"There are too few points around the knee at {vmp:.3g} V to be sure of Pmp: measure more there."
         )
+        yield warning("knee_gap", message, voltage=vmp)
 
 
-def _outliers(evidence: Evidence, robust: bool) -> Iterator[Remark]:
-    if not (count := len(evidence.outliers)):
-        return
-    where = [f"{round(v, 6) + 0.0:.4g} V" for v in evidence.voltage[evidence.outliers[:_LISTED_OUTLIERS]]]
+def _outliers(evidence: Evidence, settings: Settings) -> Diagnostic:
+    count, misfit = len(evidence.outliers), evidence.misfit
+    where = [f"{round(v, 6) + 0.0:.4g} V" for v in evidence.outlier_voltages[:_LISTED_OUTLIERS]]
     where += ["others"] * (count > _LISTED_OUTLIERS)
     finding = (
         f"{'1 point is an outlier' if count == 1 else f'{count} points are outliers'}, at {listed(where)}"
     )
-    them, misfit = "it" if count == 1 else "them", evidence.misfit
-    if robust:
-        yield Remark(f"{finding}: the robust loss gives {them} little weight.", False)
-    elif misfit.wild > max(_limits(misfit).wild, misfit.scatter):
-        yield Remark(f"{finding}: leave {them} out, or use the robust loss.")
-    else:
-        yield Remark(f"{finding}, too little off to matter.", False)
+    them = "it" if count == 1 else "them"
+    if settings.loss == "robust":
+        return note("outliers", f"{finding}: the robust loss gives {them} little weight.", count=count)
+    if misfit.outliers > max(_limits(misfit).outliers, misfit.scatter):
+        remedy = None if settings.mode == "published" else {"loss": "robust"}
+        return warning(
+            "outliers", f"{finding}: leave {them} out, or use the robust loss.", remedy=remedy, count=count
+        )
+    return note("outliers", f"{finding}, too little off to matter.", count=count)

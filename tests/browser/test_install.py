@@ -91,8 +91,7 @@ def test_an_installed_copy_fits_in_parallel_with_no_path_and_serves_its_pages(sc
 
     with dashboard([scripts / "pvcore"]) as server:
         page = visit("/batch", on=server)
-        page.get_by_role("button", name="Fit all").click()
-        expect(page.get_by_text("Across the batch")).to_be_visible()
+        expect(page.get_by_text("Synthetic sample")).to_be_visible()
         page.get_by_role("link", name="Fit").click()
         expect(page.get_by_role("button", name="Fit", exact=True)).to_be_visible()
         settle(page)

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import pvcore
 from pvcore.diode import Circuit, curve_figures, exact_current, residual, thermal_voltage, to_circuit
-from pvcore.diode.derivatives import (
-    current_derivatives,
+from pvcore.diode.jacobian import (
+    current_jacobian,
     from_coordinates,
-    residual_derivatives,
+    residual_jacobian,
     to_coordinates,
 )
 from tests.devices import DARK, MODULE
@@ -96,13 +96,13 @@ def test_a_population_gives_what_its_members_give_alone():
     decades(-3, 0),
     decades(-4, -1),
 )
-def test_the_derivatives_agree_with_differences(diodes, rs, gsh):
+def test_the_jacobian_agree_with_differences(diodes, rs, gsh):
     circuit = Circuit(2.0, [np.exp(-x) for x, _ in diodes], [a for _, a in diodes], rs, gsh)
     voltage = np.linspace(-1, 1.05 * curve_figures(circuit)["voc"], 12)
     current, z = exact_current(voltage, circuit), to_coordinates(circuit)
     for function, rows in (
-        (lambda c: exact_current(voltage, c), current_derivatives(voltage, current, circuit)),
-        (lambda c: residual(voltage, current, c), residual_derivatives(voltage, current, circuit)[0]),
+        (lambda c: exact_current(voltage, c), current_jacobian(voltage, current, circuit)),
+        (lambda c: residual(voltage, current, c), residual_jacobian(voltage, current, circuit)[0]),
     ):
         for row, step in zip(rows, 1e-6 * np.eye(len(z)), strict=True):
             difference = (function(from_coordinates(z + step)) - function(from_coordinates(z - step))) / 2e-6

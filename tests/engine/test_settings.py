@@ -7,9 +7,9 @@ from scipy.optimize import lsq_linear
 
 import pvcore
 from pvcore.de import ALGORITHMS
+from pvcore.engine.quadratic import solve_bounded
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
-from pvcore.engine.solvers.quadratic import solve_bounded
 from pvcore.fitting.result import Fit
 from tests.devices import MODULE, module_curve
 

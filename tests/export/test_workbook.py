@@ -7,7 +7,7 @@ from openpyxl.utils.escape import unescape
 
 import pvcore
 from pvcore.export import workbook
-from pvcore.export.tables import COLUMNS, row_of
+from pvcore.fitting.fields import columns, row_of
 from tests.devices import night_curve
 
 NAMES = ["100 %s", " <b>&amp;</b> ", "bell\x07", "_x0041_", "two\r\nlines", "μ 😀"]
@@ -24,7 +24,7 @@ def test_any_name_and_every_digit_come_back(rtc, tmp_path):
         [[unescape(cell) if isinstance(cell, str) else cell for cell in row] for row in sheet.values]
         for sheet in openpyxl.load_workbook(saved(fits, tmp_path))
     )
-    assert header == list(COLUMNS)
+    assert header == list(columns())
     assert rows == [[None if value == "" else value for value in row_of(fit).values()] for fit in fits]
     assert points == [[fit.source, fit.name, *point] for fit in fits for point in fit.points.values.tolist()]
 
@@ -33,7 +33,7 @@ def test_a_number_that_is_not_finite_is_written_as_text(rtc, tmp_path):
     fit = pvcore.fit(rtc)
     overflowing = replace(fit, parameters=fit.parameters | {"n1": 1e-3, "rsh": math.inf})
     book = openpyxl.load_workbook(saved([overflowing], tmp_path))
-    assert book["Fits"].cell(2, COLUMNS.index("rsh") + 1).value == "inf"
+    assert book["Fits"].cell(2, list(columns()).index("rsh") + 1).value == "inf"
     assert book["Points"]["G27"].value == "inf"
 
 
@@ -42,7 +42,7 @@ def test_points_go_on_in_a_new_sheet_without_parting_a_curve(rtc, tmp_path, monk
     book = openpyxl.load_workbook(saved(pvcore.fit_many([rtc] * 3), tmp_path), read_only=True)
     sizes = {sheet.title: (sheet.max_row, sheet.max_column, len(list(sheet.rows))) for sheet in book}
     book.close()
-    assert sizes == {"Fits": (4, len(COLUMNS), 4), "Points": (53, 7, 53), "Points 2": (27, 7, 27)}
+    assert sizes == {"Fits": (4, len(columns()), 4), "Points": (53, 7, 53), "Points 2": (27, 7, 27)}
 
 
 @pytest.mark.parametrize("title", ["Fits", "Points"])

@@ -16,7 +16,7 @@ from pvcore.engine.settings import Settings
 _CONDITIONS = ("temperature", "cells", "strings", "area", "irradiance", "current_unit", "light")
 
 
-def bare_run(name: str, voltage: ArrayLike, current: ArrayLike, **_: object) -> list[str]:
+def legacy_run(name: str, voltage: ArrayLike, current: ArrayLike, **_: object) -> list[str]:
     """The key of the line that holds the fit of this curve."""
     points = np.array([voltage, current], dtype=float) + 0.0  # no -0.0
     return [name, hashlib.sha256(points.tobytes()).hexdigest()]

@@ -1,4 +1,4 @@
-"""Derivatives of the equation, in the coordinates where fitting is nearly linear.
+"""The Jacobian of the circuit equation, in the coordinates where fitting is nearly linear.
 
 The coordinates follow the order of the parameter names: ``iph``, then ``log(i0)`` and ``1/a`` for each
 diode, then ``rs`` and ``1/rsh``. A fixed Voc ties ``log(i0)`` to ``1/a`` along a straight line.
@@ -28,23 +28,23 @@ def coordinate_limits(limits: tuple[Circuit, Circuit]) -> tuple[Array, Array]:
     return np.minimum(*ends), np.maximum(*ends)
 
 
-def residual_derivatives(voltage: Array, current: Array, circuit: Circuit) -> tuple[Array, Array]:
+def residual_jacobian(voltage: Array, current: Array, circuit: Circuit) -> tuple[Array, Array]:
     """Derivatives of the residual, a row for each coordinate, and the junction conductance [S]."""
     vd = voltage + current * circuit.rs
-    rows = np.empty((*vd.shape[:-1], 3 + 2 * len(circuit.a), vd.shape[-1]))
+    jacobian = np.empty((*vd.shape[:-1], 3 + 2 * len(circuit.a), vd.shape[-1]))
     conductance = circuit.gsh
     for d, through in enumerate(diode_currents(vd, circuit)):
         exponential = through + circuit.i0[d]
-        rows[..., 1 + 2 * d, :] = -through
-        rows[..., 2 + 2 * d, :] = -exponential * vd
+        jacobian[..., 1 + 2 * d, :] = -through
+        jacobian[..., 2 + 2 * d, :] = -exponential * vd
         conductance = conductance + exponential / circuit.a[d]
-    rows[..., 0, :] = 1.0
-    rows[..., -2, :] = -conductance * current
-    rows[..., -1, :] = -vd
-    return rows, np.asarray(conductance)
+    jacobian[..., 0, :] = 1.0
+    jacobian[..., -2, :] = -conductance * current
+    jacobian[..., -1, :] = -vd
+    return jacobian, np.asarray(conductance)
 
 
-def current_derivatives(voltage: Array, current: Array, circuit: Circuit) -> Array:
+def current_jacobian(voltage: Array, current: Array, circuit: Circuit) -> Array:
     """Derivatives of the exact ``current``, a row for each coordinate, by the implicit function theorem."""
-    rows, conductance = residual_derivatives(voltage, current, circuit)
-    return rows / (1 + circuit.rs * conductance)[..., None, :]
+    jacobian, conductance = residual_jacobian(voltage, current, circuit)
+    return jacobian / (1 + circuit.rs * conductance)[..., None, :]

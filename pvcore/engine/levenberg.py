@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array, Rows, rows_where
-from pvcore.engine.solvers.quadratic import solve_bounded
+from pvcore.engine.quadratic import solve_bounded
 
 Errors: TypeAlias = Callable[[Array, Rows], Array]
-Derivatives: TypeAlias = Callable[[Array, Array, Rows], Array]
+Jacobian: TypeAlias = Callable[[Array, Array, Rows], Array]
 
 _FIRST_DAMPING, _SLIGHT_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-7, 1e-9, 1e-15, 1e8
 _GOOD_GAIN = 0.75  # of what the linear model promised
@@ -31,7 +31,7 @@ class Descent(NamedTuple):
 @np.errstate(all="ignore")
 def least_squares(
     errors_at: Errors,
-    derivatives_at: Derivatives,
+    jacobian_at: Jacobian,
     start: Array,
     limits: tuple[Array, Array],
     budget: int | NDArray[np.intp],
@@ -40,7 +40,7 @@ def least_squares(
 ) -> Descent:
     """Minimise each problem's sum of squared errors from ``start`` (k, p), in at most ``budget`` evaluations.
 
-    ``errors_at(z, rows)`` gives (len(z), n) and ``derivatives_at(z, errors, rows)`` gives (len(z), p, n), where
+    ``errors_at(z, rows)`` gives (len(z), n) and ``jacobian_at(z, errors, rows)`` gives (len(z), p, n), where
     ``rows`` picks the problems that ``z`` belongs to. A ``negligible`` fall in the sum of squares is not pursued,
     nor one below the share ``tolerance`` of it.
 
@@ -56,8 +56,8 @@ def least_squares(
     evaluations, converged = np.ones(count, dtype=np.intp), np.zeros(count, dtype=bool)
     budgets, floor, numbers = budget + 0 * evaluations, negligible + np.zeros(count), np.arange(count)
 
-    def step_for(aim: Array, derivatives: Array, gram: Array, rows: Rows) -> Array:
-        descent, here = -(derivatives @ aim[..., None])[..., 0], z[rows]
+    def step_for(aim: Array, jacobian: Array, gram: Array, rows: Rows) -> Array:
+        descent, here = -(jacobian @ aim[..., None])[..., 0], z[rows]
         return solve_bounded(gram, descent, low[rows] - here, high[rows] - here, damping[rows, None, None])
 
     def visit(step: Array, rows: Rows) -> tuple[Array, Array, Array]:
@@ -68,13 +68,13 @@ def least_squares(
 
     going = (evaluations < budgets) & (squares < np.inf)
     while (rows := rows_where(going)) is not None:
-        derivatives = derivatives_at(z[rows], errors[rows], rows)
-        gram = derivatives @ derivatives.mT
+        jacobian = jacobian_at(z[rows], errors[rows], rows)
+        gram = jacobian @ jacobian.mT
         if not np.isfinite(gram).all():
             going[rows] = np.isfinite(gram).all(axis=(1, 2))
             continue
-        step = step_for(errors[rows], derivatives, gram, rows)
-        change = (step[:, None] @ derivatives)[:, 0]
+        step = step_for(errors[rows], jacobian, gram, rows)
+        change = (step[:, None] @ jacobian)[:, 0]
         promised = -np.vecdot(change, 2 * errors[rows] + change)
         worthwhile = promised > tolerance * squares[rows] + floor[rows]
         if not worthwhile.all():
@@ -83,7 +83,7 @@ def least_squares(
             converged[rows] = ~worthwhile
             if (rest := rows_where(worthwhile)) is None:
                 break
-            derivatives, gram, step, promised = derivatives[rest], gram[rest], step[rest], promised[rest]
+            jacobian, gram, step, promised = jacobian[rest], gram[rest], step[rest], promised[rest]
             rows = numbers[rows][rest]
 
         before = squares[rows]
@@ -94,9 +94,9 @@ def least_squares(
             if (short := rows_where(improving)) is None:
                 break
             # What the step failed to foresee is the curvature: aim again, allowing for it.
-            own, slopes = numbers[rows][short], derivatives[short]
-            aim = trial_errors[short] - ((trial[short] - z[own])[:, None] @ slopes)[:, 0]
-            bent = visit(step_for(aim, slopes, gram[short], own), own)
+            own, own_jacobian = numbers[rows][short], jacobian[short]
+            aim = trial_errors[short] - ((trial[short] - z[own])[:, None] @ own_jacobian)[:, 0]
+            bent = visit(step_for(aim, own_jacobian, gram[short], own), own)
             improving[short] = better = bent[2] < trial_squares[short]
             for old, new in zip((trial, trial_errors, trial_squares), bent, strict=True):
                 old[improving] = new[better]

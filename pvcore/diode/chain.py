@@ -3,15 +3,16 @@
 Everything broadcasts: a circuit holds numbers, or ``(n, 1)`` columns for a whole population.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import wrightomega
 
 from pvcore.arrays import Array
 from pvcore.diode.circuit import Value
+from pvcore.diode.model import Model
 
 NEWTON_STEPS = 80
 _LEAST_LEAK = 1e-12  # of iph at Voc: with no shunt at all, no voltage drives more than iph through a cell
@@ -33,6 +34,12 @@ class Cell(NamedTuple):
     rs: Value
     gsh: Value
 
+    @classmethod
+    def of(cls, parameters: Mapping[str, Value], vt: Value) -> Self:
+        iph, i0, a = parameters["iph"], parameters["i01"], parameters["n1"] * vt
+        gsh = np.maximum(np.divide(1, parameters["rsh"]), _LEAST_LEAK * (iph + i0) / (25 * a))
+        return cls(iph, i0, a, parameters["rs"], gsh)
+
     @property
     def voc(self) -> Array:
         """Voc [V], were there no shunt."""
@@ -51,21 +58,12 @@ class Cell(NamedTuple):
         return self.iph - self.i0 * np.expm1(np.minimum(vd / self.a, 300)) - self.gsh * vd
 
 
-class Chain(ABC):
-    """A circuit model of elements in series, built around the ``cell`` of ``iph, i01, n1, rs, rsh``."""
+class Chain(Model):
+    """A model of elements in series, built around the ``cell`` of ``iph, i01, n1, rs, rsh``."""
 
-    model: ClassVar[str]
-    # The parameters that it adds to the cell's, in each of its forms from the simplest to the largest.
-    forms: ClassVar[tuple[tuple[str, ...], ...]]
-    # Bounds in units of Isc and Voc, by a name less its number. An n is given as n * Vt, and i01 as the
-    # voltage at which the cell's diode carries Isc.
-    ranges: ClassVar[Mapping[str, tuple[float, float]]]
-
-    def __init__(self, parameters: Mapping[str, Value], vt: float) -> None:
-        self.parameters = parameters
-        iph, i0, a = parameters["iph"], parameters["i01"], parameters["n1"] * vt
-        gsh = np.maximum(np.divide(1, parameters["rsh"]), _LEAST_LEAK * (iph + i0) / (25 * a))
-        self.cell = Cell(iph, i0, a, parameters["rs"], gsh)
+    def __init__(self, parameters: Mapping[str, Value], vt: Value) -> None:
+        super().__init__(parameters, vt)
+        self.cell = Cell.of(parameters, vt)
 
     @abstractmethod
     def elements(self, current: Array) -> list[Drop]:
@@ -85,42 +83,31 @@ class Chain(ABC):
             sum((x.voltage for x in others), first.voltage), sum((x.slope for x in others), first.slope)
         )
 
-    @np.errstate(all="ignore")
-    def current(self, voltage: Array, steps: int = NEWTON_STEPS) -> Array:
-        """The current [A] at each ``voltage`` [V], a row for each circuit of a population.
+    def current(self, voltage: Array) -> Array:
+        return self.rough_current(voltage, NEWTON_STEPS)
 
-        It is read from a table, and made exact by at most ``steps`` of Newton's method.
-        """
+    @np.errstate(all="ignore")
+    def rough_current(self, voltage: Array, steps: int) -> Array:
+        """The current is read from a table, and refined by Newton's method."""
         floor = 1e-4 * (self.cell.iph + self.cell.i0)
         return invert(self.drop, self.nodes(voltage), voltage, steps, floor)
 
+    def slope(self, voltage: Array, current: Array) -> Array:
+        return 1 / self.drop(current).slope
+
+    def current_changes(self, voltage: Array, current: Array) -> Array:
+        """The voltage is explicit in the current, so dI = -dV / (dV/dI) needs no inversion."""
+        across, slope = self.drop(current)
+        return (across[..., :1, :] - across[..., 1:, :]) / slope[..., :1, :]
+
+    def open_circuit(self) -> Array:
+        return np.where(np.greater(self.cell.iph, 0), self.drop(np.zeros(1)).voltage, np.nan)
+
     @np.errstate(all="ignore")
     def element_curves(self, voltage: Array) -> dict[str, tuple[Array, Array]]:
-        """Each element's own voltage [V] and the current [A], by its label, as the whole runs through ``voltage``."""
         current = self.current(voltage)
         return {
             k: (drop.voltage, current) for k, drop in zip(self.labels(), self.elements(current), strict=True)
-        }
-
-    def figures(self) -> dict[str, float | None]:
-        """Isc and Imp [A], Voc and Vmp [V], Pmp [W] and the fill factor, at the highest of the power's peaks."""
-        with np.errstate(all="ignore"):
-            isc, voc = float(self.current(np.zeros(1))[0]), float(self.drop(np.zeros(1)).voltage[0])
-        if not (isc > 0 and voc > 0 and self.cell.iph > 0):
-            return dict.fromkeys(("isc", "voc", "pmp", "vmp", "imp", "ff"))
-        vmp, half = voc / 2, voc / 2
-        for _ in range(3):
-            voltage = np.linspace(vmp - half, vmp + half, 401)
-            current = self.current(voltage)
-            best = int(np.argmax(voltage * current))
-            vmp, imp, half = float(voltage[best]), float(current[best]), half / 200
-        return {
-            "isc": isc,
-            "voc": voc,
-            "pmp": vmp * imp,
-            "vmp": vmp,
-            "imp": imp,
-            "ff": vmp * imp / (isc * voc),
         }
 
 
@@ -131,7 +118,9 @@ def invert(
     places = np.sort(np.concatenate(nodes, axis=-1))
     falling = -drop(places).voltage
     tables = falling.reshape(-1, places.shape[-1])
-    after = np.reshape([row.searchsorted(-voltage) for row in tables], (*places.shape[:-1], len(voltage)))
+    wanted = np.broadcast_to(-voltage, (*places.shape[:-1], voltage.shape[-1]))
+    rows = zip(tables, wanted.reshape(len(tables), -1), strict=True)
+    after = np.reshape([table.searchsorted(row) for table, row in rows], wanted.shape)
     inner = np.clip(after, 1, places.shape[-1] - 1)
     low, high, left, right = (
         np.take_along_axis(table, index, -1) for table in (places, falling) for index in (inner - 1, inner)

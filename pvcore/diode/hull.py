@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array
-from pvcore.trust.noise import across, climb_of
 
 LEAST_DENT = 0.01  # depth below the concave hull, as a share of the photocurrent
 _NOISE = 5.0  # standard deviations that a dent must be deep
@@ -18,6 +17,16 @@ _STEEP = 1.0  # slope, in units of the curve's height and width
 _RAMPS, _STEEP_SIDE = np.outer([1, 1.5, 2.2], np.geomspace(0.05, 0.3, 16)), (0.7, 0.9)
 _PLATEAU = 0.25  # of the sweep
 _SMOOTH = 25.0  # the current lost at a ramp's start, over the roughness of the points
+
+
+def across(slope: Array) -> Array:
+    """The factor from an error in current to one across a curve of this ``slope``, in its height over its width."""
+    return 1 / np.hypot(1, slope / 2)
+
+
+def climb_of(current: Array) -> Array:
+    """How far each point of one curve lies above the lowest so far, which is 0 on a curve that only falls."""
+    return current - np.minimum.accumulate(current)
 
 
 def deepest_dent(v: Array, i: Array, raw: Array, least: float) -> tuple[int, int, int] | None:

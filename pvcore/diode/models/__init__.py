@@ -1,0 +1,1 @@
+"""The circuit models, one a file. `pvcore.diode.catalogue` lists them."""
