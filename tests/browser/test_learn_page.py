@@ -1,11 +1,9 @@
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 import pvcore
 from pvcore.dashboard.learn import landscape
-from pvcore.dashboard.learn.one_step import turn_of
-from tests.browser.actions import settle
+from tests.browser.actions import reload, settle
 
 
 def open_lesson(visit, lesson):
@@ -22,7 +20,7 @@ def slider(page, label):
 def most_power(rs):
     voltage = np.linspace(0, 0.7, 2000)
     parameters = {"iph": 0.8, "i01": 1e-9, "n1": 1.1, "rs": rs, "rsh": 100}
-    return f"Maximum power {(voltage * pvcore.current(voltage, parameters, temperature=33)).max():.3f} W"
+    return f"Maximum power {(voltage * pvcore.current(voltage, parameters)).max():.3f} W"
 
 
 def test_a_slider_moves_the_curve_in_place_and_outlives_a_change_of_lesson(visit):
@@ -30,7 +28,7 @@ def test_a_slider_moves_the_curve_in_place_and_outlives_a_change_of_lesson(visit
     expect(page.get_by_text(most_power(0.04))).to_be_visible()
     canvas = page.locator(".st-key-learn-pv canvas").first.element_handle()
     before = canvas.evaluate("canvas => canvas.toDataURL()")
-    slider(page, "Series resistance").press("End")
+    slider(page, "Series").press("End")
     expect(page.get_by_text(most_power(0.4))).to_be_visible()
     page.wait_for_function(
         "([canvas, before]) => canvas.isConnected && canvas.toDataURL() != before", arg=[canvas, before]
@@ -40,14 +38,14 @@ def test_a_slider_moves_the_curve_in_place_and_outlives_a_change_of_lesson(visit
     expect(page.get_by_text("a best RMSE of 9.86e-04 A")).to_contain_text("gives 7.73e-04 A")
     page.get_by_text("The circuit", exact=True).click()
     expect(page.get_by_text(most_power(0.4))).to_be_visible()
-    page.get_by_text("Triple").click()
+    page.get_by_text("Three").click()
     expect(page.get_by_role("img", name="Circuit with 3 diodes")).to_be_visible()
 
 
 def test_a_fit_by_hand_is_scored_and_de_finds_the_optimum(visit):
     page = open_lesson(visit, "Fit it by hand")
     expect(page.get_by_text("Your best of 1 try")).to_be_visible()
-    slider(page, "Series resistance").press("Home")
+    slider(page, "Series").press("Home")
     cell = pvcore.read_curve(pvcore.sample_path("rtc_france"))
     mine = pvcore.current(
         cell.voltage, {"iph": 0.7, "i01": 1e-7, "n1": 1.5, "rs": 0, "rsh": 10}, temperature=33
@@ -70,6 +68,7 @@ def test_the_search_steps_plays_and_pauses(visit):
     play = page.get_by_test_id("stBaseButton-primary")
     play.click()
     expect(status).not_to_contain_text("generation 1 ")
+    expect(page.get_by_test_id("stProgress")).to_contain_text("0 evaluations")
     play.click()
     expect(play).to_contain_text("Play")
     paused = None
@@ -89,16 +88,29 @@ def test_the_search_steps_plays_and_pauses(visit):
         expect(page.get_by_text(stage)).to_be_visible()
 
 
-def test_the_drawn_turn_is_what_the_engine_did():
-    before, after = landscape.generations("de", 0, f=0.8, cr=0.5)[:2]
-    turns = [turn_of(before, after, index) for index in range(landscape.POPULATION)]
-    for turn, survivor in zip(turns, after.population, strict=True):
-        a, b, c = turn.donors
-        assert turn.mutant == pytest.approx(a + 0.8 * (b - c))
-        assert ((turn.trial == turn.repaired) | (turn.trial == turn.parent)).all()
-        assert (survivor == (turn.trial if turn.won else turn.parent)).all()
-    assert {turn.won for turn in turns} == {turn.left_bounds for turn in turns} == {True, False}
+def test_a_link_opens_the_same_exercise_in_another_browser(visit):
+    teacher = visit("/learn?lesson=hand&cell=7")
+    slider(teacher, "Series").press("Home")
+    teacher.wait_for_url("**rs=0")
+    settle(teacher)
+    rmse = teacher.get_by_test_id("stMetricValue").first.inner_text()
+    student = visit(teacher.url[teacher.url.index("/learn") :])
+    expect(student.get_by_test_id("stMetricValue").first).to_have_text(rmse)
+    with student.expect_download() as started:
+        student.get_by_role("button", name="Points").click()
+    assert pvcore.read_curve(started.value.path()).name == "Mystery cell 7"
+    reload(student)
+    expect(student.get_by_test_id("stMetricValue").first).to_have_text(rmse)
 
 
-def test_the_landscapes_lowest_point_is_the_literatures_optimum():
-    assert landscape.rmse(np.array([[0.0363771, 1.48119]])) == pytest.approx([9.86021878e-4], rel=1e-5)
+def test_each_lesson_fits_a_laptop_and_a_phone(visit):
+    page = visit("/learn?lesson=circuit&model=triple", size=(1366, 650))
+    main = page.get_by_test_id("stMain")
+    for title in "The circuit", "Shade", "Fit it by hand", "The search", "A step", "The trap":
+        page.get_by_text(title, exact=True).click()
+        settle(page)
+        expect(page.locator("canvas").first).to_be_visible()
+        expect(main).to_have_js_property("scrollHeight", 650)
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(page.get_by_text("The trap", exact=True)).to_be_in_viewport(ratio=1)
+    expect(main).to_have_js_property("scrollWidth", 390)

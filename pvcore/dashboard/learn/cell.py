@@ -1,14 +1,15 @@
-"""The measured cell that the lessons share, and sliders for a circuit's parameters."""
+"""The cells that the lessons share, and sliders for a circuit's parameters."""
 
-from collections.abc import Mapping
-from functools import cache
+import math
+import random
+from functools import cache, lru_cache
+from statistics import NormalDist
 
 import numpy as np
-import streamlit as st
 
 from pvcore.curves import Curve, read_curve
-from pvcore.dashboard.frame import kept
-from pvcore.diode import Circuit, thermal_voltage, to_circuit
+from pvcore.dashboard.learn.settings import Slider, decades, steps
+from pvcore.diode import current, thermal_voltage
 from pvcore.locations import sample_path
 from pvcore.plots.echarts import axis
 from pvcore.plots.fits import VOLTAGE
@@ -18,25 +19,27 @@ VOLTAGE_AXIS, CURRENT_AXIS = (
     axis(VOLTAGE, -0.3, 0.7, interval=0.1),
     axis("Current (A)", -0.4, 1, interval=0.2),
 )
+MYSTERY_TEMPERATURE, MYSTERY_NOISE = 25.0, 1e-3  # C and A
 
-SYMBOLS = {"iph": "I_{ph}", "rs": "R_s", "rsh": "R_{sh}"} | {
-    name: symbol for d in "123" for name, symbol in ((f"i0{d}", f"I_{{0{d}}}"), (f"n{d}", f"n_{d}"))
+_SATURATION, _IDEALITY = (decades(1e-11, 1e-4), "{:.2e}"), (steps(0.8, 3, 0.005), "{:.3f}")
+# By parameter: its meaning, symbol and unit, its slider's stops and how they are written.
+_SLIDERS = {
+    "iph": ("Photocurrent", "$I_{ph}$ (A)", steps(0, 1, 0.002), "{:.3f}"),
+    **{f"i0{d}": ("Saturation", f"$I_{{0{d}}}$ (A)", *_SATURATION) for d in "123"},
+    **{f"n{d}": ("Ideality", f"$n_{d}$", *_IDEALITY) for d in "123"},
+    "rs": ("Series", "$R_s$ (Ω)", steps(0, 0.4, 0.002), "{:.3f}"),
+    "rsh": ("Shunt", "$R_{sh}$ (Ω)", decades(1, 1000), "{:g}"),
 }
 
 
-def _decades(first: int, last: int, steps: int) -> list[float]:
-    return [float(f"{value:.3g}") for value in np.logspace(first, last, (last - first) * steps + 1)]
+def slider_for(name: str, start: float) -> Slider:
+    meaning, symbol, stops, form = _SLIDERS[name]
+    return Slider(f"{meaning} {symbol}", start, stops, form)
 
 
-_LINEAR = {
-    "iph": ("Photocurrent ${}$ (A)", 0.0, 1.0, 0.002, "%.3f"),
-    "n": ("Ideality factor ${}$", 0.8, 3.0, 0.005, "%.3f"),
-    "rs": ("Series resistance ${}$ (Ω)", 0.0, 0.4, 0.002, "%.3f"),
-}
-_LOGARITHMIC = {
-    "i0": ("Saturation current ${}$ (A)", _decades(-11, -4, 30), "{:.2e}"),
-    "rsh": ("Shunt resistance ${}$ (Ω)", _decades(0, 3, 30), "{:g}"),
-}
+def symbol_of(name: str) -> str:
+    """A parameter's symbol and unit, in Markdown."""
+    return _SLIDERS[name][1]
 
 
 @cache
@@ -44,23 +47,24 @@ def measured_cell() -> Curve:
     return read_curve(sample_path("rtc_france"))
 
 
-def cell_circuit(parameters: Mapping[str, float]) -> Circuit:
-    return to_circuit(parameters, thermal_voltage(measured_cell().temperature or 25.0, 1))
+@lru_cache(maxsize=64)
+def mystery_cell(number: int) -> tuple[Curve, dict[str, float]]:
+    """Noisy points of a made-up cell, and its true parameters, which the sliders can reach.
 
+    Links that were handed out depend on these draws. Python promises to keep ``random()``'s; NumPy does not.
+    """
+    draw = random.Random(number).random
 
-def slide(lesson: str, start: Mapping[str, float]) -> dict[str, float]:
-    """A slider for each parameter of ``start``, and a button that puts them back."""
-    values = {}
-    for name, first in start.items():
-        kind, state = name.rstrip("123"), kept(f"{lesson}.{name}", first)
-        if kind in _LINEAR:
-            label, low, high, step, form = _LINEAR[kind]
-            values[name] = st.slider(label.format(SYMBOLS[name]), low, high, step=step, format=form, **state)
-        else:
-            label, stops, form = _LOGARITHMIC[kind]
-            values[name] = st.select_slider(
-                label.format(SYMBOLS[name]), stops, format_func=form.format, **state
-            )
-    firsts = {f"{lesson}.{name}": first for name, first in start.items()}
-    st.button("Back to the start", icon=":material/undo:", on_click=lambda: st.session_state.update(firsts))
-    return values
+    def between(low: float, high: float) -> float:
+        return low + (high - low) * draw()
+
+    iph, n, voc = between(0.55, 0.9), between(1.1, 1.7), between(0.53, 0.62)
+    i0 = iph * math.exp(-voc / (n * thermal_voltage(MYSTERY_TEMPERATURE, 1)))
+    drawn = {"iph": iph, "i01": i0, "n1": n, "rs": between(0.02, 0.12), "rsh": 10 ** between(0.8, 1.8)}
+    truth = {name: slider_for(name, value).nearest(value) for name, value in drawn.items()}
+    voltage = np.r_[np.linspace(-0.2, 0.3, 11), np.linspace(0.34, voc + 0.015, 19)].round(4)
+    noise = [NormalDist(0, MYSTERY_NOISE).inv_cdf(between(1e-6, 1 - 1e-6)) for _ in voltage]
+    points = (current(voltage, truth, MYSTERY_TEMPERATURE) + noise).round(5)
+    return Curve(
+        voltage, points, temperature=MYSTERY_TEMPERATURE, cells=1, name=f"Mystery cell {number}"
+    ), truth

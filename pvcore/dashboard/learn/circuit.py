@@ -1,58 +1,89 @@
-"""Lesson: what each part of the circuit does to the I-V and P-V curves."""
+"""Lesson: what each part of the circuit, the light and the temperature do to the I-V and P-V curves."""
+
+import math
+from collections.abc import Mapping
 
 import numpy as np
 import streamlit as st
+from scipy.constants import zero_Celsius
 
-from pvcore.arrays import Array
-from pvcore.dashboard.frame import kept, panels
-from pvcore.dashboard.learn.cell import cell_circuit, slide
+from pvcore.dashboard.frame import panels
+from pvcore.dashboard.learn.cell import slider_for
 from pvcore.dashboard.learn.drawing import draw_circuit
-from pvcore.diode import MODELS, Circuit, curve_figures, exact_current, parameter_names
+from pvcore.dashboard.learn.layout import lay_out, show_curves
+from pvcore.dashboard.learn.settings import Choice, Lesson, Settings, Slider, steps
+from pvcore.diode import Circuit, curve_figures, exact_current, thermal_voltage, to_circuit
 from pvcore.diode.circuit import diode_currents
-from pvcore.drawing.theme import BLUE, GREEN, GREY
-from pvcore.plots import echarts
-from pvcore.plots.fits import VOLTAGE
+from pvcore.module.laws import SILICON_GAP, STC_IRRADIANCE, STC_KELVIN, STC_TEMPERATURE, TYPICAL, K
 
-_START = {
-    "iph": 0.8,
-    "i01": 1e-9,
-    "n1": 1.1,
-    "i02": 1e-6,
-    "n2": 2.0,
-    "i03": 1e-5,
-    "n3": 2.6,
-    "rs": 0.04,
-    "rsh": 100.0,
-}
-_HEIGHT = 310
+_START = {"iph": 0.8, "rs": 0.04, "rsh": 100.0}
+_START |= {"i01": 1e-9, "n1": 1.1, "i02": 1e-6, "n2": 2.0, "i03": 1e-5, "n3": 2.6}
+_DIODES = [("i01", "n1"), ("i02", "n2"), ("i03", "n3")]
+_COUNTS = {"single": 1, "double": 2, "triple": 3}
+_SETTINGS = Settings(
+    "circuit",
+    {
+        "model": Choice("Diodes", "single", {"single": "One diode", "double": "Two", "triple": "Three"}),
+        "irradiance": Slider("Irradiance (W/m²)", STC_IRRADIANCE, steps(0, 1200, 10)),
+        "temperature": Slider("Temperature (°C)", STC_TEMPERATURE, steps(-20, 85, 1)),
+        **{name: slider_for(name, start) for name, start in _START.items()},
+    },
+)
 
 
-def show_circuit() -> None:
-    with st.sidebar:
-        st.subheader("A silicon cell", anchor=False)
-        model = st.segmented_control(
-            "Diodes",
-            list(MODELS),
-            format_func=str.capitalize,
-            required=True,
-            width="stretch",
-            **kept("learn.model", "single"),
-        )
-        start = {name: _START[name] for name in parameter_names(model)}
-        circuit = cell_circuit(slide("learn.circuit", start))
+def circuit_under(parameters: Mapping[str, float], irradiance: float, temperature: float) -> Circuit:
+    """A silicon cell with these ``parameters`` at STC, at an ``irradiance`` [W/m2] and a ``temperature`` [C]."""
+    kelvin, moved = temperature + zero_Celsius, dict(parameters)
+    moved["iph"] *= irradiance / STC_IRRADIANCE * (1 + TYPICAL["alpha_isc"] / 100 * (kelvin - STC_KELVIN))
+    for i0, n in _DIODES:
+        if i0 in moved:
+            barrier = SILICON_GAP / (moved[n] * K) * (1 / STC_KELVIN - 1 / kelvin)
+            moved[i0] *= (kelvin / STC_KELVIN) ** 3 * math.exp(barrier)
+    return to_circuit(moved, thermal_voltage(temperature, 1))
+
+
+def _show() -> None:
+    controls, stage = lay_out("circuit")
+    with controls:
+        diodes = _COUNTS[_SETTINGS.draw("model", label_visibility="collapsed", width="stretch")]
+        values: dict[str, float] = {}
+        for pair in [("irradiance", "temperature"), *_DIODES[:diodes], ("rs", "rsh")]:
+            with st.container(horizontal=True, wrap=False):
+                values |= {name: _SETTINGS.draw(name) for name in pair}
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            values["iph"] = _SETTINGS.draw("iph")
+            sliders = [name for name in _SETTINGS.declared if name != "model"]
+            st.button(
+                "Reset", icon=":material/undo:", on_click=_SETTINGS.reset, args=(sliders,), width="stretch"
+            )
+        st.caption("The parameters hold at 1000 W/m² and 25 °C.")
+    irradiance, temperature = values.pop("irradiance"), values.pop("temperature")
+    circuit = circuit_under(values, irradiance, temperature)
+    start = circuit_under({name: _START[name] for name in values}, STC_IRRADIANCE, STC_TEMPERATURE)
     figures = {name: value or 0.0 for name, value in curve_figures(circuit).items()}
+    with stage:
+        _explain(circuit, figures, diodes)
+        # The axes stand still unless the curve outgrows them, so that the eye sees the curve move.
+        voltage = np.linspace(0, max(0.8, math.ceil(figures["voc"] * 5 + 0.1) / 5), 240)
+        currents = {"Now": exact_current(voltage, circuit), "At the start": exact_current(voltage, start)}
+        tops = max(1, math.ceil(figures["isc"] * 5) / 5), max(0.5, math.ceil(figures["pmp"] * 2) / 2)
+        left, right = show_curves("circuit", voltage, currents, figures, tops)
+    left.markdown(f"$I_{{sc}}$ **{figures['isc']:.3f} A** &emsp; $V_{{oc}}$ **{figures['voc']:.3f} V**")
+    right.markdown(f"Maximum power **{figures['pmp']:.3f} W** &emsp; Fill factor **{figures['ff']:.3f}**")
 
-    words, drawing = panels("circuit")
+
+def _explain(circuit: Circuit, figures: Mapping[str, float], diodes: int) -> None:
+    words, drawing = panels("circuit-words")
     words.markdown(
         "Light drives the photocurrent $I_{ph}$. Part of it is lost in the junction, which acts as a diode, and "
         "part leaks through the shunt $R_{sh}$. The rest leaves through the series resistance $R_s$."
         + " Further diodes stand for further ways in which carriers recombine."
-        * (model != "single")
+        * (diodes > 1)
     )
-    diode = r"I_{01}\left(e^{V_d / n_1 V_t} - 1\right)"
-    diodes = rf"\sum_{{k=1}}^{MODELS[model]} I_{{0k}}\left(e^{{V_d / n_k V_t}} - 1\right)"
-    words.latex(rf"I = I_{{ph}} - {diode if model == 'single' else diodes} - \frac{{V_d}}{{R_{{sh}}}}")
-    words.markdown("The junction sees $V_d = V + I R_s$, and $V_t = kT/q$.")
+    one = r"I_{01}\left(e^{V_d / n_1 V_t} - 1\right)"
+    several = rf"\sum_{{k=1}}^{diodes} I_{{0k}}\left(e^{{V_d / n_k V_t}} - 1\right)"
+    words.latex(rf"I = I_{{ph}} - {several if diodes > 1 else one} - \frac{{V_d}}{{R_{{sh}}}}")
+    words.markdown("Here $V_d = V + I R_s$ and $V_t = kT/q$. Heat raises $I_0$, so $V_{oc}$ falls.")
     junction = np.array([figures["vmp"] + figures["imp"] * circuit.rs])
     lost = [float(current[0]) for current in diode_currents(junction, circuit)]
     drawing.markdown(
@@ -60,30 +91,5 @@ def show_circuit() -> None:
     )
     drawing.caption("Where the current goes at the maximum power point.", text_alignment="center")
 
-    current, power = _curves(circuit, cell_circuit(start), figures)
-    left, right = panels("curves")
-    left.echarts_chart(current, key="learn-iv", height=_HEIGHT, alt="Current against voltage")
-    right.echarts_chart(power, key="learn-pv", height=_HEIGHT, alt="Power against voltage")
-    left.markdown(f"$I_{{sc}}$ **{figures['isc']:.3f} A** &emsp; $V_{{oc}}$ **{figures['voc']:.3f} V**")
-    right.markdown(f"Maximum power **{figures['pmp']:.3f} W** &emsp; Fill factor **{figures['ff']:.3f}**")
 
-
-def _curves(circuit: Circuit, start: Circuit, figures: dict[str, float]) -> tuple[echarts.Spec, echarts.Spec]:
-    """The axes stand still unless the curve outgrows them, so that the eye sees the curve move."""
-    reach = max(0.8, float(np.ceil(figures["voc"] * 5 + 0.1) / 5))
-    voltage = np.linspace(0, reach, 240)
-    now, before = (np.maximum(exact_current(voltage, each), -1) for each in (circuit, start))
-
-    def plot(title: str, name: str, top: float, factor: Array, peak: float) -> echarts.Spec:
-        series = [
-            echarts.line("Now", voltage, factor * now, BLUE, width=3.5) | {"z": 3},
-            echarts.line("At the start", voltage, factor * before, GREY, width=1.5, type="dashed"),
-            echarts.dots("Maximum power", figures["vmp"], peak, GREEN, 14, symbol="diamond"),
-        ]
-        return echarts.chart(title, echarts.axis(VOLTAGE, 0, reach), echarts.axis(name, 0, top), series)
-
-    most = max(0.5, float(np.ceil(figures["pmp"] * 2) / 2))
-    return (
-        plot("I-V curve", "Current (A)", 1, np.ones_like(voltage), figures["imp"]),
-        plot("P-V curve", "Power (W)", most, voltage, figures["pmp"]),
-    )
+LESSON = Lesson("The circuit", _SETTINGS, _show)

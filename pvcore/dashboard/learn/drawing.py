@@ -43,7 +43,7 @@ def draw_circuit(light: float, diodes: Sequence[float], shunt: float) -> str:
     width = end + 24
     return (
         f'<svg role="img" aria-label="Circuit with {len(diodes)} diode{"s" * (len(diodes) > 1)}" '
-        f'viewBox="0 0 {width} 186" style="width: 100%; max-height: 186px" fill="none" stroke="currentColor" '
+        f'viewBox="0 0 {width} 186" style="width: 100%; max-height: 165px" fill="none" stroke="currentColor" '
         f'stroke-width="2" stroke-linejoin="round">{"".join(parts)}</svg>'
     )
 

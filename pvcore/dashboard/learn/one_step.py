@@ -7,16 +7,28 @@ import numpy as np
 import streamlit as st
 
 from pvcore.arrays import Array
-from pvcore.dashboard.frame import kept, panels
+from pvcore.dashboard.frame import panels
 from pvcore.dashboard.learn import landscape
 from pvcore.dashboard.learn.landscape import BOX, POPULATION, individuals
+from pvcore.dashboard.learn.layout import lay_out
+from pvcore.dashboard.learn.settings import Choice, Lesson, Settings, Slider, Whole, steps
 from pvcore.de import Snapshot
 from pvcore.drawing.theme import GREEN, ORANGE, PINK, VERMILION
 from pvcore.plots import echarts
 
-STAGES = ("Pick", "Mutation", "Crossover", "Selection")
-_STAGE, _INDIVIDUAL = "learn.stage", "learn.individual"
+STAGES = ("pick", "mutation", "crossover", "selection")
 _GENERATIONS = 8  # later, the population is too tight to draw arrows in
+_SETTINGS = Settings(
+    "step",
+    {
+        "f": Slider("Scale factor $F$", 0.5, steps(0.1, 1, 0.1)),
+        "cr": Slider("Crossover rate $CR$", 0.5, steps(0, 1, 0.1)),
+        "generation": Slider("Generation", 1, range(1, _GENERATIONS + 1)),
+        "individual": Slider("Individual", 1, range(1, POPULATION + 1)),
+        "seed": Whole("Seed", 0, "It sets the random numbers."),
+        "stage": Choice("Stage", STAGES[0], {name: name.capitalize() for name in STAGES}),
+    },
+)
 
 
 class Turn(NamedTuple):
@@ -56,29 +68,27 @@ def turn_of(before: Snapshot, after: Snapshot, index: int) -> Turn:
     )
 
 
-def show_one_step() -> None:
-    with st.sidebar:
-        st.subheader("Classic DE", anchor=False)
-        f = st.slider("Scale factor $F$", 0.1, 1.0, step=0.1, format="%.1f", **kept("learn.f", 0.5))
-        cr = st.slider("Crossover rate $CR$", 0.0, 1.0, step=0.1, format="%.1f", **kept("learn.cr", 0.5))
-        generation = st.slider("Generation", 1, _GENERATIONS, **kept("learn.generation", 1))
-        individual = st.slider("Individual", 1, POPULATION, **kept(_INDIVIDUAL, 1))
-        seed = st.number_input("Seed", 0, **kept("learn.seed", 0))
+def _show() -> None:
+    controls, screen = lay_out("step")
+    with controls:
+        st.markdown("**Classic DE**")
+        f, cr, generation, individual, seed = map(
+            _SETTINGS.draw, ("f", "cr", "generation", "individual", "seed")
+        )
     run = landscape.generations("de", seed, f=f, cr=cr)
     turn = turn_of(run[generation - 1], run[generation], individual - 1)
 
-    picture, words = panels("step", [3, 2])
-    row = picture.container(horizontal=True, horizontal_alignment="distribute")
-    name = row.segmented_control(
-        "Stage", STAGES, required=True, label_visibility="collapsed", **kept(_STAGE, STAGES[0])
-    )
-    row.button("Next", type="primary", icon=":material/skip_next:", on_click=_next)
+    with screen:
+        picture, words = panels("step", [3, 2])
+    with picture.container(horizontal=True, horizontal_alignment="distribute"):
+        name = _SETTINGS.draw("stage", label_visibility="collapsed")
+        st.button("Next", type="primary", icon=":material/skip_next:", on_click=_next)
     stage = STAGES.index(name)
     spec = landscape.on_landscape(_drawn(turn, stage), _margin(turn) * (stage == 1))
-    picture.echarts_chart(spec, key="learn-step", height=460, alt=f"{name} of one individual")
+    picture.echarts_chart(spec, key="learn-step", height=440, alt=f"The {name} of one individual")
     picture.caption(landscape.colour_key())
     for number, (text, equation) in enumerate(_told(turn)[: stage + 1]):
-        words.markdown(f"**{number + 1}. {STAGES[number]}.** {text}")
+        words.markdown(f"**{number + 1}. {STAGES[number].capitalize()}.** {text}")
         if equation:
             words.latex(equation)
 
@@ -90,10 +100,10 @@ def _margin(turn: Turn) -> float:
 
 
 def _next() -> None:
-    stage = (STAGES.index(st.session_state[_STAGE]) + 1) % len(STAGES)
-    st.session_state[_STAGE] = STAGES[stage]
+    stage = (STAGES.index(_SETTINGS.value("stage")) + 1) % len(STAGES)
+    _SETTINGS.set("stage", STAGES[stage])
     if stage == 0:
-        st.session_state[_INDIVIDUAL] = st.session_state[_INDIVIDUAL] % POPULATION + 1
+        _SETTINGS.set("individual", _SETTINGS.value("individual") % POPULATION + 1)
 
 
 def _told(turn: Turn) -> list[tuple[str, str]]:
@@ -168,3 +178,6 @@ def _arrow(name: str, ends: list[Array], colour: str, dashes: str = "solid") -> 
         "lineStyle": {"color": colour, "width": 3.5, "opacity": 1, "type": dashes},
         "z": 6,
     }
+
+
+LESSON = Lesson("A step", _SETTINGS, _show)

@@ -3,29 +3,39 @@
 import numpy as np
 import streamlit as st
 
-from pvcore.arrays import Array
-from pvcore.dashboard.frame import kept, panels
+from pvcore.dashboard.frame import panels
+from pvcore.dashboard.learn.layout import lay_out, show_curves
+from pvcore.dashboard.learn.settings import Lesson, Settings, Slider
 from pvcore.diode import thermal_voltage
 from pvcore.diode.series.shaded import Shaded
-from pvcore.drawing.theme import BLUE, GREEN, GREY, ORANGE
-from pvcore.plots import echarts
-from pvcore.plots.fits import VOLTAGE
+from pvcore.drawing.theme import BLUE, GREY, ORANGE
 
 _STRINGS, _CELLS = 3, 20
 _MODULE = {"iph": 9.0, "i01": 2e-9, "n1": 1.1, "rs": 0.3, "rsh": 400.0, "breakdown": 30.0}
-_HEIGHT, _PITCH = 310, 30
+_PITCH = 30
+_SETTINGS = Settings(
+    "shade",
+    {
+        "cells": Slider("Cells in the shade", 2, range(_STRINGS * _CELLS + 1)),
+        "light": Slider("Their light", 40, range(101), "{} %"),
+    },
+)
 
 
-def show_shade() -> None:
-    with st.sidebar:
-        st.subheader("A module of 60 cells", anchor=False)
-        shaded = st.slider("Cells in the shade", 0, _STRINGS * _CELLS, **kept("learn.shade.cells", 2))
-        percent = st.slider("Their light", 0, 100, format="%d %%", **kept("learn.shade.light", 40))
+def _show() -> None:
+    controls, stage = lay_out("shade")
+    with controls:
+        st.markdown(f"**A module of {_STRINGS * _CELLS} cells**")
+        shaded, percent = _SETTINGS.draw("cells"), _SETTINGS.draw("light")
     counts = np.clip(shaded - _CELLS * np.arange(_STRINGS), 0, _CELLS).tolist()
     module, clear = _module(counts, percent / 100), _module([0] * _STRINGS, 1)
     now, best = ({name: x or 0.0 for name, x in each.figures().items()} for each in (module, clear))
 
-    words, drawing = panels("shade")
+    voltage = np.linspace(0, 40, 400)
+    currents = {"Now": module.current(voltage), "Without shade": clear.current(voltage)}
+    with stage:
+        words, drawing = panels("shade-words")
+        left, right = show_curves("shade", voltage, currents, now, (10, 300))
     words.markdown(
         "Cells in series carry one current, so the darkest cell holds back all the others. Each string of "
         f"{_CELLS} cells therefore has a **bypass diode**, which carries the current around it when the string "
@@ -36,25 +46,6 @@ def show_shade() -> None:
     bypassed = [bool(drop.voltage[0] < 0) for drop in module.elements(np.array([now["imp"]]))[1:]]
     drawing.markdown(_draw_module(counts, percent / 100, bypassed), unsafe_allow_html=True)
     drawing.caption("The bypass diodes at the maximum power point.", text_alignment="center")
-
-    voltage = np.linspace(0, 40, 400)
-    currents = [np.maximum(each.current(voltage), -1) for each in (module, clear)]
-
-    def plot(title: str, name: str, top: float, factor: Array | float, peak: float) -> echarts.Spec:
-        series = [
-            echarts.line("Now", voltage, factor * currents[0], BLUE, width=3.5) | {"z": 3},
-            echarts.line("Without shade", voltage, factor * currents[1], GREY, width=1.5, type="dashed"),
-            echarts.dots("Maximum power", now["vmp"], peak, GREEN, 14, symbol="diamond"),
-        ]
-        return echarts.chart(title, echarts.axis(VOLTAGE, 0, 40), echarts.axis(name, 0, top), series)
-
-    left, right = panels("shaded_curves")
-    current, power = (
-        plot("I-V curve", "Current (A)", 10, 1, now["imp"]),
-        plot("P-V curve", "Power (W)", 300, voltage, now["pmp"]),
-    )
-    left.echarts_chart(current, key="shade-iv", height=_HEIGHT, alt="Current against voltage")
-    right.echarts_chart(power, key="shade-pv", height=_HEIGHT, alt="Power against voltage")
     left.markdown(f"Light lost **{shaded * (100 - percent) / (_STRINGS * _CELLS):.1f} %**")
     lost = abs(100 * (1 - now["pmp"] / best["pmp"]))
     right.markdown(f"Power lost **{lost:.1f} %** &emsp; Maximum power **{now['pmp']:.0f} W**")
@@ -87,5 +78,8 @@ def _draw_module(counts: list[int], light: float, bypassed: list[bool]) -> str:
         )
     return (
         f'<svg role="img" aria-label="Module with {sum(counts)} shaded cells" viewBox="0 0 430 196" '
-        f'style="width: 100%; max-height: 186px">{"".join(parts)}</svg>'
+        f'style="width: 100%; max-height: 165px">{"".join(parts)}</svg>'
     )
+
+
+LESSON = Lesson("Shade", _SETTINGS, _show)

@@ -7,8 +7,10 @@ import streamlit as st
 from numpy.typing import ArrayLike
 
 from pvcore.arrays import Array
-from pvcore.dashboard.frame import kept, panels
+from pvcore.dashboard.frame import panels
 from pvcore.dashboard.learn.cell import CURRENT_AXIS, VOLTAGE_AXIS, measured_cell
+from pvcore.dashboard.learn.layout import lay_out
+from pvcore.dashboard.learn.settings import Choice, Lesson, Settings, Slider
 from pvcore.diode import exact_current, residual
 from pvcore.drawing.theme import BLUE, GREEN, GREY, VERMILION
 from pvcore.fitting.findings import diodes_of
@@ -17,8 +19,17 @@ from pvcore.plots import echarts
 from pvcore.plots.fits import line_voltages
 
 _OBJECTIVES = ("residual", "current")
-_HEIGHT = 300
+_HEIGHT = 265
 _MAGNIFIED = 100
+_SETTINGS = Settings(
+    "trap",
+    {
+        "objective": Choice(
+            "The fit that minimises", "residual", {name: name.capitalize() for name in _OBJECTIVES}
+        ),
+        "point": Slider("The point to look at", 25, range(1, len(measured_cell().voltage) + 1)),
+    },
+)
 
 
 @cache
@@ -26,24 +37,19 @@ def _best(objective: str) -> Fit:
     return fit(measured_cell(), objective=objective)
 
 
-def show_trap() -> None:
-    cell = measured_cell()
-    with st.sidebar:
-        st.subheader("Two errors", anchor=False)
-        objective = st.segmented_control(
-            "The fit that minimises",
-            _OBJECTIVES,
-            format_func=str.capitalize,
-            required=True,
-            width="stretch",
-            **kept("learn.objective", "residual"),
-        )
-        last = len(cell.voltage)
-        point = st.slider("The point to look at", 1, last, **kept("learn.point", last - 1)) - 1
+def _show() -> None:
+    controls, stage = lay_out("trap")
+    with controls:
+        objective, point = _SETTINGS.draw("objective", width="stretch"), _SETTINGS.draw("point") - 1
         st.markdown("**RMSE (A) of the two best fits**")
         st.table([_scores(name) for name in _OBJECTIVES], border="horizontal", hide_index=True)
         st.caption("Each fit wins by its own measure. Compare RMSEs within one column only.")
+    with stage:
+        _show_errors(objective, point)
 
+
+def _show_errors(objective: str, point: int) -> None:
+    cell = measured_cell()
     words, equations = panels("trap", [3, 2])
     lowest = {name: f"**{_best(name).rmse[name]:.2e} A**" for name in _OBJECTIVES}
     words.markdown(
@@ -72,9 +78,9 @@ def show_trap() -> None:
         height=_HEIGHT,
         alt="One point's errors",
     )
-    sizes, words = panels("sizes", [3, 2])
+    sizes, words = panels("sizes")
     sizes.echarts_chart(
-        _sizes(exact, residuals), key="learn-sizes", height=190, alt="Both errors at each point"
+        _sizes(exact, residuals), key="learn-sizes", height=150, alt="Both errors at each point"
     )
     words.markdown(
         f"At point {point + 1} the curve misses by **{abs(exact[point]):.2f} mA**, and the residual is "
@@ -141,3 +147,6 @@ def _bars(
     strokes = zip(echarts.pairs(x, start), echarts.pairs(x, end), strict=True)
     data = [point for foot, tip in strokes for point in (foot, tip, [foot[0], None])]
     return echarts.line(name, [], [], colour, width=width) | {"data": data}
+
+
+LESSON = Lesson("The trap", _SETTINGS, _show)
