@@ -8,12 +8,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
+from pvcore.analysis.site import RatedSite
 from pvcore.analysis.summary import Summary
 from pvcore.analysis.suns_voc import SunsVoc
 from pvcore.batch.sources import SavedCurve
 from pvcore.errors import InputError, check_name
 from pvcore.export.atomic_write import atomic_write, check_replaceable
-from pvcore.export.module_files import save_module
 from pvcore.export.pvlib_keywords import write_pvlib
 from pvcore.export.spice import write_spice
 from pvcore.export.tables import write_csv
@@ -49,6 +49,8 @@ WRITERS: dict[str, Writer] = {
 # Every other kind of result has a file with WRITERS of its own, which is imported on first use.
 _WRITTEN_BY: dict[type, str] = {
     Comparison: "pvcore.export.comparison",
+    Module: "pvcore.export.module_files",
+    RatedSite: "pvcore.export.site_files",
     Summary: "pvcore.export.laboratory",
     SunsVoc: "pvcore.export.suns_voc",
 }
@@ -110,9 +112,6 @@ def save(results: object, path: str | os.PathLike[str], *, force: bool = False) 
     True
     """
     destination = Path(path)
-    if isinstance(results, Module):
-        save_module(results, destination, force=force)
-        return
     write = writer_for(destination, type(results))
     if type(results) not in _WRITTEN_BY:
         listed = results if isinstance(results, Iterable) else [results]

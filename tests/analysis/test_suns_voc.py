@@ -1,5 +1,7 @@
 """Suns-Voc against cells whose parameters are known, with pvlib for their voltages and fill factors."""
 
+import csv
+import json
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +10,9 @@ import pytest
 from pvlib.pvsystem import i_from_v, singlediode, v_from_i
 
 import pvcore
-from pvcore.analysis.suns_voc import holds_voc_table, suns_voc
+from pvcore import suns_voc
+from pvcore.analysis.suns_voc import holds_voc_table
+from pvcore.cli import main
 
 K = 8.617333262e-5  # V/K
 N, I0, JSC, ENERGY = 1.3, 2e-10, 0.035, 1.12
@@ -174,3 +178,20 @@ def test_a_cigs_cell_at_21_temperatures(outside_data):
     assert len(found.table) == 21
     assert 1.35 < found.table.n[(found.table.temperature - 30).abs().idxmin()] < 1.55
     assert 1.12 < found.activation_energy < 1.3
+
+
+def test_the_command_prints_and_saves_the_same_figures(tmp_path, capsys):
+    heat, suns = (grid.ravel() for grid in np.meshgrid([25, 50, 75], SUNS))
+    (path := tmp_path / "cell.txt").write_bytes(text({"T (C)": heat, "Suns": suns, "Voc": voc(suns, heat)}))
+    for extension in 2 * ["csv", "html", "json"]:  # each replaces itself
+        assert main(["suns-voc", str(path), "--output", str(tmp_path / f"out.{extension}")]) == 0
+    assert f"{ENERGY:.3f}" in capsys.readouterr().out
+    saved = json.loads((tmp_path / "out.json").read_text())["suns_voc"]
+    rows = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
+    assert (
+        [float(row["n"]) for row in rows]
+        == [row["n"] for row in saved["table"]]
+        == pytest.approx([N] * 3, 1e-3)
+    )
+    assert main(["suns-voc", str(path), "--output", str(path), "--force"]) == 2
+    assert len(suns_voc(path).plot().data) == 2 * 3 + 2

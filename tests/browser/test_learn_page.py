@@ -26,7 +26,7 @@ def most_power(rs):
 def test_a_slider_moves_the_curve_in_place_and_outlives_a_change_of_lesson(visit):
     page = visit("/learn")
     expect(page.get_by_text(most_power(0.04))).to_be_visible()
-    canvas = page.locator(".st-key-learn-pv canvas").first.element_handle()
+    canvas = page.locator(".st-key-circuit-P-V canvas").first.element_handle()
     before = canvas.evaluate("canvas => canvas.toDataURL()")
     slider(page, "Series").press("End")
     expect(page.get_by_text(most_power(0.4))).to_be_visible()
@@ -97,7 +97,7 @@ def test_a_link_opens_the_same_exercise_in_another_browser(visit):
     student = visit(teacher.url[teacher.url.index("/learn") :])
     expect(student.get_by_test_id("stMetricValue").first).to_have_text(rmse)
     with student.expect_download() as started:
-        student.get_by_role("button", name="Points").click()
+        student.get_by_test_id("stDownloadButton").get_by_role("button").click()
     assert pvcore.read_curve(started.value.path()).name == "Mystery cell 7"
     reload(student)
     expect(student.get_by_test_id("stMetricValue").first).to_have_text(rmse)
