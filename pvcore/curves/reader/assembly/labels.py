@@ -104,6 +104,7 @@ def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
 def column_name(block: Block, pair: Pair) -> str:
     """The words over a curve's columns. A key over one with its value over the other is a setting."""
     names = [] if block.parent else [split_unit(block.labels[k])[0].strip() for k in reversed(pair)]
+    names = [re.sub(r"^[IJVU](?=\d)", "", name) for name in names]
     own = next((name for name in names if parse_name(name) != Name()), "")
     over = [block.titles[k] for k in sorted(pair)]
     repeated = abs(pair[0] - pair[1]) == 1 and over[0] != over[1] and block.titles.count(over[0]) > 1
