@@ -358,7 +358,9 @@ def _on_site(entries: Sequence[Entry], module: Module, limits: Limits) -> Iterat
     ratings = [each.rating for each in entries if each.rating]
     power, stated = module.stc["pmp"], stated_powers(each.curve for each in ratings)
     if others := [words for each, words in stated.items() if abs(each / power - 1) > _SAME_POWER]:
-        message = f"The curves state {some_of(others)}, but were rated against {power:.4g} W: check the module."
+        message = (
+            f"The curves state {some_of(others)}, but were rated against {power:.4g} W: check the module."
+        )
         yield warning("other_nameplate", message)
     shares = [each.share for each in ratings if not any(found.code in RETESTS for found in each.diagnostics)]
     if len(shares) >= _FEWEST_PEERS and (usual := median(shares)) < limits.passing:

@@ -12,10 +12,10 @@ import streamlit as st
 
 from pvcore.curves import Curve
 from pvcore.dashboard.numbers import read_number
-from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, term
+from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.visit import desk, forget, kept, value_of
-from pvcore.diode import Bounds, parameter_names, unit_of
+from pvcore.diode import Bounds, parameter_names, spec_of, unit_of
 from pvcore.drawing.curves import pretty
 from pvcore.engine.problem import pose
 from pvcore.engine.settings import Settings
@@ -99,7 +99,7 @@ def edit_bounds(key: str, model: str, curve: Curve | None, levels: int | None = 
         title.button("Reset", type="tertiary", icon=":material/undo:", on_click=set_bounds, args=(key, {}))
     bounds = {}
     for name in dict.fromkeys([*findings(possible), *own]):
-        words, unit = term(name, model), unit_of(name, curve.current_unit if curve else "A")
+        words, unit = spec_of(name), unit_of(name, curve.current_unit if curve else "A")
         hint = html.escape(f"{words.meaning.capitalize()}. {words.help}")
         row = table.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall")
         row.html(f'<span class="pv-symbol" title="{hint}">{html_symbol(name, model)}</span>', width=38)

@@ -8,12 +8,12 @@ import streamlit as st
 
 from pvcore.dashboard.downloads import stem_of
 from pvcore.dashboard.frame import chart, panels, table
-from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, term, with_symbols
+from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, with_symbols
 from pvcore.dashboard.text import explained, literal
 from pvcore.dashboard.visit import kept
+from pvcore.diode import DIODE_MODELS, spec_of
 from pvcore.drawing.curves import pretty
 from pvcore.export import recipe, summary
-from pvcore.fitting.findings import is_in_series
 from pvcore.fitting.result import Fit
 from pvcore.plots import diagnostics, fits
 
@@ -52,7 +52,7 @@ def _numbers(fit: Fit) -> None:
     st.caption(literal(summary.setup_sentence(fit).replace(" C,", " °C,")))
     rows = [
         {column: html.escape(text) for column, text in row.items()}
-        | {"Parameter": html_symbol(name, fit.model), "What it does": with_symbols(term(name).help)}
+        | {"Parameter": html_symbol(name, fit.model), "What it does": with_symbols(spec_of(name).help)}
         for name, row in zip(findings(fit.parameters), summary.parameter_rows(fit, typeset=True), strict=True)
     ]
     derived = summary.resistances_per_area(fit, typeset=True) | summary.without_shade(fit, typeset=True)
@@ -105,7 +105,7 @@ def _search(fit: Fit, key: str, adapted: Adapted) -> None:
 
 def _confidence(fit: Fit, key: str) -> None:
     _plots(key, "confidence", fits.residuals(fit), diagnostics.correlation(fit))
-    if is_in_series(fit):
+    if fit.model not in DIODE_MODELS:
         return
     name = st.pills(
         "Profile likelihood: hold one parameter and refit the others",

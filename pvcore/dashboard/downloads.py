@@ -9,10 +9,10 @@ from typing import TypeAlias
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pvcore.diode.parameters import model_name
+from pvcore.diode import model_of
+from pvcore.diode.models.diodes import SingleDiode
 from pvcore.export.files import render
 from pvcore.export.tables import points_csv
-from pvcore.fitting.findings import has_one_diode
 from pvcore.fitting.result import Failure, Fit
 
 # By its label, each file's name, its purpose, and the function that makes it: without one, why there is none.
@@ -34,8 +34,8 @@ def offer_fit(fit: Fit | None, key: str) -> None:
         download_menu({}, key)
         return
     files = dict(_files([fit], stem := stem_of(fit)))
-    if not has_one_diode(fit):
-        files["pvlib"] = ("", f"pvlib has no {model_name(fit.model)} model: take SPICE", None)
+    if (kind := model_of(fit.parameters)) is not SingleDiode:
+        files["pvlib"] = ("", f"pvlib has no {kind.title} model: take SPICE", None)
     files["Points CSV"] = (
         f"{stem}-points.csv",
         "The fitted current and IAE at each point",

@@ -11,7 +11,6 @@ from streamlit.runtime import forward_msg_queue
 
 from pvcore.dashboard.uploads import show_files, take_uploads
 from pvcore.dashboard.visit import join, say_if_lost
-from pvcore.dashboard.visit import kept as kept
 from pvcore.drawing.theme import BLUE, ORANGE, toolbar
 from pvcore.locations import APP
 
@@ -27,7 +26,11 @@ _PAPER_BUTTON = {
     "name": "Download as SVG for a paper's column",
     "attr": "pv-paper",
     "click": "unused",
-    "icon": {"width": 24, "height": 24, "path": "M4 1h11l6 6v16H4zm2 2v18h13V8h-5V3zm5.5 7h2v4H16l-3.5 4.5L9 14h2.5z"},
+    "icon": {
+        "width": 24,
+        "height": 24,
+        "path": "M4 1h11l6 6v16H4zm2 2v18h13V8h-5V3zm5.5 7h2v4H16l-3.5 4.5L9 14h2.5z",
+    },
 }
 
 

@@ -11,8 +11,9 @@ async function saveForPaper(chart) {
   for (const name of axes) layout[name] = { ...layout[name], ...line, title: { text: layout[name].title?.text, standoff: 6 } };
   Object.assign(layout, { template: {}, title: {}, font: FONT, paper_bgcolor: "white", plot_bgcolor: "white", margin: { l: 4, r: 8, t: 8, b: 4 } });
   const size = { width: PIXELS, height: (PIXELS * Math.max(chart.layout.height ?? 0, 400)) / 480 };
+  const drawn = chart.data.filter((trace) => trace.meta !== "targets"); // those are unseen, and only take clicks
   // WebGL would put a bitmap into the file.
-  const data = chart.data.map((trace) => (trace.type === "scattergl" ? { ...trace, type: "scatter" } : trace));
+  const data = drawn.map((trace) => (trace.type === "scattergl" ? { ...trace, type: "scatter" } : trace));
   const svg = await Plotly.toImage({ data, layout }, { format: "svg", imageDataOnly: true, ...size });
   const sized = svg.replace(/width="[\d.]+" height="[\d.]+"/, `width="${MILLIMETRES}mm" height="${((size.height / PIXELS) * MILLIMETRES).toFixed(1)}mm"`);
   const download = `${chart._context.toImageButtonOptions.filename}.svg`;

@@ -34,7 +34,11 @@ def _words(name: str, value: Any) -> str:
         case "loss", "robust":
             return "use the robust loss"
         case "bounds", _:
-            return "widen the bounds"
+            return "release that bound" if value else "release the bounds"
         case "mode" | "objective", _:
             return f"use the {value} {name}"
+        case "evaluations", None:
+            return "its own budget"
+        case _, None:
+            return f"leave the {name} automatic"
     return f"set {name.replace('_', ' ')} to {value}"

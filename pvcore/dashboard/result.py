@@ -11,13 +11,15 @@ from pvcore.curves.figures import efficiency_of
 from pvcore.dashboard.details import show_details
 from pvcore.dashboard.downloads import offer_fit
 from pvcore.dashboard.frame import chart, panels, table
-from pvcore.dashboard.symbols import findings, html_symbol, term, with_symbols
+from pvcore.dashboard.losses import show_losses
+from pvcore.dashboard.symbols import findings, html_symbol, with_symbols
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.verdicts import listed, verdict_box
+from pvcore.diode import spec_of
 from pvcore.drawing.curves import pretty
 from pvcore.export import summary
 from pvcore.export.quantities import quantity
-from pvcore.export.tables import status_of
+from pvcore.fitting.fields import status_of
 from pvcore.fitting.result import Fit
 
 _INTERVAL = "95 % interval"
@@ -41,6 +43,7 @@ def show_fit(fit: Fit, key: str) -> None:
     with words:
         st.html(verdict_box(fit.verdict, status_of(fit), fit.model) + fit_tables(fit))
     show_warnings(fit)
+    show_losses(fit)
     show_details(fit, key)
     show_notes(fit.notes)
 
@@ -78,10 +81,10 @@ def parameter_table(model: str, texts: Mapping[str, tuple[str, str]], assumed: s
     """``texts`` has each parameter's value and interval. The ``assumed`` conditions stand beside the first n."""
     rows = []
     for name in findings(texts):
-        words, (value, interval) = term(name, model), texts[name]
-        label = f'<span class="pv-symbol">{html_symbol(name, model)}</span><small>{words.meaning}</small>'
+        words, (value, interval) = spec_of(name), texts[name]
+        label = f'<span class="pv-symbol">{html_symbol(name, model)}</span><small>{html.escape(words.meaning)}</small>'
         label = f'<span title="{html.escape(words.help)}">{label}</span>'
-        if assumed and words.letter == "n":
+        if assumed and words.unit.thermal:
             label, assumed = f'{label}<small class="pv-assumed">assuming {assumed}</small>', ""
         if re.fullmatch(r"[\d.]+ to .*", interval):  # the value's unit serves both
             interval = interval.removesuffix(f" {value.partition(' ')[2]}")

@@ -13,17 +13,12 @@ from pvcore.dashboard.symbols import model_title
 from pvcore.dashboard.text import explained, literal
 from pvcore.dashboard.visit import desk, kept
 from pvcore.de import ALGORITHMS, PRESETS, optimizer_class, options_of
-from pvcore.diode import SERIES_MODELS
-from pvcore.diode.series.shaded import MOST_LEVELS
-from pvcore.engine.settings import MODEL_CHOICES, MODES, OBJECTIVES, STACKED, Settings
+from pvcore.diode import DIODE_MODELS
+from pvcore.diode.catalogue import MODELS
+from pvcore.engine.settings import MODES, STACKED, Settings, model_choices
 from pvcore.studies.compare.entrants import Entrant
 
-CHOICES = {
-    "model": MODEL_CHOICES,
-    "algorithm": (*ALGORITHMS, *PRESETS),
-    "mode": MODES,
-    "objective": ("auto", *OBJECTIVES),
-}
+VARIANTS = (*ALGORITHMS, *PRESETS)
 _DEFAULT = Settings()
 _MODEL_HELP = (
     "The equivalent circuit. **Auto** fits one to three diodes and keeps the fewest that the data support.  \n"
@@ -43,12 +38,12 @@ _OBJECTIVE_HELP = (
 
 def bounded_model(model: str) -> str:
     """The model whose parameters have bounds when ``model`` is chosen."""
-    return "triple" if model == "auto" else model
+    return DIODE_MODELS[-1] if model == "auto" else model
 
 
 def variant_title(name: str) -> str:
     """Also for an optimiser that is known only from a saved fit."""
-    return Entrant(name).label if name in CHOICES["algorithm"] else "Fastest" if name == STACKED else name
+    return Entrant(name).label if name in VARIANTS else "Fastest" if name == STACKED else name
 
 
 def choose_settings(
@@ -61,24 +56,25 @@ def choose_settings(
 
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
     model = row.selectbox(
-        "Model", MODEL_CHOICES, format_func=model_title, help=_MODEL_HELP, width=127, **state("model")
+        "Model", model_choices(), format_func=model_title, help=_MODEL_HELP, width=127, **state("model")
     )
     variant = state("algorithm")
     algorithm = row.selectbox(
         "Variant",
-        [STACKED] * (default.algorithm == STACKED) + [*CHOICES["algorithm"]],
+        [STACKED] * (default.algorithm == STACKED) + [*VARIANTS],
         format_func=variant_title,
         help=_variant_help(desk().values[variant["key"]]),
         **variant,
     )
-    levels = _choose_levels(page) if model == "shaded" else None
+    kind = MODELS[bounded_model(model)]
+    levels = _choose_levels(page, kind.most_levels) if kind.most_levels else None
     look: dict[str, Any] = {"format_func": str.capitalize, "width": "stretch"}
     mode = st.segmented_control("Mode", MODES, required=True, help=_MODE_HELP, **look, **state("mode"))
     bounds = edit_bounds(bounds_key or f"{page}.bounds", bounded_model(model), curve, levels)
     problems = st.container()
 
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
-    objectives = ("auto", "current", "log") if model in SERIES_MODELS else CHOICES["objective"]
+    objectives = ("auto", *kind.objectives)
     objective = row.selectbox("Objective", objectives, help=_OBJECTIVE_HELP, **look, **state("objective"))
     with row:
         seed = number_box("Seed", f"{page}.seed", 0, whole=True, width=80)
@@ -124,10 +120,10 @@ def _variant_help(name: str) -> str:
     return f"**{literal(kind.label)}.** {literal(kind.summary)}  \n*{literal(kind.citation)}*"
 
 
-def _choose_levels(page: str) -> int | None:
+def _choose_levels(page: str, most: int) -> int | None:
     levels = st.segmented_control(
         "Light levels",
-        range(MOST_LEVELS + 1),
+        range(most + 1),
         format_func=lambda count: str(count or "Auto"),
         required=True,
         width="stretch",

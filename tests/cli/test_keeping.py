@@ -56,7 +56,9 @@ def table(path="fits.csv"):
 def mark_kept(journal=JOURNAL):
     """Change what the journal says of each result, so that a table shows which results came from it."""
     journal.write_text(
-        re.sub(r'("evaluations": )(\d+, "(stopped|warnings|reached_at)")', r"\g<1>7777\2", journal.read_text())
+        re.sub(
+            r'("evaluations": )(\d+, "(stopped|warnings|reached_at)")', r"\g<1>7777\2", journal.read_text()
+        )
     )
 
 

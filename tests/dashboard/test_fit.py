@@ -2,21 +2,27 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
+import streamlit as st
 
 import pvcore
 from pvcore.dashboard.bounds import read_bound, write_bound
 from pvcore.dashboard.downloads import stem_of
+from pvcore.dashboard.fit import showing
+from pvcore.dashboard.fit import stage as stage_package
 from pvcore.dashboard.fit.history import History
 from pvcore.dashboard.fit.outcome import Outcome, request_of
 from pvcore.dashboard.fit.stage.film import Film
+from pvcore.dashboard.result import fit_tables
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
 from pvcore.studies.compare.entrants import VARIANTS
 from tests.dashboard import pages
-from tests.dashboard.pages import desk_of, open_page, press, reload, type_in
+from tests.dashboard.pages import desk_of, finish, open_page, press, reload, type_in
 from tests.devices import module_curve, night_curve, write_csv
 
 
@@ -222,3 +228,73 @@ def test_a_stopped_run_leaves_the_pinned_fit_of_the_same_set_up(rtc):
 def test_downloads_are_named_after_the_file_the_curve_and_the_model(rtc):
     assert stem_of(pvcore.fit(rtc)) == "rtc_france-single"
     assert stem_of(pvcore.fit(replace(rtc, source="day/a.b.txt", name="../pixel 2"))) == "a_b-pixel_2-single"
+
+
+def click_on_stage(app, action, argument):
+    """AppTest cannot click in a component, so this does what the stage's handler for the button does."""
+    assert f'name="{action}" value="{argument}"' in stage(app)["verdict"]
+    app.session_state["click"] = action, argument
+    return finish(app)
+
+
+@pytest.fixture
+def clickable(monkeypatch):
+    def mount(data, running, **actions):
+        if click := st.session_state.pop("click", None):
+            actions[click[0]](click[1])
+            st.rerun()
+        stage_package.mount(data, running, **actions)
+
+    monkeypatch.setattr(showing, "mount", mount)
+
+
+@pytest.mark.parametrize(
+    ("link", "code"),
+    [({"sample": "synthetic_s_shaped"}, "s_shape"), ({"rs": "0:0.02", "n": "1:2"}, "on_bound")],
+)
+def test_one_click_applies_a_remedy_and_one_undoes_it(clickable, link, code):
+    app = press(visit(mode="quick", **link), "Fit")
+    before, address = stage(app)["result"], address_of(app)
+    assert latest_fit(app).diagnostics[0].code == code
+    click_on_stage(app, "remedy", 0)
+    assert code not in [each.code for each in latest_fit(app).diagnostics]
+    click_on_stage(app, "undo", 0)
+    assert (stage(app)["result"], address_of(app)) == (before, address)
+    assert 'name="undo"' not in stage(app)["verdict"]
+
+
+def test_a_remedy_limits_the_voltage_range(clickable, tmp_path):
+    curve = module_curve(np.linspace(-10, 36, 120), noise=0.005)
+    current = curve.current + 3 * np.exp(-(curve.voltage + 10))
+    app = press(
+        drop(visit(mode="quick"), write_csv(tmp_path / "b.csv", replace(curve, current=current))), "Fit"
+    )
+    assert latest_fit(app).suspect
+    assert not latest_fit(click_on_stage(app, "remedy", 0)).suspect
+    assert latest_fit(app).curve.voltage.min() >= 0
+
+
+def test_the_result_gets_its_proven_floor_and_its_losses():
+    app = finish(press(visit(mode="quick", objective="residual"), "Fit"))
+    fit = latest_fit(app)
+    assert stage(app)["floor"] == pytest.approx(9.8602e-4, rel=1e-4)
+    assert fit.lower_bound().closeness(fit.rmse["residual"]) in stage(app)["verdict"]
+    (waterfall,) = (each.proto.body for each in app.get("html") if 'class="pv-losses"' in each.proto.body)
+    bars = np.array(re.findall(r"margin-left: ([\d.]+)%; width: ([\d.]+)%", waterfall), dtype=float)
+    losses = np.array([fit.losses[name] for name in ("recombination", "shunt", "series")])
+    assert bars[[1, 2, 4], 1] / bars[[1, 2, 4], 1].sum() == pytest.approx(losses / losses.sum(), abs=0.002)
+    assert ("pv-guessed" in waterfall) == bool(fit.assumed)
+
+
+def test_an_interval_without_an_upper_end_is_not_printed_as_a_vast_number(rtc):
+    fit = pvcore.fit(rtc)
+    assert "10²" not in fit_tables(replace(fit, intervals=fit.intervals | {"i01": (0.0, 7.7e204)}))
+
+
+def test_a_table_of_jsc_and_voc_gets_its_plot_and_no_refusal():
+    rows = "".join(
+        f"{jsc},{1.3 * 0.025693 * math.log(jsc / 1e-7):.5f}\n" for jsc in (0.5, 1, 2, 5, 10, 20, 40)
+    )
+    app = pages.drop(visit(), "suns.csv", f"Jsc (mA/cm2),Voc (V)\n{rows}".encode())
+    assert app.get("plotly_chart")
+    assert not app.error and not any(button.label == "Fit" for button in app.button)

@@ -14,13 +14,13 @@ from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.setups import DEFAULT, SET_UP
 from pvcore.dashboard.fit.sources import FILE, key_of, sample
 from pvcore.dashboard.numbers import LARGEST_WHOLE, write_number
-from pvcore.dashboard.setup import CHOICES, bounded_model, set_choices, set_options
+from pvcore.dashboard.setup import VARIANTS, bounded_model, set_choices, set_options
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.visit import desk, forget
 from pvcore.dashboard.workspace.files import Loaded
 from pvcore.de.catalogue import configure
-from pvcore.diode import check_bounds, expand_bounds, parameter_names, unit_of
-from pvcore.engine.settings import LOSSES, Settings
+from pvcore.diode import check_bounds, expand_bounds, unit_of
+from pvcore.engine.settings import LOSSES, MODES, OBJECTIVES, Settings, model_choices
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.locations import SAMPLES
 
@@ -80,6 +80,12 @@ class _Link:
 
     def take(self, name: str, text: str) -> None:
         name = "algorithm" if name == "variant" else name
+        choices = {
+            "model": model_choices(),
+            "algorithm": VARIANTS,
+            "mode": MODES,
+            "objective": ("auto", *OBJECTIVES),
+        }
         if name == "sample":
             check_name(name, text, SAMPLES)
             self.file, self.key, self.is_named = sample(text), sample(text).key, True
@@ -93,8 +99,8 @@ class _Link:
             self.number = whole_number(name, _number(text), 1)
         elif name in (*CONDITIONS, *_POINTS):
             self.of_curve[name] = self._of_curve(name, text)
-        elif name in CHOICES:
-            check_name("variant" if name == "algorithm" else name, text.lower(), CHOICES[name])
+        elif name in choices:
+            check_name("variant" if name == "algorithm" else name, text.lower(), choices[name])
             self._set(name, None if (name, text.lower()) == ("objective", "auto") else text.lower())
         elif name in _COUNTS:
             self._set(name, whole_number(name, _number(text), _COUNTS[name]))
@@ -128,8 +134,8 @@ class _Link:
 
     def _model_with(self, name: str) -> str | None:
         """A model that has this parameter: the link's own if it does, since a link keeps the bounds of others too."""
-        models = [bounded_model(model) for model in (self.settings.model, *CHOICES["model"])]
-        return next((model for model in models if name in ("i0", "n", *parameter_names(model))), None)
+        models = [bounded_model(model) for model in (self.settings.model, *model_choices())]
+        return next((model for model in models if expand_bounds({name: (0, 1)}, model)), None)
 
     def apply(self) -> None:
         values, unit = desk().values, self.file.curves({})[0].current_unit if self.file else "A"

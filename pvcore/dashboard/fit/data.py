@@ -11,20 +11,35 @@ from pvcore.dashboard.workspace.files import Loaded
 from pvcore.errors import InputError
 from pvcore.export.recipe import Origin
 from pvcore.fitting.result import Fit
+from pvcore.module.saved import holds_module
 from pvcore.wording import counted
 
 
 @dataclass(frozen=True)
 class Chosen:
-    """``key`` begins the keys of the curve's own widgets. ``saved`` is the fit that its file holds."""
+    """The ``curve`` of that ``number`` in a ``file``. ``saved`` is its fit, if the file holds one."""
 
+    file: Loaded
+    number: int
     curve: Curve
-    key: str
     origin: Origin | None = None
     saved: Fit | None = None
 
+    @property
+    def key(self) -> str:
+        """Begins the keys of the curve's own values."""
+        return key_of(self.file.key, self.number)
+
+    @property
+    def bounds_key(self) -> str:
+        return key_of(self.file.key, "bounds")
+
 
 def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
+    if holds_module(file.content, file.name):
+        return InputError(
+            f"{file.name} describes a module, and has no curve to fit: open it on the Module page."
+        )
     try:
         chosen = _choose_saved(file, places) if file.is_saved_fit else _choose_measured(file, places)
     except InputError as error:
@@ -45,7 +60,7 @@ def _choose_saved(file: Loaded, places: Places) -> Chosen:
     number = _pick(file, [fit.curve for fit in fits], places)
     saved, key = fits[number - 1], key_of(file.key, number)
     changes = _conditions(key, saved.curve, places)
-    return Chosen(replace(saved.curve, **changes), key, saved=None if changes else saved)
+    return Chosen(file, number, replace(saved.curve, **changes), saved=None if changes else saved)
 
 
 def _choose_measured(file: Loaded, places: Places) -> Chosen:
@@ -66,7 +81,7 @@ def _choose_measured(file: Loaded, places: Places) -> Chosen:
     corrections |= changes | ({"curve": number} if len(curves) > 1 else {})
     if changes:
         curve = file.curves(corrections)[0]
-    return Chosen(curve, key, Origin(file.sample or file.name, corrections, bool(file.sample)))
+    return Chosen(file, number, curve, Origin(file.sample or file.name, corrections, bool(file.sample)))
 
 
 def _pick(file: Loaded, curves: list[Curve], places: Places) -> int:

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from pvcore.curves import Curve
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.history import history
-from pvcore.dashboard.fit.outcome import Outcome, request_of
+from pvcore.dashboard.fit.outcome import Outcome, Request, request_of
 from pvcore.dashboard.fit.sources import AT_ONCE, START
 from pvcore.dashboard.fit.stage.film import Film
 from pvcore.dashboard.visit import desk
@@ -55,8 +54,9 @@ class LiveFit:
 class State:
     """What there is to show for just this curve and set-up."""
 
-    curve: Curve | None
+    chosen: Chosen | None
     settings: Settings | None
+    request: Request | None = None
     running: LiveFit | None = None
     outcome: Outcome | None = None
     error: str | None = None
@@ -78,7 +78,7 @@ def stop_at(film: str, take: int, generation: int) -> None:
 
 def run_fit(chosen: Chosen | InputError, settings: Settings | None) -> State:
     state = _advance(chosen, settings)
-    ready = bool(state.curve and settings)
+    ready = bool(state.chosen and settings)
     st.button(
         "Fit",
         type="primary",
@@ -112,11 +112,11 @@ def _advance(chosen: Chosen | InputError, settings: Settings | None) -> State:
     if live and live.request == request:
         live.job.wait(_STOPPING if live.film.is_cut else _BRIEF * asked)
         if live.job.running:
-            return State(chosen.curve, settings, running=live)
+            return State(chosen, settings, request, running=live)
         if live.job.error:
-            return State(chosen.curve, settings, error=live.job.error)
+            return State(chosen, settings, request, error=live.job.error)
         _collect(live)
-    return State(chosen.curve, settings, outcome=history().find(request))
+    return State(chosen, settings, request, outcome=history().find(request))
 
 
 def _collect(live: LiveFit | None) -> None:

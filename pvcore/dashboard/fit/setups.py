@@ -8,7 +8,7 @@ from pvcore.dashboard.fit.history import history
 from pvcore.dashboard.fit.outcome import Outcome, request_of
 from pvcore.dashboard.fit.sources import key_of
 from pvcore.dashboard.fit.stage.film import Film
-from pvcore.dashboard.setup import CHOICES, bounded_model, choose_settings, set_choices, set_options
+from pvcore.dashboard.setup import VARIANTS, bounded_model, choose_settings, set_choices, set_options
 from pvcore.dashboard.text import explained
 from pvcore.dashboard.visit import desk
 from pvcore.dashboard.workspace.files import Loaded
@@ -63,7 +63,7 @@ def _use_papers(chosen: Chosen, case: Case, key: str) -> None:
         SET_UP, mode="published", objective="residual", evaluations=None, population=None, robust=False
     )
     set_choices(chosen.key, temperature=float(case.temperature), cells=case.cells)
-    set_bounds(key, expand_bounds(case.bounds, "triple"))
+    set_bounds(key, expand_bounds(case.bounds, bounded_model("auto")))
 
 
 def _restore(fit: Fit, key: str) -> None:
@@ -77,7 +77,7 @@ def _restore(fit: Fit, key: str) -> None:
         objective=settings.objective or "auto",
         robust=settings.loss == "robust",
     )
-    if (name := settings.algorithm_name) in CHOICES["algorithm"]:
+    if (name := settings.algorithm_name) in VARIANTS:
         set_choices(SET_UP, algorithm=name)
         with explained():
             set_options(SET_UP, name, settings.options)

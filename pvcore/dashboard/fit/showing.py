@@ -1,18 +1,21 @@
 """What the Fit page shows of its state: on the stage, and below it."""
 
+import html
 from typing import Any
 
 import streamlit as st
 
 from pvcore.curves import measured_figures
 from pvcore.dashboard.details import show_details
+from pvcore.dashboard.fit import cures
 from pvcore.dashboard.fit.history import history
-from pvcore.dashboard.fit.live import State, ask_for_fit, stop_at
+from pvcore.dashboard.fit.live import State, stop_at
 from pvcore.dashboard.fit.places import Places
-from pvcore.dashboard.fit.setups import SET_UP
 from pvcore.dashboard.fit.stage import mount
 from pvcore.dashboard.fit.stage.film import points_of, result_of
+from pvcore.dashboard.losses import show_losses
 from pvcore.dashboard.module.curves import show_at_stc
+from pvcore.dashboard.remedies import remedy_label, undo_label
 from pvcore.dashboard.result import (
     figure_table,
     fit_tables,
@@ -20,39 +23,50 @@ from pvcore.dashboard.result import (
     show_notes,
     show_warnings,
 )
-from pvcore.dashboard.setup import bounded_model, set_choices, variant_title
-from pvcore.dashboard.symbols import model_title
+from pvcore.dashboard.setup import bounded_model, variant_title
 from pvcore.dashboard.verdicts import verdict_box
 from pvcore.dashboard.visit import desk
-from pvcore.diode import SERIES_MODELS, parameter_names
-from pvcore.export.tables import status_of
+from pvcore.diode import parameter_names
+from pvcore.fitting.fields import status_of
+from pvcore.proof.bound import LowerBound
 from pvcore.wording import counted
 
 
 def show_stage(state: State) -> None:
-    still = _still(state)
+    still, outcome = _still(state), state.outcome
+    remedies = cures.remedies_for(outcome) if outcome else []
+    buttons = [("remedy", place, remedy_label(remedy)) for place, remedy in enumerate(remedies)]
+    if applied := cures.undoable(state.request):
+        buttons.append(("undo", 0, undo_label(applied)))
 
-    def try_model(model: str) -> None:
-        set_choices(SET_UP, model=model)
-        ask_for_fit()
+    def apply(place: str) -> None:
+        if state.chosen and outcome and int(place) < len(remedies):
+            cures.apply(remedies[int(place)], state.chosen, outcome.fit.settings.bounds)
 
     @st.fragment
     def show() -> None:
         desk()  # watching is use
         if state.running and not state.running.job.running:
             st.rerun()
-        filmed = state.running or state.outcome
+        filmed, proof = state.running or outcome, outcome.proof if outcome else None
+        polling = bool(state.running or (proof and proof.running))
+        bound = proof.items[0] if proof and proof.items else None
         film = filmed and filmed.film.reel()
-        plays = bool(film and film["id"] == st.session_state.get("fit.playing"))
-        moving = {"film": film, "plays": plays, "running": bool(state.running)}
-        mount(still | moving, bool(state.running), remedy=try_model, stop=stop_at)
+        moving = {
+            "film": film,
+            "plays": bool(film and film["id"] == st.session_state.get("fit.playing")),
+            "running": bool(state.running),
+            "floor": float(bound or 0),
+            "verdict": _verdict(state, bound, buttons),
+        }
+        mount(still | moving, polling, remedy=apply, undo=lambda _: cures.undo(), stop=stop_at)
 
     show()
 
 
 def _still(state: State) -> dict[str, Any]:
-    """All that the stage shows but the film."""
-    curve, outcome, past = state.curve, state.outcome, history()
+    """All that the stage shows but the film and the verdict."""
+    curve, outcome, past = state.chosen.curve if state.chosen else None, state.outcome, history()
     fit = outcome.fit if outcome else None
     settings = fit.settings if fit else state.settings
     model = bounded_model(settings.model) if settings else "single"
@@ -68,30 +82,33 @@ def _still(state: State) -> dict[str, Any]:
         "name": (curve.name or curve.source) if curve else "No curve",
         "points": curve and points_of(curve),
         "variant": settings and variant_title(settings.algorithm_name),
-        "compares": model in SERIES_MODELS,  # with the single diode, which is searched first
+        "model": settings and settings.model,
         "polishes": not settings or settings.mode != "published",
         "result": outcome and result_of(outcome.fit, outcome.film),
         "pins": pins,
-        "verdict": _verdict(state),
         "tables": fit_tables(fit) if fit else blank + figures,
         "figures": figures,
     }
 
 
-def _verdict(state: State) -> str:
+def _verdict(state: State, bound: LowerBound | None, buttons: list[tuple[str, int, str]]) -> str:
+    """``buttons`` has each one's action, argument and label."""
+    actions = "".join(
+        f'<button class="pv-try" name="{action}" value="{argument}">{html.escape(label)}</button>'
+        for action, argument, label in buttons
+    )
     if outcome := state.outcome:
         fit, more = outcome.fit, len(outcome.fit.warnings) - 1
         remarks = [f"{counted(more, 'more warning')} below the plots."] * (more > 0)
         remarks += ["This is the saved fit. Fit runs it again."] * outcome.saved
+        if bound and not fit.suspect:
+            closeness = bound.closeness(fit.rmse[fit.objective])
+            remarks.append(f'<span title="{html.escape(bound.statement)}">{closeness}</span>')
         after = f"<small>{' '.join(remarks)}</small>" * bool(remarks)
-        if fit.model_to_try:
-            label = f"Fit the {model_title(fit.model_to_try).lower()} model"
-            after += f'<button class="pv-try" name="remedy" value="{fit.model_to_try}">{label}</button>'
-        return verdict_box(fit.verdict, status_of(fit), fit.model, after)
+        return verdict_box(fit.verdict, status_of(fit), fit.model, after + actions)
     if state.error or not state.settings:
-        return verdict_box(
-            state.error or "The set-up cannot be used: see the message in the sidebar.", "failed"
-        )
+        error = state.error or "The set-up cannot be used: see the message in the sidebar."
+        return verdict_box(error, "failed", after=actions)
     if state.running:
         return verdict_box("Searching: the first population is being drawn.", "waiting")
     variant = variant_title(state.settings.algorithm_name)
@@ -105,7 +122,8 @@ def show_below(state: State, places: Places) -> None:
     with places.remarks:
         if outcome:
             show_warnings(outcome.fit)
-        show_notes(outcome.fit.notes if outcome else state.curve.notes if state.curve else [])
+            show_losses(outcome.fit)
+        show_notes(outcome.fit.notes if outcome else state.chosen.curve.notes if state.chosen else [])
     if outcome:
         more = {"At STC": lambda: show_at_stc(outcome.fit, "fit")} if outcome.fit.curve.light else {}
         with places.details:

@@ -13,15 +13,17 @@ from numpy.typing import ArrayLike
 
 from pvcore.curves import Curve
 from pvcore.dashboard.result import parameter_table
-from pvcore.dashboard.symbols import findings, model_title, term
-from pvcore.diode import unit_of
+from pvcore.dashboard.symbols import model_title, subscript_of
+from pvcore.diode import spec_of, unit_of
+from pvcore.diode.catalogue import MODELS
+from pvcore.diode.models.diodes import TripleDiode
+from pvcore.diode.specs import DIODES, RS
 from pvcore.drawing.curves import ELEMENT_COLOURS, line_voltages, pretty, shown
 from pvcore.engine.problem import Solution
 from pvcore.engine.search import Step
 from pvcore.errors import InputError
 from pvcore.export.quantities import quantity
-from pvcore.fitting.findings import element_curves
-from pvcore.fitting.result import Fit
+from pvcore.fitting.result import Fit, circuit_of
 
 _MOST_POINTS = 300
 _MOST_MEMBERS, _MOST_CURVES = 100, 16
@@ -151,20 +153,31 @@ class Film:
         adapted = step.snapshot.evaluations, step.snapshot.adapting
         return _Shot((take, step.snapshot.generation), self._frame(step, take), adapted, solutions)
 
+    @np.errstate(all="ignore")
     def _take(self, step: Step) -> dict[str, Any]:
         problem = step.problem
+        specs = [spec_of(name) for name in problem.bounds]
         terms = {
-            name: term(name, problem.model)._asdict()
-            | {
-                "unit": pretty(unit_of(name, self._curve.current_unit)),
-                "free": bool(low < high) and name in findings(problem.bounds),
+            spec.name: {
+                "letter": spec.letter,
+                "subscript": subscript_of(spec.name, problem.model),
+                "unit": pretty(spec.unit.text(self._curve.current_unit)),
+                "free": bool(low < high) and spec.reported,
+                "log": bool(low > 0 and high > 20 * low),
             }
-            | {"log": bool(low > 0 and high > 20 * low)}
-            for name, (low, high) in problem.bounds.items()
+            for spec, (low, high) in zip(specs, problem.bounds.values(), strict=True)
         }
-        shaded = sum(name.startswith("light") for name in terms)
-        model = model_title(problem.model) + f", {shaded + 1} levels" * bool(shaded)
-        return {"model": model, "objective": problem.objective.name, "terms": terms}
+        # The population is first shown in the parameters that set this model apart, or else in n and rs.
+        own = [spec.name for spec in specs if spec.reported and spec not in TripleDiode.specs]
+        member = {name: float(row[0]) for name, row in step.members.items()}
+        levels = len(MODELS[problem.model].levels(member, problem.vt, True))
+        return {
+            "name": problem.model,
+            "model": model_title(problem.model) + f", {levels} levels" * (levels > 1),
+            "objective": problem.objective.name,
+            "terms": terms,
+            "plane": [*own, DIODES[0][1].name, RS.name][:2],
+        }
 
     @np.errstate(all="ignore")
     def _frame(self, step: Step, take: int) -> dict[str, Any]:
@@ -202,7 +215,9 @@ def result_of(fit: Fit, film: Film) -> dict[str, Any]:
     marked = np.union1d(_drawn(curve), outliers)
     spent, costs = np.array(film.trace(fit), dtype=float).reshape(-1, 2).T
     voltage = curve.voltage[marked]
-    elements = zip(element_curves(fit, line_voltages(curve)).items(), ELEMENT_COLOURS, strict=False)
+    elements = zip(
+        circuit_of(fit).element_curves(line_voltages(curve)).items(), ELEMENT_COLOURS, strict=False
+    )
     return {
         "line": packed(fit.current(line_voltages(curve))),
         "elements": [

@@ -115,11 +115,11 @@ class Player {
   }
 
   searching(frame) {
-    const { model, objective } = this.data.film.takes[frame.take];
+    const { name, model, objective } = this.data.film.takes[frame.take];
     const unit = objective === "log" ? "" : escaped(this.data.points.unit);
     const size = Object.values(frame.members)[0].length;
     return `<div class="pv-verdict pv-searching"><p><b>${escaped(this.data.variant)}, generation ${frame.generation.toLocaleString("en")}</b><br>
-      ${escaped(model)}${this.data.compares && !frame.take ? " to compare with" : ""}${size < 100 ? `, ${size} members` : ""}<br>Best RMSE so far: ${exponential(frame.best)} ${unit}</p></div>`;
+      ${escaped(model)}${![name, "auto"].includes(this.data.model) ? " to compare with" : ""}${size < 100 ? `, ${size} members` : ""}<br>Best RMSE so far: ${exponential(frame.best)} ${unit}</p></div>`;
   }
 
   drawControls(frame, result) {

@@ -77,6 +77,7 @@ function drawConvergence(figure, scene) {
   const spent = joined([frames.map((each) => each.spent), ...ends.map((end) => end.trace.x)]);
   const costs = joined([frames.flatMap((each) => [each.best, each.median]), ...ends.map((end) => [...end.trace.y, end.rmse])]);
   const lowest = extent(costs, true)[0];
+  const floor = data.floor > lowest / 30 ? data.floor : 0; // one far below would squeeze the search into a corner
   const strip = (data.result ? data.result.polished : data.polishes) || ends.some((end) => end.polished) ? POLISH_PIXELS : 0;
   const plot = new Frame(
     figure.querySelector("svg"),
@@ -86,7 +87,7 @@ function drawConvergence(figure, scene) {
       unit: objective === "log" ? "" : (points?.unit ?? "A"),
       log: true,
       blank: !costs.length,
-      values: costs.filter((cost) => cost < 1e9 * lowest || cost < 1), // a first population may be wild beyond all measure
+      values: [...costs, floor].filter((cost) => cost < 1e9 * lowest || cost < 1), // a first population may be wild beyond all measure
     },
     strip,
   );
@@ -107,6 +108,7 @@ function drawConvergence(figure, scene) {
     return last;
   }
 
+  if (floor) plot.path(`M${plot.left},${plot.y(floor)}H${plot.right}`, "currentColor", 1.2, 0.8, "4 4");
   for (const pin of pins) {
     plot.steps(pin.result.trace.x, pin.result.trace.y, pin.colour, 1.8);
     finish(pin.result, pin.colour);
@@ -122,13 +124,13 @@ function drawConvergence(figure, scene) {
   if (last) plot.text(Math.max(last[0], plot.left + 70) + 4, last[1] + (last[1] < plot.top + 45 ? 22 : -11), exponential(result.rmse), "note", "end");
   if (!costs.length) plot.hint("The RMSE as it falls");
   plot.draw();
-  figure.querySelector(".pv-legend").innerHTML = frames.length ? key("Best", MEASURED) + key("Median", GREY, "pv-thin") : "";
+  const keys = [frames.length && key("Best", MEASURED) + key("Median", GREY, "pv-thin"), floor && key("Proven floor", "inherit", "pv-dashed")];
+  figure.querySelector(".pv-legend").innerHTML = keys.filter(Boolean).join("");
 }
 
 // Keeps the visitor's choice of the two parameters where it can. Returns their names, the vertical one first.
-function choosePlane(figure, terms) {
+function choosePlane(figure, terms, wishes) {
   const names = Object.keys(terms).filter((name) => terms[name].free);
-  const wishes = "light1" in terms ? ["light1", "share1"] : ["n1", "rs"];
   const spare = names.filter((name) => !wishes.includes(name));
   return [...figure.querySelectorAll("select")].map((select, k) => {
     if (select.dataset.names !== String(names)) {
@@ -143,8 +145,8 @@ function choosePlane(figure, terms) {
 
 function drawPopulation(figure, { data, past, frame, result }) {
   const take = (frame ?? result)?.take;
-  const terms = data.film?.takes[take]?.terms ?? {};
-  const [up, across] = choosePlane(figure, terms);
+  const { terms = {}, plane = [] } = data.film?.takes[take] ?? {};
+  const [up, across] = choosePlane(figure, terms, plane);
   const svg = figure.querySelector("svg");
   if (!up) {
     const plot = new Frame(svg, ...[0, 1].map(() => ({ name: "", blank: true, values: [] })));
