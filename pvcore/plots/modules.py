@@ -14,7 +14,7 @@ _IRRADIANCE_AXIS = "Irradiance (W/m²)"
 _IRRADIANCES = {200: SKY, 400: BLUE, 600: GREEN, 800: ORANGE, 1000: VERMILION}
 _TEMPERATURES = {-10: SKY, 15: BLUE, 25: GREEN, 50: ORANGE, 75: VERMILION}
 _NEAR = 2.5  # K from a line's temperature, for a measurement to be drawn with it
-_MOST_LABELLED, _MOST_POINTS = 40, 4000
+_MOST_LABELLED, _MOST_POINTS = 30, 4000
 
 
 def families(module: Module, by_temperature: bool) -> go.Figure:

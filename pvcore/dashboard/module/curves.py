@@ -60,7 +60,7 @@ def check_a_curve(chosen: Chosen) -> None:
 
 def _choose_file(offer_sample: bool) -> Loaded | None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        names = {"": "A sample curve of the example" if offer_sample else "No curve"}
+        names = {"": "A sample curve" if offer_sample else "No curve"}
         names |= titles(file for file in desk().files if not holds_model(file))
         key = select("Curve from", names, "module.curve", label_visibility="collapsed")
         drop_files("module.curve", "A measured curve, with its irradiance and temperature")

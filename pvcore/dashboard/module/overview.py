@@ -100,8 +100,8 @@ def _show_measurements(module: Module) -> None:
         "used": "Fitted",
         "irradiance": number("Irradiance (W/m²)", format="%.4g"),
         "temperature": number("Temperature (°C)", format="%.3g"),
-        **{x: number(f"{x.capitalize()} ({POINTS.get(x, 'W')})", format="%.4g") for x in FIGURES},
         **{f"{x}_error": number(f"{x.capitalize()} error (%)", format="%+.2f") for x in FIGURES},
+        **{x: number(f"{x.capitalize()} ({POINTS.get(x, 'W')})", format="%.4g") for x in FIGURES},
     }
     st.caption("An error is the model's figure minus the measured one, in percent of the measured one.")
     st.dataframe(module.errors, hide_index=True, column_order=[*columns], column_config=columns)

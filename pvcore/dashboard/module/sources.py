@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pvcore.dashboard.batch.run import latest_results
+from pvcore.dashboard.batch.run import latest_is_partial, latest_results
 from pvcore.dashboard.frame import script_of
 from pvcore.dashboard.module.datasheet import EXAMPLE, Incomplete, fill_in, typed_datasheet
 from pvcore.dashboard.module.fields import CELL_HINTS, choose_model, edit_values, key_of
@@ -54,8 +54,10 @@ def choose_module(messages: DeltaGenerator) -> Chosen | None:
         except Incomplete as waiting:
             messages.html(verdict_box(str(waiting), "waiting"))
     if chosen and chosen.is_example:
-        what = "datasheet. Type your own" if chosen.module.datasheet else "matrix. Drop your own"
-        messages.caption(f"This is a made-up {what} in the sidebar, where a PAN file can go too.")
+        what = "datasheet" if chosen.module.datasheet else "matrix"
+        messages.caption(
+            f"This is a made-up {what}. In the sidebar, type your datasheet or drop a PAN file, a matrix or curves."
+        )
     desk().results["module.own"] = chosen.module if chosen and not chosen.is_example else None
     return chosen
 
@@ -128,10 +130,6 @@ def _from_files() -> Chosen:
             args=(values_of(module) | {"strings": module.strings},),
         )
     return Chosen(module)
-
-
-def latest_is_partial() -> bool:
-    return bool((run := st.session_state.get("batch.run")) and run.cut_short)
 
 
 def _from_batch() -> Chosen:

@@ -33,6 +33,7 @@ _KEYWORD = re.compile(rf"(?<![\w.'])({'|'.join(_WORDS)})\b")
 
 def in_words(sentence: str) -> str:
     text = _KEYWORD.sub(lambda found: _WORDS[found[0]], sentence)
+    text = re.sub(r"(?<=\d) C\b", "\N{NO-BREAK SPACE}°C", text)
     return re.sub(r"(?<=\d) (?=[%AVW](?![a-z]))|(?<=[αβγ]) ", "\N{NO-BREAK SPACE}", text)
 
 

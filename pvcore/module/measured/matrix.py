@@ -37,8 +37,8 @@ class Column(NamedTuple):
 class Matrix:
     """A table's ``columns`` by quantity, in W/m2, C, A, V and W, or else the ``fault`` that makes it useless.
 
-    ``names`` says where it is and whose it is: by ``id``, ``sheet``, ``caption``, ``file`` and ``place``.
-    ``numbers`` counts its rows from 1.
+    ``names`` says where it is and whose it is: by ``id``, ``sheet``, ``caption``, ``file``, ``lines`` and
+    its whole ``place``. ``numbers`` counts its rows from 1.
     """
 
     names: Mapping[str, str]

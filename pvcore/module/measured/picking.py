@@ -12,6 +12,7 @@ from pvcore.errors import InputError
 from pvcore.module.measured.matrix import FEWEST_ROWS, Matrix
 from pvcore.wording import counted, some_of
 
+_MOST_LISTED = 10
 _SAME_MODULE = 0.015  # what two measurements of Isc, Voc or Pmp at one condition may differ by
 
 
@@ -42,7 +43,7 @@ def of_one_module(matrices: Sequence[Matrix], name: str) -> tuple[list[Matrix], 
     told = [
         (warning if len(each.numbers) > FEWEST_ROWS else note)(
             "table_skipped",
-            f"A table of {_described(each)} was passed over. {each.fault}",
+            f"A table of {_described(each, matrices)} was passed over. {each.fault}",
             rows=len(each.numbers),
         )
         for each in picked
@@ -53,13 +54,24 @@ def of_one_module(matrices: Sequence[Matrix], name: str) -> tuple[list[Matrix], 
         message = f"The few rows of {some_of(x for x in ids if x != main)} were fitted with those of {main}"
         told.append(warning("several_devices", f"{message}: if they differ, give that name.", count=len(ids)))
     if len(matrices) > 1:
-        message = f"Of the source's {len(matrices)} tables, the fit takes {'; '.join(map(_described, usable[:10]))}."
+        taken = "; ".join(_described(each, matrices) for each in usable[:_MOST_LISTED])
+        message = f"Of the source's {len(matrices)} tables, the fit takes {taken}."
         told.append(note("tables_taken", message, taken=len(usable), total=len(matrices)))
     return usable, told
 
 
-def _described(matrix: Matrix) -> str:
-    label, place = matrix.names["id"], matrix.names.get("place", "")
+def place_among(matrix: Matrix, others: Sequence[Matrix]) -> str:
+    """Where a table is, in as few words as tell it from the ``others``."""
+    words = []
+    for kind in ("file", "sheet", "lines"):
+        alike = [each for each in others if each.names.get(kind) == matrix.names.get(kind)]
+        words += [matrix.names.get(kind, "")] * (len(alike) < len(others))
+        others = alike
+    return ", ".join(filter(None, words))
+
+
+def _described(matrix: Matrix, others: Sequence[Matrix]) -> str:
+    label, place = matrix.names["id"], place_among(matrix, others)
     return (
         counted(len(matrix.numbers), "row")
         + f" of {label}" * (label not in place)

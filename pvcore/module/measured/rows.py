@@ -20,7 +20,7 @@ from pvcore.fitting.saved import load_fits, looks_saved
 from pvcore.module.checks import BRIGHTEST, COLDEST, HOTTEST
 from pvcore.module.laws import FIGURES
 from pvcore.module.measured.matrix import CONDITIONS, Matrix
-from pvcore.module.measured.picking import of_one_module
+from pvcore.module.measured.picking import of_one_module, place_among
 from pvcore.module.measured.tables import matrices_in_file, matrices_in_frame
 from pvcore.module.measurement import Measurement
 from pvcore.module.saved import first_bytes, holds_module
@@ -120,9 +120,7 @@ def _contents(item: Any, filename: str | None) -> Sequence[Matrix | Curve]:
 
 def _of_matrices(matrices: Sequence[Matrix], name: str) -> Rows:
     taken, told = of_one_module(matrices, name)
-    places = [
-        f" of {each.names['place']}" if len(taken) > 1 and "place" in each.names else "" for each in taken
-    ]
+    places = [place and f" of {place}" for place in (place_among(each, taken) for each in taken)]
     names = [
         f"row {number}{place}" for each, place in zip(taken, places, strict=True) for number in each.numbers
     ]

@@ -87,7 +87,11 @@ def _in_sheet(sheet: Sheet, filename: str) -> list[Matrix]:
         above = [line for line in between if line.strip(" ,;\t")] or above
         headers, end = [column.header for column in columns], block.span.stop
         stated, told = _stated(columns, above, sheet)
-        where = {"caption": _caption(above, sheet), "place": ", ".join(filter(None, [filename, block.place]))}
+        where = {
+            "caption": _caption(above, sheet),
+            "lines": f"lines {block.span.start + 1} to {end}",
+            "place": ", ".join(filter(None, [filename, block.place])),
+        }
         found += matrices_of([*columns, *stated], names | where, *remarks, *told)
     if all(each.fault for each in found) and (columns := columns_of_grids(sheet)):
         return matrices_of(
