@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from pvcore.diode import MODELS, Bounds
+from pvcore.diode import DIODE_MODELS, Bounds
+from pvcore.diode.specs import DIODES
 from pvcore.engine.settings import Settings
 
 
@@ -29,15 +30,17 @@ def _keywords(settings: Settings) -> dict[str, Any]:
         name: value for name, value in values.items() if name in always or value != getattr(Settings(), name)
     }
     if "bounds" in chosen:
-        chosen["bounds"] = _shortened(dict(settings.bounds), MODELS.get(settings.model, 3))
+        chosen["bounds"] = _shortened(dict(settings.bounds), settings.model)
     return chosen | {"algorithm": settings.algorithm_name}
 
 
-def _shortened(bounds: Bounds, diodes: int) -> Bounds:
-    for group in ("i0", "n"):
-        ends = {bounds.get(f"{group}{d}") for d in range(1, diodes + 1)}
+def _shortened(bounds: Bounds, model: str) -> Bounds:
+    """With one entry for i0, and one for n, where all the model's diodes have the same bounds."""
+    diodes = DIODES[: DIODE_MODELS.index(model) + 1] if model in DIODE_MODELS else DIODES
+    for specs in zip(*diodes, strict=True):
+        ends, family = {bounds.get(spec.name) for spec in specs}, {spec.name: spec.family for spec in specs}
         if len(ends) == 1 and None not in ends:
-            bounds = {group if name[:-1] == group else name: pair for name, pair in bounds.items()}
+            bounds = {family.get(name, name): pair for name, pair in bounds.items()}
     return bounds
 
 

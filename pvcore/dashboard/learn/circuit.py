@@ -12,14 +12,13 @@ from pvcore.dashboard.learn.cell import slider_for
 from pvcore.dashboard.learn.drawing import draw_circuit
 from pvcore.dashboard.learn.layout import lay_out, show_curves
 from pvcore.dashboard.learn.settings import Choice, Lesson, Settings, Slider, steps
-from pvcore.diode import Circuit, curve_figures, exact_current, thermal_voltage, to_circuit
+from pvcore.diode import Circuit, curve_figures, exact_current, parameter_names, thermal_voltage, to_circuit
 from pvcore.diode.circuit import diode_currents
+from pvcore.diode.models.diodes import diodes_in
 from pvcore.module.laws import SILICON_GAP, STC_IRRADIANCE, STC_KELVIN, STC_TEMPERATURE, TYPICAL, K
 
 _START = {"iph": 0.8, "rs": 0.04, "rsh": 100.0}
 _START |= {"i01": 1e-9, "n1": 1.1, "i02": 1e-6, "n2": 2.0, "i03": 1e-5, "n3": 2.6}
-_DIODES = [("i01", "n1"), ("i02", "n2"), ("i03", "n3")]
-_COUNTS = {"single": 1, "double": 2, "triple": 3}
 _SETTINGS = Settings(
     "circuit",
     {
@@ -35,19 +34,19 @@ def circuit_under(parameters: Mapping[str, float], irradiance: float, temperatur
     """A silicon cell with these ``parameters`` at STC, at an ``irradiance`` [W/m2] and a ``temperature`` [C]."""
     kelvin, moved = temperature + zero_Celsius, dict(parameters)
     moved["iph"] *= irradiance / STC_IRRADIANCE * (1 + TYPICAL["alpha_isc"] / 100 * (kelvin - STC_KELVIN))
-    for i0, n in _DIODES:
-        if i0 in moved:
-            barrier = SILICON_GAP / (moved[n] * K) * (1 / STC_KELVIN - 1 / kelvin)
-            moved[i0] *= (kelvin / STC_KELVIN) ** 3 * math.exp(barrier)
+    for i0, n in diodes_in(parameters):
+        barrier = SILICON_GAP / (moved[n] * K) * (1 / STC_KELVIN - 1 / kelvin)
+        moved[i0] *= (kelvin / STC_KELVIN) ** 3 * math.exp(barrier)
     return to_circuit(moved, thermal_voltage(temperature, 1))
 
 
 def _show() -> None:
     controls, stage = lay_out("circuit")
     with controls:
-        diodes = _COUNTS[_SETTINGS.draw("model", label_visibility="collapsed", width="stretch")]
+        model = _SETTINGS.draw("model", label_visibility="collapsed", width="stretch")
+        diodes = diodes_in(dict.fromkeys(parameter_names(model)))
         values: dict[str, float] = {}
-        for pair in [("irradiance", "temperature"), *_DIODES[:diodes], ("rs", "rsh")]:
+        for pair in [("irradiance", "temperature"), *diodes, ("rs", "rsh")]:
             with st.container(horizontal=True, wrap=False):
                 values |= {name: _SETTINGS.draw(name) for name in pair}
         with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
@@ -62,7 +61,7 @@ def _show() -> None:
     start = circuit_under({name: _START[name] for name in values}, STC_IRRADIANCE, STC_TEMPERATURE)
     figures = {name: value or 0.0 for name, value in curve_figures(circuit).items()}
     with stage:
-        _explain(circuit, figures, diodes)
+        _explain(circuit, figures, len(diodes))
         # The axes stand still unless the curve outgrows them, so that the eye sees the curve move.
         voltage = np.linspace(0, max(0.8, math.ceil(figures["voc"] * 5 + 0.1) / 5), 240)
         currents = {"Now": exact_current(voltage, circuit), "At the start": exact_current(voltage, start)}

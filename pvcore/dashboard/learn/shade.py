@@ -3,11 +3,12 @@
 import numpy as np
 import streamlit as st
 
+from pvcore.arrays import Array
 from pvcore.dashboard.frame import panels
 from pvcore.dashboard.learn.layout import lay_out, show_curves
 from pvcore.dashboard.learn.settings import Lesson, Settings, Slider
 from pvcore.diode import thermal_voltage
-from pvcore.diode.series.shaded import Shaded
+from pvcore.diode.models.shaded import Shaded
 from pvcore.drawing.theme import BLUE, GREY, ORANGE
 
 _STRINGS, _CELLS = 3, 20
@@ -29,10 +30,10 @@ def _show() -> None:
         shaded, percent = _SETTINGS.draw("cells"), _SETTINGS.draw("light")
     counts = np.clip(shaded - _CELLS * np.arange(_STRINGS), 0, _CELLS).tolist()
     module, clear = _module(counts, percent / 100), _module([0] * _STRINGS, 1)
-    now, best = ({name: x or 0.0 for name, x in each.figures().items()} for each in (module, clear))
-
-    voltage = np.linspace(0, 40, 400)
+    voltage = np.linspace(0, 40, 801)
     currents = {"Now": module.current(voltage), "Without shade": clear.current(voltage)}
+    now, best = (_highest_peak(voltage, current) for current in currents.values())
+
     with stage:
         words, drawing = panels("shade-words")
         left, right = show_curves("shade", voltage, currents, now, (10, 300))
@@ -49,6 +50,11 @@ def _show() -> None:
     left.markdown(f"Light lost **{shaded * (100 - percent) / (_STRINGS * _CELLS):.1f} %**")
     lost = abs(100 * (1 - now["pmp"] / best["pmp"]))
     right.markdown(f"Power lost **{lost:.1f} %** &emsp; Maximum power **{now['pmp']:.0f} W**")
+
+
+def _highest_peak(voltage: Array, current: Array) -> dict[str, float]:
+    peak = np.argmax(voltage * current)
+    return {"vmp": voltage[peak], "imp": current[peak], "pmp": abs(voltage[peak] * current[peak])}
 
 
 def _module(counts: list[int], light: float) -> Shaded:

@@ -13,8 +13,7 @@ from pvcore.dashboard.learn.layout import lay_out
 from pvcore.dashboard.learn.settings import Choice, Lesson, Settings, Slider
 from pvcore.diode import exact_current, residual
 from pvcore.drawing.theme import BLUE, GREEN, GREY, VERMILION
-from pvcore.fitting.findings import diodes_of
-from pvcore.fitting.result import Fit, fit
+from pvcore.fitting.result import Fit, diodes_of, fit
 from pvcore.plots import echarts
 from pvcore.plots.fits import line_voltages
 
