@@ -26,6 +26,7 @@ from pvcore.cli.options import (
 )
 from pvcore.cli.printing import aligned, one_line
 from pvcore.de import ALGORITHMS
+from pvcore.diode.catalogue import MODELS
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
 from pvcore.export.comparison import as_text, report
@@ -40,7 +41,7 @@ from pvcore.studies.compare.imported import read_runs
 from pvcore.studies.compare.problems import AnyProblem, curve_problem
 from pvcore.studies.compare.record import FORMAT
 from pvcore.studies.compare.results import Results
-from pvcore.studies.compare.study import COMPARABLE, Study, function_problems, plan, run_study, settings_for
+from pvcore.studies.compare.study import Study, function_problems, plan, run_study, settings_for
 from pvcore.studies.suites import SUITES
 
 _WORTH_AN_ESTIMATE = 20  # seconds
@@ -76,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = add_settings(parser, default_mode="published").add_argument
     add(
         "--model",
-        choices=COMPARABLE,
+        choices=list(MODELS),
         dest="models",
         action="append",
         help="may be repeated (default: single)",

@@ -15,6 +15,7 @@ SUITES = {
     "cec2014": "the 30 functions of the CEC2014 competition",
     "cec2017": "the 29 functions of the CEC2017 competition (F2 was withdrawn)",
 }
+_CEC = ("cec2014", "cec2017")
 CEC_DIMENSIONS = (10, 30, 50, 100)
 
 
@@ -71,7 +72,7 @@ _NOISY = "f10"
 def function_names(suite: str) -> list[str]:
     """The names of a suite's functions: f1, f2 and so on."""
     check_name("suite", suite, SUITES)
-    if suite.startswith("classic"):
+    if suite not in _CEC:
         return list(_CLASSIC)
     return [f"f{number}" for number in range(1, 31) if (suite, number) != ("cec2017", 2)]
 
@@ -95,10 +96,15 @@ class SuiteFunction:
             _minionpy()
 
     @property
+    def title(self) -> str:
+        """A classic function's usual name. Those of the CEC suites go by their numbers."""
+        return "" if self._is_cec else _CLASSIC[self.name][0]
+
+    @property
     def label(self) -> str:
         if self._is_cec:
             return f"{self.suite} {self.name}".upper()
-        return f"{self.name} {_CLASSIC[self.name][0]}" + (", shifted" if self.suite != "classic" else "")
+        return f"{self.name} {self.title}" + (", shifted" if self.suite != "classic" else "")
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
@@ -131,7 +137,7 @@ class SuiteFunction:
 
     @property
     def _is_cec(self) -> bool:
-        return self.suite.startswith("cec")
+        return self.suite in _CEC
 
 
 def _minionpy() -> ModuleType:

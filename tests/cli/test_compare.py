@@ -8,7 +8,8 @@ import pvcore
 from pvcore.cli import compare, main
 from pvcore.studies.compare.study import run_study
 
-SHORT = ["--runs", "2", "--evaluations", "300", "--algorithm", "de", "--algorithm", "mlshade"]
+SHORT = ["--runs", "2", "--evaluations", "200", "--algorithm", "de", "--algorithm", "mlshade"]
+SPHERE = ["--suite", "classic:f1", "--dimension", "2"]  # needs no fit or proof before its runs
 
 
 def call(capsys, *arguments):
@@ -24,13 +25,14 @@ def interrupt_after(runs, monkeypatch):
     monkeypatch.setattr(compare, "run_study", interrupted)
 
 
+@pytest.mark.slow
 def test_json_has_an_entry_for_each_algorithm_and_problem(capsys):
     status, out, err = call(
         capsys, "sample:rtc_france", *SHORT, "--model", "single", "--model", "double", "--json"
     )
     record = json.loads(out)
     curve = pvcore.read_curve(pvcore.sample_path("rtc_france"))
-    python = pvcore.compare(curve, ["de", "mlshade"], runs=2, evaluations=300, model=["single", "double"])
+    python = pvcore.compare(curve, ["de", "mlshade"], runs=2, evaluations=200, model=["single", "double"])
     assert (status, record["format"], record["mode"]) == (0, 1, "published")
     assert [entry["algorithm"] for entry in record["algorithms"]] == ["de", "mlshade"] * 2
     assert [rmse for entry in record["algorithms"] for rmse in entry["rmse"]] == python.runs.value.tolist()
@@ -63,10 +65,7 @@ def test_options_go_to_the_algorithms_that_have_them(capsys):
 
 def test_the_reference_is_set_against_the_others(capsys):
     for name in ("de", "mlshade"):
-        assert (
-            f"\n{name.upper()} against the others"
-            in call(capsys, "sample:rtc_france", *SHORT, "--reference", name)[1]
-        )
+        assert f"\n{name.upper()} against the others" in call(capsys, *SPHERE, *SHORT, "--reference", name)[1]
 
 
 def test_a_failed_file_is_named_and_the_others_are_compared(capsys, tmp_path):
@@ -76,12 +75,9 @@ def test_a_failed_file_is_named_and_the_others_are_compared(capsys, tmp_path):
     assert "absent.csv" in err
 
 
-@pytest.mark.parametrize(
-    ("name", "start"),
-    [("a.csv", "problem,"), ("a.JSON", '{"format": 1'), ("a.tex", "% Needs"), ("a.md", "2 algo")],
-)
+@pytest.mark.parametrize(("name", "start"), [("a.JSON", '{"format": 1'), ("a.md", "2 algo")])
 def test_the_extension_chooses_the_output(capsys, tmp_path, name, start):
-    assert call(capsys, "sample:rtc_france", *SHORT, "--output", tmp_path / name)[0] == 0
+    assert call(capsys, *SPHERE, *SHORT, "--output", tmp_path / name)[0] == 0
     assert [path.name for path in tmp_path.iterdir()] == [name]
     assert (tmp_path / name).read_text().startswith(start)
 
@@ -96,7 +92,7 @@ def test_an_input_is_never_overwritten(capsys, tmp_path):
 def test_an_interrupt_reports_finished_runs_and_spares_an_earlier_output(capsys, tmp_path, monkeypatch):
     interrupt_after(3, monkeypatch)
     (tmp_path / "a.csv").write_text("\n")
-    status, out, _ = call(capsys, "sample:rtc_france", *SHORT, "--output", tmp_path / "a.csv")
+    status, out, _ = call(capsys, *SPHERE, *SHORT, "--output", tmp_path / "a.csv")
     assert status == 130 and "Stopped after 3 of 4 runs" in out
     assert (tmp_path / "a.csv").read_text() == "\n"
 

@@ -1,12 +1,12 @@
 """The Compare page without a browser."""
 
-from pathlib import Path
+from functools import partial
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
 import pvcore
-from pvcore.dashboard.compare import session, setup
+from pvcore.dashboard.compare import result, session, setup
 from pvcore.dashboard.workspace.desks import Workspace
 from pvcore.de import ALGORITHMS, options_of
 from pvcore.errors import InputError
@@ -17,6 +17,7 @@ from pvcore.studies.reproduce.protocol import Measured, Run
 from tests.dashboard.pages import desk_of, drop, finish, reload, run, type_in
 
 RTC = pvcore.sample_path("rtc_france").read_bytes()
+slow = partial(pytest.param, marks=pytest.mark.slow)
 SHORT = {"compare.algorithms": ["de"], "compare.runs": 2, "compare.evaluations": 200}
 
 
@@ -54,12 +55,12 @@ def words(elements):
 @pytest.mark.parametrize(
     ("task", "values", "message"),
     [
-        ("compare", {"compare.algorithms": []}, "no algorithm"),
-        ("compare", {"compare.curves": []}, "nothing to compare on"),
-        ("compare", {"compare.models": []}, "no model"),
-        ("compare", {"compare.kind": "Test functions", "compare.runs": 1000}, "limit is 50,000"),
         ("sweep", {"sweep.values.asde.c": "0.1, x"}, "not a number"),
-        ("reproduce", {"reproduce.mlshade.pv.algorithms": []}, "no algorithm"),
+        slow("compare", {"compare.algorithms": []}, "no algorithm"),
+        slow("compare", {"compare.curves": []}, "nothing to compare on"),
+        slow("compare", {"compare.models": []}, "no model"),
+        slow("compare", {"compare.kind": "Test functions", "compare.runs": 1000}, "limit is 50,000"),
+        slow("reproduce", {"reproduce.mlshade.pv.algorithms": []}, "no algorithm"),
     ],
 )
 def test_a_setup_that_cannot_run_is_explained_and_cannot_start(task, values, message):
@@ -74,8 +75,8 @@ def test_the_page_opens_with_a_real_result(rtc):
 
 
 def test_a_sweep_reads_decimal_commas():
-    app = page({"sweep.values.asde.c": "0,1 0,5"}, "sweep", {"cell.csv": RTC})
-    assert [entrant.options["c"] for entrant in planned(app, "sweep").entrants] == [0.1, 0.5]
+    (option,) = (option for option in options_of("asde") if option.name == "c")
+    assert setup._swept(option, "0,1 0,5") == {"c": [0.1, 0.5]}
 
 
 def test_more_runs_after_a_stop_repeat_none_and_outlive_a_reload(monkeypatch):
@@ -88,13 +89,16 @@ def test_more_runs_after_a_stop_repeat_none_and_outlive_a_reload(monkeypatch):
         return real(task)
 
     monkeypatch.setattr(study, "_run", stopping)
+    monkeypatch.setattr(result, "_show_problem", lambda *_: None)  # the plots take most of a page's time
     app = start(page(SHORT | {"compare.runs": 3}, files={"cell.csv": RTC}))
     assert "Stopped after 2 of 3 runs" in words(app.info)
-    app = reload(start(type_in(app, "Runs of each", "5")), "Compare")
+    desk_of(app).values["compare.runs"] = 5
+    app = reload(start(app), "Compare")
     assert seeds == [0, 1, 2, 2, 3, 4]
     assert "5 runs each" in words(app.caption) and not app.warning and not app.info
 
 
+@pytest.mark.slow
 def test_a_dropped_file_joins_the_earlier_ones_and_takes_no_bounds_of_theirs():
     app = type_in(page(SHORT, files={"a.csv": RTC}), "Rs high", "0.1")
     assert "swap them" in words(type_in(app, "Rs low", "1").error)
@@ -105,18 +109,24 @@ def test_a_dropped_file_joins_the_earlier_ones_and_takes_no_bounds_of_theirs():
     ]
 
 
+@pytest.mark.slow
 def test_uploaded_code_is_never_run_and_leaves_no_sample_in_its_place(tmp_path):
     code = f"open({str(tmp_path / 'ran')!r}, 'w')\n".encode()
     app = drop(page(SHORT | {"compare.models": []}), "mine.py", code)
     desk_of(app).values["compare.models"] = ["single"]
     assert "nothing to compare on" in words(run(app).error) and "mine.py" in words(app.error)
-    assert not Path(tmp_path / "ran").exists()
+    assert not (tmp_path / "ran").exists()
 
 
 def test_a_dropped_table_of_runs_joins_the_comparison_and_is_flagged():
     app = page(SHORT, files={"cell.csv": RTC})
     drop(app, "runs.csv", b"problem,algorithm,run,rmse\ncell,*GWO*,1,7e-4\ncell,*GWO*,2,2e-3\n")
     assert "*GWO* (imported) has 1 run below the proven lower bound" in words(app.error)
+
+
+@pytest.mark.slow
+def test_imported_runs_are_shown_with_others_and_alone():
+    app = drop(page(SHORT), "runs.csv", b"problem,algorithm,run,rmse\nSDM,*GWO*,1,7e-4\nSDM,*GWO*,2,2e-3\n")
     assert "Not to be trusted: *GWO* (imported)" in words(start(app).markdown)
     desk_of(app).values["compare.algorithms"] = []
     assert "all runs are imported" in words(start(run(app)).caption) and not app.warning
@@ -134,6 +144,7 @@ def test_a_view_and_a_problem_that_the_next_comparison_lacks_are_dropped():
     assert "f1 sphere: Error" in words(start(run(app)).markdown) and "nothing to test" in words(app.markdown)
 
 
+@pytest.mark.slow
 def test_a_changed_algorithm_runs_beside_its_original():
     app = type_in(page({"compare.algorithms": ["de", "jade"]}, files={"cell.csv": RTC}), "f", "0,9")
     desk_of(app).values["compare.tuning"] = "jade"

@@ -10,13 +10,14 @@ from streamlit.delta_generator import DeltaGenerator
 from pvcore.curves import Curve, read_curves
 from pvcore.dashboard.compare.files import MOST_CHOSEN, choose_files, curves_of
 from pvcore.dashboard.visit import desk, kept
+from pvcore.diode.catalogue import MODELS
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.export.summary import title_of
 from pvcore.fitting.literature import recognise
 from pvcore.locations import SAMPLES, sample_path
 from pvcore.studies.compare.problems import AnyProblem, curve_problem
-from pvcore.studies.compare.study import COMPARABLE, function_problems
+from pvcore.studies.compare.study import function_problems
 from pvcore.studies.suites import CEC_DIMENSIONS, SUITES, SuiteFunction, function_names
 
 _SUITE_TITLES = {"classic": "Classic", "classic-shifted": "Classic, shifted"}
@@ -79,7 +80,7 @@ def _choose_curves(place: DeltaGenerator) -> Curves:
         own = {title: own[title] for title in some or own}
     models = st.pills(
         "Models",
-        COMPARABLE,
+        list(MODELS),
         selection_mode="multi",
         format_func=str.capitalize,
         **kept("compare.models", ["single"]),
@@ -91,7 +92,7 @@ def _choose_curves(place: DeltaGenerator) -> Curves:
         "which makes their figures comparable.",
         **kept("compare.paper_setup", True),
     )
-    return Curves(tuple(chosen), curves, tuple(model for model in COMPARABLE if model in models), paper_setup)
+    return Curves(tuple(chosen), curves, tuple(model for model in MODELS if model in models), paper_setup)
 
 
 @cache

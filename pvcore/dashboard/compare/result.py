@@ -89,7 +89,9 @@ def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProbl
     st.caption(literal(tables.success_sentence(results, problem)))
     row = st.container(horizontal=True, vertical_alignment="center")
     look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
-    mean = row.segmented_control("Average", _AVERAGES, **look, **kept("compare.average", "Median")) == "Mean"
+    mean = _AVERAGES[1] == row.segmented_control(
+        "Average", _AVERAGES, **look, **kept("compare.average", _AVERAGES[0])
+    )
     gap = not isinstance(problem, CurveProblem) or _SCALES[0] == row.segmented_control(
         "Scale", _SCALES, **look, **kept("compare.scale", _SCALES[0])
     )

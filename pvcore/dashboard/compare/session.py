@@ -121,7 +121,9 @@ def offer_and_run(
         time = f"{counted(plan.runs, 'run')} take about {duration(_wall_seconds(plan))}. " * bool(plan.runs)
         st.info(f"{literal(plan.description)} {time}Press **{verb}**.", icon=":material/leaderboard:")
     ready = plan is not None and not running and _is_free() and _agreed(plan)
-    if task.buttons.button(verb, type="primary", icon=":material/play_arrow:", disabled=not ready) and plan:
+    # With a key, so that a press is not lost when the number typed just before it changes the label.
+    look: dict[str, Any] = {"type": "primary", "icon": ":material/play_arrow:", "key": f"{task.name}.start"}
+    if task.buttons.button(verb, disabled=not ready, **look) and plan:
         # A run's key holds all that decides it, so more runs or algorithms repeat none that are finished.
         desk().results[f"{task.name}.started"] = Started(
             request, plan, Finished(started.journal if started else None)

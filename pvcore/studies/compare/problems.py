@@ -12,7 +12,8 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.curves import Curve
 from pvcore.de import search
-from pvcore.diode import MODELS, any_circuit
+from pvcore.diode import DIODE_MODELS, Diodes
+from pvcore.diode.catalogue import MODELS
 from pvcore.engine.problem import Problem, pose
 from pvcore.engine.run import search_for
 from pvcore.engine.settings import PUBLISHED_EVALUATIONS, Settings
@@ -30,7 +31,7 @@ SUCCESS_MARGIN = 1e-4  # above the proven lower bound or the best known RMSE, as
 _ROUNDING = 1e-12  # of an RMSE, as a share of the signal
 _CEC_ZERO = 1e-8  # the CEC competitions count a smaller error as none
 _EVALUATIONS_PER_DIMENSION = 10_000
-_ABBREVIATIONS = {"single": "SDM", "double": "DDM", "triple": "TDM"}
+_ABBREVIATIONS = dict(zip(DIODE_MODELS, ("SDM", "DDM", "TDM"), strict=True))
 _CENTRED = (
     "The minimum lies at the centre of the box, which flatters an algorithm that is drawn there: "
     "check the result on the shifted functions."
@@ -149,7 +150,7 @@ class FunctionProblem:
     def names(self) -> list[str]:
         """What a table of imported runs may call this problem."""
         function = self.function
-        return [function.name, f"{function.suite} {function.name}", self.label.partition(" ")[2]]
+        return [function.name, f"{function.suite} {function.name}", function.title]
 
     @property
     def label(self) -> str:
@@ -196,11 +197,14 @@ AnyProblem: TypeAlias = CurveProblem | FunctionProblem
 def curve_problem(curve: Curve, settings: Settings, paper_setup: bool = True) -> CurveProblem:
     """Pose ``settings.model`` on a curve. With ``paper_setup``, a literature curve is set up as in the papers."""
     notes: list[str] = []
-    if paper_setup and settings.model in MODELS:
+    kind = MODELS[settings.model]
+    has_diodes = issubclass(kind, Diodes)
+    if paper_setup and has_diodes:
         curve, settings, notes = as_in_the_papers(curve, settings)
-    if settings.model == "shaded" and not settings.levels:  # all runs must search the same box
-        settings = replace(settings, levels=max(2, len(fit(curve, "shaded", bounds=settings.bounds).levels)))
-        notes.append(f"The shaded model has {settings.levels} light levels here.")
+    if kind.most_levels and not settings.levels:  # all runs must search the same box
+        found = fit(curve, kind.name, bounds=settings.bounds)
+        settings = replace(settings, levels=max(2, len(found.levels)))
+        notes.append(f"The {kind.title} model has {settings.levels} light levels here.")
     posed = pose(curve, settings, settings.model)
     if settings.mode == "published":
         _whole_space(posed, settings)  # refuses here, and not in a worker, the bounds that it cannot search
@@ -208,8 +212,8 @@ def curve_problem(curve: Curve, settings: Settings, paper_setup: bool = True) ->
     if best_known is None:
         best_known, best_from = _fit(posed, Settings(posed.model)).value, "a fit in quick mode"
     name = " ".join((curve.name or curve.source or "Curve").split())
-    notes = [*notes, *curve.notes, *posed.notes]
-    label = f"{name}, {posed.model} {'diode' if posed.model in MODELS else 'model'}"
+    notes = [*notes, *curve.notes, *(each.message for each in posed.assumptions())]
+    label = f"{name}, {posed.model} {'diode' if has_diodes else 'model'}"
     return CurveProblem(label, posed, settings, best_known, best_from, tuple(notes))
 
 
@@ -227,6 +231,6 @@ def _fit(posed: Problem, settings: Settings) -> Found:
     diversity = Diversity()
     for step in model_search:
         diversity.note(step.snapshot, step.budget)
-    parameters = posed.parameters_of(model_search.best())
-    rmse = float(posed.objective.rmse(any_circuit(parameters, posed.vt)))
+    parameters = model_search.best()
+    rmse = float(posed.objective.rmse(posed.circuit(parameters)))
     return Found(rmse, model_search.evaluations, model_search.convergence, parameters, diversity.history)

@@ -17,7 +17,8 @@ from pvcore.arrays import Array
 from pvcore.batch.journal import Journal, digest, fingerprint
 from pvcore.batch.workers import run_tasks
 from pvcore.diode import expand_bounds, parameter_names
-from pvcore.engine.settings import MODEL_CHOICES, Settings
+from pvcore.diode.catalogue import MODELS
+from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
 from pvcore.studies.compare.entrants import Entrant
 from pvcore.studies.compare.imported import Imported, Row, join
@@ -26,7 +27,6 @@ from pvcore.studies.suites import SuiteFunction, function_names
 
 MOST_RUNS = 50_000  # in all: each keeps its convergence in memory
 CHECKPOINTS = 200
-COMPARABLE = tuple(model for model in MODEL_CHOICES if model != "auto")
 
 
 AnyEntrant: TypeAlias = Entrant | Imported
@@ -96,13 +96,13 @@ def settings_for(models: str | Sequence[str], **keywords: Any) -> list[Settings]
     """Checked settings for each model. A bound is left out of the models that lack its parameter."""
     names = list(dict.fromkeys([models] if isinstance(models, str) else models))
     if not names:
-        raise InputError(f"There is no model to fit: choose from {', '.join(COMPARABLE)}.")
+        raise InputError(f"There is no model to fit: choose from {', '.join(MODELS)}.")
     if "auto" in names:
         raise InputError("Runs that choose their own model cannot be compared: name one or more models.")
     if keywords.get("loss") == "robust":
         raise InputError("Runs are ranked by RMSE, which the robust loss does not minimise: use squares.")
     for name in names:
-        check_name("model", name, COMPARABLE)
+        check_name("model", name, MODELS)
     bounds, each_model = keywords.pop("bounds", None) or {}, []
     for name in names:
         foreign = {other for model in names for other in parameter_names(model)} - {*parameter_names(name)}
@@ -177,12 +177,14 @@ def run_study(
 
     They are begun seed by seed, so that stopping early leaves every algorithm about as many.
     """
-    posed = {problem.label: _fingerprint(problem) for problem in study.problems}
+    posed = {problem.label: _fingerprints(problem) for problem in study.problems}
     who = {entrant.label: _identity(entrant) for entrant in study.entrants}
     missing = []
     for seed, problem, entrant in product(study.seeds, study.problems, study.entrants):
-        key = [posed[problem.label], who[entrant.label], seed]
-        if journal is not None and (kept := _restored(journal.earlier(key))):
+        keys = ([each, who[entrant.label], seed] for each in posed[problem.label])
+        if journal is not None and (
+            kept := next(filter(None, map(_restored, map(journal.earlier, keys))), None)
+        ):
             yield kept
         else:
             missing.append((seed, problem, entrant))
@@ -193,7 +195,7 @@ def run_study(
     with closing(run_tasks(_run, tasks, jobs=jobs, scheduler=scheduler, stop=stop, ordered=False)) as runs:
         for run in runs:
             if journal is not None:
-                journal.record([posed[run.problem], who[run.entrant], run.seed], vars(run))
+                journal.record([posed[run.problem][0], who[run.entrant], run.seed], vars(run))
             yield run
 
 
@@ -202,9 +204,11 @@ def _identity(entrant: Entrant) -> str:
     return entrant.label if isinstance(entrant.algorithm, str) else f"{entrant.label} {entrant.algorithm!r}"
 
 
-def _fingerprint(problem: AnyProblem) -> str:
-    points = fingerprint(problem.posed.curve) if isinstance(problem, CurveProblem) else ""
-    return digest(repr((problem.label, problem.describe(), problem.settings, points)).encode())
+def _fingerprints(problem: AnyProblem) -> list[str]:
+    """Today's, and that of earlier releases, which took in the wording of the reader's notes."""
+    curve = problem.posed.curve if isinstance(problem, CurveProblem) else None
+    points = [fingerprint(curve, notes=notes) for notes in ((), curve.notes)] if curve is not None else [""]
+    return [digest(repr((problem.label, problem.describe(), problem.settings, it)).encode()) for it in points]
 
 
 def _restored(value: Any) -> Run | None:

@@ -37,11 +37,11 @@ def test_one_and_two_workers_give_identical_results():
 
 
 def test_each_run_is_the_fit_with_its_seed():
-    runs = pvcore.compare(RTC, ["epde", "adewse-1"], runs=2, seed=5, evaluations=1000, model="double").runs
+    runs = pvcore.compare(RTC, ["epde", "adewse-1"], runs=2, seed=5, evaluations=400, model="double").runs
     assert runs.seed.tolist() == [5, 6, 5, 6]
-    assert set(runs.evaluations) == {1000}
+    assert set(runs.evaluations) == {400}
     setup = {"mode": "published", "objective": "residual", "bounds": CASES["rtc-france"].bounds}
-    fit = pvcore.fit(RTC, "double", algorithm="adewse-1", seed=6, evaluations=1000, **setup)
+    fit = pvcore.fit(RTC, "double", algorithm="adewse-1", seed=6, evaluations=400, **setup)
     assert {name: runs[name].iloc[-1] for name in fit.parameters} == fit.parameters
     # The same circuit, whose errors a fit sums by another route: the last bit depends on the processor.
     assert runs.value.iloc[-1] == pytest.approx(fit.rmse["residual"], rel=1e-14, abs=0)
@@ -157,6 +157,13 @@ def test_curves_of_one_name_stay_apart_and_the_record_is_strict_json():
     json.dumps(comparison.to_dict(), allow_nan=False)
 
 
+def test_a_model_without_a_proof_is_posed_without_the_papers_setup():
+    fixed = {"iph": 0.76, "i01": 3e-7, "n1": 1.48, "rs": 0.036, "rsh": 54}  # so that its fit is quick
+    problem = curve_problem(RTC, *settings_for("barrier", bounds=fixed))
+    assert (problem.label, problem.posed.objective.name) == ("RTC France, barrier model", "current")
+    assert (problem.lower_bound, problem.success_from) == (None, "best_known")
+
+
 def test_a_bound_of_the_second_diode_leaves_the_single_model_alone():
     single, double = settings_for(["single", "double"], bounds={"n": (1, 2), "n2": 2})
     assert (single.bounds, double.bounds) == ({"n1": (1, 2)}, {"n1": (1, 2), "n2": (2, 2)})
@@ -213,8 +220,9 @@ def test_importing_pvcore_loads_no_statistics_tables_or_plots():
 
 @pytest.mark.parametrize(
     ("sample", "model"),
-    [pytest.param("synthetic_shaded", "shaded", marks=pytest.mark.slow), ("synthetic_s_shaped", "barrier")],
+    [("synthetic_shaded", "shaded"), ("synthetic_s_shaped", "barrier")],
 )
+@pytest.mark.slow
 def test_a_model_in_series_is_compared_beside_a_diode_model(sample, model):
     curve = pvcore.read_curve(pvcore.sample_path(sample))
     result = pvcore.compare(curve, "jade", model=["single", model], runs=1, evaluations=600)

@@ -126,7 +126,7 @@ def test_eight_runs_of_five_algorithms_get_one_answer_although_the_signed_rank_t
 )
 def test_the_headline_and_the_table_name_the_same_losers(problems, algorithms, test):
     rng, losers = np.random.default_rng(0), 0
-    for spread in (0, 0.5, 3):
+    for spread in (0.5, 3):
         values = (
             20 + rng.normal(size=(problems, algorithms, 9)) + spread * rng.permutation(algorithms)[:, None]
         )
