@@ -305,7 +305,8 @@ def _is_plain(result: Fit | Failure) -> bool:
         return True
     asked = result.settings
     usual = (asked.model, asked.objective or "current") == ("single", "current") and asked.mode != "published"
-    return usual and not (asked.bounds or asked.evaluations or result.stopped)
+    is_old = any(each.code == "uncoded" for each in result.diagnostics)  # its step has no code
+    return usual and not (asked.bounds or asked.evaluations or result.stopped or is_old)
 
 
 def _entries(

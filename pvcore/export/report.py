@@ -10,7 +10,7 @@ from typing import BinaryIO
 from pvcore.batch.doubts import Doubts
 from pvcore.export import page, summary
 from pvcore.export.spice import diode_card
-from pvcore.export.tables import row_of, status_of
+from pvcore.fitting.fields import row_of, status_of
 from pvcore.fitting.result import Failure, Fit
 from pvcore.plots import diagnostics, fits
 from pvcore.wording import counted
@@ -101,6 +101,8 @@ def _section(result: Fit | Failure, key: str) -> Iterator[str]:
         summary.error_figures(result) | summary.resistances_per_area(result) | summary.without_shade(result)
     )
     yield from map(page.table, (rows, summary.figure_rows(result), [errors], summary.model_rows(result)))
+    if losses := summary.loss_rows(result):
+        yield page.paragraph(summary.loss_sentence(result)) + page.table(losses, numbers=["%"])
     if not result.suspect and (card := diode_card(result)):
         yield "<pre>" + escape("\n".join(card)) + "</pre>"
     settings = result.settings

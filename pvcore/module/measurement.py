@@ -4,26 +4,29 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
 from pvcore.curves import Curve, measured_figures
+from pvcore.diagnostics import Diagnostic
 from pvcore.errors import InputError
 from pvcore.fitting.result import Fit, fit
 from pvcore.module.checks import one_condition
 from pvcore.module.laws import FIGURES
-from pvcore.trust.shapes import dent_in
+from pvcore.trust.shapes import shape_fault
 
 
 @dataclass(frozen=True)
 class Measurement:
     """A lit ``curve`` at an ``irradiance`` [W/m2] and ``temperature`` [C], with its ``figures`` [A, V, W].
 
-    A ``dented`` curve has a step or an S-shape.
+    Its ``dent`` is a step or an S-shape, if it has one.
     """
 
     curve: Curve
     irradiance: float
     temperature: float
     figures: dict[str, float]
-    dented: bool
+    dent: Diagnostic | None
 
     @classmethod
     def of(cls, curve: Curve) -> "Measurement":
@@ -32,13 +35,26 @@ class Measurement:
         if measured["pmp"] and not (measured["isc"] and measured["voc"]):
             with suppress(InputError):
                 fitted = fit(curve)
-        return cls(curve, *conditions, _figures(measured, fitted), dent_in(curve) is not None)
+        return cls(curve, *conditions, _figures(measured, fitted), shape_fault(curve))
 
     @classmethod
     def of_fit(cls, fitted: Fit) -> "Measurement":
         """From what a fit has already found out about the points."""
-        conditions, dented = conditions_of(fitted.curve), fitted.shape in ("step", "s_shape")
-        return cls(fitted.curve, *conditions, _figures(fitted.measured, fitted), dented)
+        conditions = conditions_of(fitted.curve)
+        dent = next((each for each in fitted.diagnostics if each.code in ("step", "s_shape")), None)
+        return cls(fitted.curve, *conditions, _figures(fitted.measured, fitted), dent)
+
+    @property
+    def dented(self) -> bool:
+        return self.dent is not None
+
+    @property
+    def step_height(self) -> float:
+        """The share of Isc that the current has lost at the foot of the dent, or 0 without one."""
+        if self.dent is None:
+            return 0.0
+        nearest = np.abs(self.curve.voltage - self.dent.numbers["voltage"]).argsort()[:3]
+        return 1 - float(np.median(self.curve.current[nearest])) / self.figures["isc"]
 
 
 def conditions_of(curve: Curve) -> tuple[float, float]:

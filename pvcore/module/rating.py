@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvcore.curves import Curve
-from pvcore.diagnostics import Diagnosed, Diagnostic, note, verdict, warning
+from pvcore.diagnostics import Diagnosed, Diagnostic, doubts, note, verdict, warning
 from pvcore.diode import exact_current
 from pvcore.errors import InputError, whole_number
 from pvcore.fitting.result import Fit, fit
@@ -27,6 +27,7 @@ OUTCOMES = {
 # The shares of the expected Voc and Isc between which a curve can be this module's, however faulty.
 _POSSIBLE_VOC, _POSSIBLE_ISC = (0.55, 1.08), (0.5, 1.25)
 _UNUSUAL_GAIN = 1.06
+_LEAST_STEP = 0.06  # of Isc: the usual scatter between sound modules makes lower steps
 _UNSURE_COUNT = 0.35  # modules, between a group's Voc and that of a whole number of them
 # The codes of the diagnostics that call for a retest whatever the power.
 RETESTS = ("other_module", "weak_light", "light_changed", "low_in_full_sun")
@@ -136,12 +137,12 @@ class Rating(Diagnosed):
             "measured",
             "expected",
             "share",
+            "stc_pmp",
             "modules",
-            "doubtful",
-            "verdict",
             "outcome",
             "cause",
-            "stc_pmp",
+            "doubtful",
+            "verdict",
         )
         return {name: getattr(self, name) for name in names} | {
             "diagnostics": [each.to_dict() for each in self.diagnostics]
@@ -261,11 +262,11 @@ def _rating(
         larger = max(excess, key=excess.__getitem__)
         losses[larger] = min(excess[larger], 1 - shares["ff"])
     cause = max(losses, key=losses.__getitem__) if share < limits.passing else None
-    found = [*_on_measurement(measurement, shares)]
+    found = [*_on_measurement(candidate, shares)]
     # The loss in a resistance grows with the current, so a bad connector can hide in moderate light.
     resistive = losses.get("series_resistance", 0)
     in_full_sun = share - resistive * (laws.STC_IRRADIANCE / measurement.irradiance - 1)
-    if measurement.dented:
+    if measurement.step_height >= _LEAST_STEP:
         cause = "step"
     elif not cause and not found and resistive > 0 and in_full_sun < limits.failing:
         cause = "series_resistance"
@@ -286,9 +287,9 @@ def _rating(
     )
 
 
-def _on_measurement(measurement: Measurement, shares: dict[str, float]) -> Iterator[Diagnostic]:
+def _on_measurement(candidate: Candidate, shares: dict[str, float]) -> Iterator[Diagnostic]:
     """Why the curve says little about its modules, whatever its power."""
-    voc, isc = shares["voc"], shares["isc"]
+    (measurement, fitted), voc, isc = candidate, shares["voc"], shares["isc"]
     if not (_POSSIBLE_VOC[0] < voc < _POSSIBLE_VOC[1] and _POSSIBLE_ISC[0] < isc < _POSSIBLE_ISC[1]):
         yield warning(
             "other_module",
@@ -303,7 +304,15 @@ def _on_measurement(measurement: Measurement, shares: dict[str, float]) -> Itera
             f"Below {WEAK_LIGHT:g} W/m2 the comparison is rough: measure again above 700 W/m2.",
             irradiance=measurement.irradiance,
         )
-    yield from (each for each in measurement.curve.diagnostics if each.code == "light_changed")
+    if logged := [each for each in measurement.curve.diagnostics if each.code == "light_changed"]:
+        yield from logged
+    elif fitted and any(
+        each.code == "rising_plateau" or "ripple" in each.numbers for each in doubts(fitted.diagnostics)
+    ):
+        yield warning(
+            "light_changed",
+            "The current ripples or rises along the plateau, as when the light changes: measure under a clear sky.",
+        )
 
 
 def _on_power(cause: str | None, shares: dict[str, float], modules: int) -> Iterator[Diagnostic]:

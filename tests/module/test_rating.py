@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import pvcore
@@ -67,6 +68,8 @@ def test_the_cause_is_named(module, curve, cause):
         (scaled(voltage=1.2), "other_module"),
         (scaled(voltage=5 / 3), "other_module"),
         (replace(CURVE, diagnostics=[warning("light_changed", "The light fell.")]), "light_changed"),
+        (replace(CURVE, current=CURVE.current * (0.9 + 0.1 * CURVE.voltage / 30)), "light_changed"),
+        (replace(CURVE, current=CURVE.current * (1 + 0.04 * np.sin(CURVE.voltage / 2))), "light_changed"),
     ],
 )
 def test_a_doubtful_measurement_is_a_retest_whatever_its_power(module, curve, code):
@@ -99,3 +102,10 @@ def test_a_string_is_told_from_a_count_of_half_cut_cells(module, curve, modules,
     expected = rating.expected_curve(len(CURVE.voltage))
     assert expected.voltage == pytest.approx(modules * CURVE.voltage, rel=1e-3)
     assert expected.current == pytest.approx(CURVE.current, abs=0.02)
+
+
+def test_a_step_as_low_as_the_scatter_between_modules_is_not_the_cause(module):
+    curve = scaled(current=0.85)
+    stepped = replace(curve, current=curve.current * np.where(curve.voltage < 6, 1.04, 1))
+    assert pvcore.fit(stepped).shape == "step"
+    assert module.rate(stepped).cause == "current"

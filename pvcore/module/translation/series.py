@@ -110,7 +110,7 @@ def _of_like_resistance(curves: Sequence[Measurement]) -> Mask:
     rs = np.full(len(curves), np.nan)
     with suppress(ArithmeticError, ValueError):  # one curve can break a stack
         solutions = solve_in_stacks([each.curve for each in curves], Settings.for_batch())
-        rs = np.array([each.circuit.rs if each else np.nan for each in solutions])
+        rs = np.array([each.parameters["rs"] if each else np.nan for each in solutions])
     usable = np.isfinite(rs) & [not each.dented for each in curves]
     if not (telling := usable & [*map(_is_telling, curves)]).any():
         return np.ones(len(curves), bool)
