@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 
 from pvcore.curves import Curve
 from pvcore.curves.figures import Figures, area_of, measured_figures
+from pvcore.drawing.units import current_scale
 from pvcore.engine.signal import missing_signal
 from pvcore.fitting.result import Failure, Fit
 
@@ -31,6 +32,8 @@ FIGURES: dict[str, Callable[[Iterable[float]], float]] = {
     **dict.fromkeys(["isc", "pmp"], max),
     "rs_ohm": min,
     "rsh_ohm": max,
+    **dict.fromkeys(["loss_series", "loss_shunt", "loss_recombination"], min),
+    "pseudo_ff": max,
 }
 
 
@@ -46,9 +49,10 @@ class Sweep:
         isc, voc, pmp, ff = (measured[name] or math.nan for name in ("isc", "voc", "pmp", "ff"))
         fitted = fit.parameters if fit and not fit.suspect else {}
         n, rs, rsh = (fitted.get(name, math.nan) for name in ("n1", "rs", "rsh"))
+        losses = (fit and fit.losses) or {}
         # In A/cm2 the figures are those of 1 cm2, and the whole device is `size` times that.
         area = area_of(curve) or math.nan
-        size = 1.0 if curve.current_unit == "A" else curve.area or math.nan
+        size = current_scale(curve, dense=False)
         irradiance = (curve.irradiance or ONE_SUN) / 1e4  # W/cm2
         self.figures = {
             "efficiency": pmp / area / irradiance,
@@ -62,6 +66,8 @@ class Sweep:
             "pmp": pmp * size,
             "rs_ohm": rs / size,
             "rsh_ohm": rsh / size,
+            **{f"loss_{name}": losses.get(name, math.nan) for name in ("series", "shunt", "recombination")},
+            "pseudo_ff": losses.get("pseudo_ff", math.nan),
         }
         # The efficiency, or without an area a number in proportion to it. It is 0 without power.
         self.output = (measured["pmp"] or 0) / (area_of(curve) or 1) / irradiance

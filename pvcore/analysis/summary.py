@@ -45,6 +45,7 @@ class Summary(Diagnosed):
         A row for each device: ``group``, ``device`` and ``working``; the measured ``efficiency`` (0 to 1),
         ``voc`` [V], ``jsc`` [A/cm2], ``ff`` and ``hysteresis``; and the fitted ``n``, ``rs`` and ``rsh``
         [ohm cm2]. ``isc`` [A], ``pmp`` [W], ``rs_ohm`` and ``rsh_ohm`` serve where no area is known.
+        ``loss_series``, ``loss_shunt``, ``loss_recombination`` and ``pseudo_ff`` are the fit's ``losses``.
         ``fault`` says why a device is dead, and ``source`` and ``name`` which sweep was its best.
         What is not known is NaN.
     groups : pandas.DataFrame
@@ -227,6 +228,16 @@ def _diagnostics(results: Sequence[Fit | Failure], devices: Sequence[Device]) ->
         "no_parameters",
         (each for each in working if math.isnan(each.figures["n"])),
         "There is no n, rs or rsh for {} whose best sweep the model does not describe",
+    )
+    yield from notes(
+        "conditions_assumed",
+        (
+            each
+            for each in working
+            if not math.isnan(each.figures["n"])
+            and None in (each.best.curve.temperature, each.best.curve.cells)
+        ),
+        "The temperature or the number of cells, which scale n and the loss to recombination, is assumed for {}",
     )
     yield from notes(
         "no_device_label",

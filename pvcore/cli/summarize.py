@@ -16,7 +16,7 @@ from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.options import add_force, add_settings, add_workers, input_file, settings_from, unfolded
 from pvcore.cli.printing import aligned, in_blocks, one_line, remarks
 from pvcore.export.files import check_output, save
-from pvcore.export.laboratory import WRITERS, answer, device_rows, group_rows
+from pvcore.export.laboratory import WRITERS, answer, device_rows, group_rows, loss_rows
 
 _MOST_DEVICES_PRINTED = 100
 
@@ -58,6 +58,7 @@ def run(args: argparse.Namespace) -> int:
     blocks = [
         [answer(summary)],
         ["Groups: the best, and the medians of the working devices", *aligned(group_rows(summary))],
+        aligned(loss_rows(summary)),
         ["--output writes a row for each device."] * (not args.output)
         if many
         else aligned(device_rows(summary)),

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pvcore.curves.figures import area_of
 from pvcore.drawing.curves import VOLTAGE, shown
 from pvcore.drawing.theme import GREY, PALETTE, figure, label
-from pvcore.drawing.units import UNGROUPED, Shown, by_area, leading, shown_as
+from pvcore.drawing.units import UNGROUPED, Shown, by_area, current_scale, leading, shown_as
 
 _MOST_CURVES, _MOST_POINTS_A_CURVE, _MOST_POINTS = 120, 120, 1500
 _LONGEST_NAME = 40
@@ -39,10 +38,10 @@ def curves(rows: pd.DataFrame) -> go.Figure:
     return plot
 
 
-def four_boxes(rows: pd.DataFrame, room: int = 32) -> go.Figure:
-    """Efficiency, Voc, Jsc and fill factor by group. The groups' names may take ``room`` letters together."""
+def four_boxes(rows: pd.DataFrame) -> go.Figure:
+    """Efficiency, Voc, Jsc and fill factor by group."""
     plot = figure("", "", "")
-    _add_four(plot, rows, first=1, left=0, room=room)
+    _add_four(plot, rows, first=1, left=0, room=32)
     return plot
 
 
@@ -60,17 +59,6 @@ def scatter(rows: pd.DataFrame, name: str, look: Shown, against: str, against_lo
     x = rows[against] if against_look.factor == 1 else rows[against] * against_look.factor
     _add_points(plot, rows, x, name, look, {})
     return plot.update_traces(showlegend=_grouped(rows))
-
-
-def for_paper(plot: go.Figure, millimetres: float) -> go.Figure:
-    """A copy of ``plot`` that is so wide when it is saved as SVG: black on white, in type of 8 points."""
-    pixels = round(millimetres / 25.4 * 96)
-    font = {"family": "Arial, Helvetica, sans-serif", "size": 8 * 96 / 72, "color": "black"}
-    paper = go.Figure([trace for trace in plot.data if trace.meta != "targets"], plot.layout)
-    paper.update_layout(template="simple_white", font=font, paper_bgcolor="white", plot_bgcolor="white")
-    paper.update_layout(width=pixels, height=round(130 + 0.42 * pixels), margin={"t": 8, "r": 8})
-    axis = {"showgrid": False, "mirror": True, "ticks": "inside", "title": {"font": font, "standoff": 4}}
-    return paper.update_xaxes(axis).update_yaxes(axis)
 
 
 def _panel(plot: go.Figure, number: int, x: Sequence[float], y: Sequence[float]) -> dict[str, str]:
@@ -92,10 +80,7 @@ def _add_curves(plot: go.Figure, rows: pd.DataFrame, panel: dict[str, str]) -> N
     """The quadrant in which the devices give power, as a current density unless more of them lack an area."""
     dense = by_area(rows)
     look = shown_as("jsc" if dense else "isc", rows)
-    scales = [
-        1 / (area_of(curve) or np.nan) if dense else 1 if curve.current_unit == "A" else curve.area or np.nan
-        for curve in rows["curve"]
-    ]
+    scales = [current_scale(curve, dense) for curve in rows["curve"]]
     drawable = rows.assign(scale=np.array(scales) * look.factor).dropna(subset="scale")
     share = min(1, _MOST_CURVES / max(len(drawable), 1))
     right = top = 0.0

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
+from pvcore.curves import Curve
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -20,11 +22,18 @@ class Shown(NamedTuple):
     def title(self) -> str:
         return f"{self.symbol} ({self.unit})" if self.unit else self.symbol
 
+    def in_milli(self) -> "Shown":
+        """The same in mA or mW, if this is a current or a power."""
+        is_large = self.unit.partition("/")[0] in ("A", "W")
+        return self._replace(unit=f"m{self.unit}", factor=1000) if is_large else self
+
     def text(self, value: float) -> str:
         """``value``, given in the library's unit, without a unit; empty if it is not known."""
         value *= self.factor
         if not math.isfinite(value):
             return "" if math.isnan(value) else "∞"
+        if self.unit == "%" and abs(value) < 1:  # of a share, more digits would be noise
+            return f"{value:z.{self.digits - 1}f}"
         if 0 < abs(value) < 1e-4 or abs(value) >= 1e7:
             return f"{value:.2e}"
         before = math.floor(math.log10(abs(value))) + 1 if value else 1
@@ -32,6 +41,12 @@ class Shown(NamedTuple):
 
 
 UNGROUPED = "Ungrouped"
+LOSS_COLUMNS = {
+    "loss_series": Shown("FF lost to Rs", "%", 100, 2),
+    "loss_shunt": Shown("FF lost to the shunt", "%", 100, 2),
+    "loss_recombination": Shown("FF lost to recombination", "%", 100, 2),
+    "pseudo_ff": Shown("Pseudo FF", "%", 100, 3),
+}
 SHOWN = {
     "efficiency": Shown("Efficiency", "%", 100),
     "pmp": Shown("Pmp", "W"),
@@ -45,6 +60,7 @@ SHOWN = {
     "rsh": Shown("Rsh", "Ω cm²", digits=3),
     "rs_ohm": Shown("Rs", "Ω", digits=3),
     "rsh_ohm": Shown("Rsh", "Ω", digits=3),
+    **LOSS_COLUMNS,
 }
 # What stands in for a figure where no area is known.
 _WITHOUT_AREA = {"efficiency": "pmp", "jsc": "isc", "rs": "rs_ohm", "rsh": "rsh_ohm"}
@@ -52,9 +68,14 @@ _WITHOUT_AREA = {"efficiency": "pmp", "jsc": "isc", "rs": "rs_ohm", "rsh": "rsh_
 
 def shown_as(name: str, rows: "pd.DataFrame") -> Shown:
     """Currents and powers of whole devices are in mA and mW if all of the ``rows`` are that small."""
-    shown = SHOWN[name]
-    small = shown.unit in ("A", "W") and rows[name].max() < 0.1
-    return shown._replace(unit=f"m{shown.unit}", factor=1000) if small else shown
+    return SHOWN[name].in_milli() if rows[name].max() < 0.1 else SHOWN[name]
+
+
+def current_scale(curve: Curve, dense: bool) -> float:
+    """What turns a curve's currents into A/cm2 if ``dense``, and otherwise into A. NaN if that takes an area."""
+    if (curve.current_unit == "A/cm2") == dense:
+        return 1.0
+    return (curve.area or math.nan) ** (-1 if dense else 1)
 
 
 def by_area(rows: "pd.DataFrame") -> bool:

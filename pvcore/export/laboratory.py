@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from pvcore.analysis.devices import DEAD_RULE
 from pvcore.analysis.summary import Summary, plotted_devices
-from pvcore.drawing.units import SHOWN, UNGROUPED, Shown, known, leading, shown_as
+from pvcore.drawing.units import LOSS_COLUMNS, SHOWN, UNGROUPED, Shown, known, leading, shown_as
 from pvcore.export import page
 from pvcore.export.tables import write_rows
 from pvcore.export.workbook import write_workbook
@@ -18,6 +18,10 @@ METHOD = (
     "Each device's figures are the measured ones of its best lit sweep, and n, Rs and Rsh are fitted to that sweep.",
     "The hysteresis index is (Pmp reverse − Pmp forward) / Pmp reverse.",
     DEAD_RULE,
+)
+LOSSES = (
+    "Median points of fill factor that the fitted circuit gains as Rs is removed, then the shunt, and as n is then "
+    "set to 1. The pseudo fill factor is that without Rs."
 )
 _STATISTICS = {"best": "best", "median": "median", "q1": "lower quartile", "q3": "upper quartile"}
 
@@ -65,9 +69,20 @@ def group_rows(summary: Summary) -> list[dict[str, str]]:
     ]
 
 
+def loss_rows(summary: Summary) -> list[dict[str, str]]:
+    """A row of texts for each group, with its median losses of fill factor; none if no device has any."""
+    return [
+        {"Group": group["group"] or UNGROUPED}
+        | {look.title: look.text(group[f"{name}_median"]) for name, look in LOSS_COLUMNS.items()}
+        for group in summary.groups.to_dict("records")
+        if summary.groups["pseudo_ff_median"].count()
+    ]
+
+
 def device_rows(summary: Summary) -> list[dict[str, str]]:
-    """A row of texts for each device."""
-    looks = {name: shown_as(name, summary.devices) for name in known(summary.devices)}
+    """A row of texts for each device, without the losses, for which a page has no room."""
+    names = [name for name in known(summary.devices) if name not in LOSS_COLUMNS]
+    looks = {name: shown_as(name, summary.devices) for name in names}
     return [
         {"Group": device["group"], "Device": f"{device['sample']} {device['device']}".strip()}
         | {look.title: look.text(device[name]) for name, look in looks.items()}
@@ -131,6 +146,9 @@ def _report(summary: Summary) -> Iterator[str]:
         yield page.side_by_side(page.chart(figure, name) for name, figure in figures.items())
     yield from (page.paragraph(warning, "warning") for warning in summary.warnings)
     yield from (page.paragraph(note, "quiet") for note in (*summary.notes, " ".join(METHOD)))
+    if rows := loss_rows(summary):
+        yield page.heading("What limits the fill factor") + page.paragraph(LOSSES, "quiet")
+        yield page.table(rows, numbers=list(rows[0])[1:], wide=True)
     yield page.heading("Devices")
     rows = device_rows(summary)
     statuses = ["ok" if working else "failed" for working in summary.devices["working"]]

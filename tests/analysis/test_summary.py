@@ -54,6 +54,9 @@ def test_a_device_has_pvlibs_figures_and_its_own_parameters_per_area(amperes):
     expected = (true["p_mp"] / 0.1, true["v_oc"], true["i_sc"], true["p_mp"] / true["v_oc"] / true["i_sc"])
     assert (device.efficiency, device.voc, device.jsc, device.ff) == pytest.approx(expected, rel=1e-3)
     assert (device.n, device.rs, device.rsh) == pytest.approx((1.6, 3, 2000), rel=1e-3)
+    free = singlediode(**CELL | {"resistance_series": 0})
+    assert device.pseudo_ff == pytest.approx(free["p_mp"] / free["v_oc"] / free["i_sc"], abs=5e-4)
+    assert device.loss_series == pytest.approx(device.pseudo_ff - expected[3], abs=5e-4)
     assert (device.isc, device.rs_ohm) == pytest.approx((0.2 * true["i_sc"], 15), rel=1e-3)
 
 

@@ -52,10 +52,11 @@ def test_dropped_files_lead_to_box_plots_a_workbook_a_fit_and_a_figure(visit):
         expect(page.get_by_role("dialog")).to_contain_text(re.compile("Result: .*Passivated"))
         close_dialog(page)
 
-    page.get_by_role("button", name="SVG for a paper").click()
+    page.locator(".js-plotly-plot").last.hover()
     with page.expect_download() as started:
-        page.get_by_role("dialog").locator(".modebar-btn").first.click()
-    assert ElementTree.parse(started.value.path()).getroot().get("width") == "321"  # 85 mm
+        page.locator("[data-attr=pv-paper]").last.click()
+    figure = ElementTree.parse(started.value.path()).getroot()
+    assert figure.get("width") == "85mm" and "Efficiency (%)" in figure.itertext()
 
 
 def test_a_folder_is_fitted_edited_and_kept_for_its_browser_alone(visit, tmp_path):

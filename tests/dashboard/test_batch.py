@@ -92,7 +92,9 @@ def test_a_slow_setup_waits_to_be_started_and_is_not_dropped_for_a_touched_setti
     app = batch({"shaded.csv": SHADED}, view="Curves")
     desk_of(app).values["batch.model"] = "shaded"
     assert table_of(finish(app)).results[0].model == "single"
-    press(app, "Fit all")
+    (row,) = shown(press(app, "Fit all")).itertuples()
+    assert row.levels > 1 and row.unshaded_pmp > row.pmp and 0 < row.light1 < 1
+    assert "masked1" not in shown(app)
     desk_of(app).values["batch.model"] = "single"
     assert table_of(finish(app)).results[0].model == "shaded"
 
@@ -125,6 +127,17 @@ def test_edits_are_kept_all_or_none_and_can_be_undone(monkeypatch, fitted):
     labels.store_edits(members, {0: {"area": "0,32"}})
     assert table_of(finish(app)).summary.devices["jsc"][0] == pytest.approx(before / 2)
     assert table_of(press(app, "Undo your edits of 2 curves")).summary.devices["jsc"][0] == before
+
+
+def test_a_remedy_is_applied_to_just_its_curves_and_undone():
+    app = batch({"cell.csv": CELL, "shaded.csv": SHADED}, view="Curves")
+    (offer,) = [button.label for button in app.main.button if "shaded" in button.label]
+    assert [fit.model for fit in table_of(press(app, offer)).results] == ["single", "shaded"]
+    (undo,) = [button.label for button in app.main.button if button.label.startswith("Undo")]
+    assert [fit.model for fit in table_of(press(app, undo)).results] == ["single", "single"]
+
+    app.main.multiselect[0].set_value(["step"])
+    assert list(shown(finish(app))["source"]) == ["shaded.csv"]
 
 
 @pytest.mark.parametrize("against", ["label direction", "time"])

@@ -105,7 +105,7 @@ def _offer_remedies(table: BatchTable, rows: pd.DataFrame) -> None:
 
 def _kind(remedy: Any) -> str:
     """What a remedy does, without the numbers that are one curve's."""
-    general = {"voltage_range": "Limit the voltage range", "exclude": "Leave out the outliers"}
+    general = {"voltage_range": "Limit the voltage range", "bounds": "Widen the bounds"}
     return next((words for name, words in general.items() if name in remedy), None) or remedy_label(remedy)
 
 

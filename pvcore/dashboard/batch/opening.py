@@ -5,14 +5,16 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pvcore.dashboard.batch.table import BatchTable
+from pvcore.dashboard.fit.sources import open_on_fit_page
 from pvcore.dashboard.frame import chart
 from pvcore.dashboard.result import show_fit
 from pvcore.dashboard.text import show_error
 from pvcore.dashboard.visit import desk
 from pvcore.drawing.curves import measured
-from pvcore.drawing.theme import toolbar
 from pvcore.export.summary import title_of
 from pvcore.fitting.result import Failure, Fit
+
+CLICK_HINT = "Click a curve or a point for its fit. A plot's toolbar saves it as SVG for a paper."
 
 
 def fresh_key(name: str) -> str:
@@ -25,7 +27,7 @@ def open_row(table: BatchTable, place: int) -> None:
 
 
 def clickable(table: BatchTable, figure: go.Figure, name: str) -> None:
-    """Draw a ``figure`` whose points carry the places of their rows. Its toolbar saves SVG."""
+    """Draw a ``figure`` whose points carry the places of their rows."""
     key = fresh_key(name)
 
     def opened() -> None:
@@ -33,8 +35,7 @@ def clickable(table: BatchTable, figure: go.Figure, name: str) -> None:
             if "customdata" in point:
                 open_row(table, int(np.ravel(point["customdata"])[0]))
 
-    figure.update_layout(hovermode="closest")
-    st.plotly_chart(figure, key=key, config=toolbar(name, "svg"), on_select=opened, selection_mode="points")
+    chart(figure.update_layout(hovermode="closest"), key, name, on_select=opened, selection_mode="points")
 
 
 def show_opened(table: BatchTable) -> None:
@@ -51,6 +52,9 @@ def _close() -> None:
 def _show_result(result: Fit | Failure) -> None:
     if isinstance(result, Fit):
         show_fit(result, "row")
+        if st.button("Open on the Fit page", icon=":material/arrow_forward:"):
+            _close()
+            open_on_fit_page(result)
         return
     named = result.error.startswith(result.source) and not result.name
     show_error(result.error if named else f"{title_of(result.source, result.name)}: {result.error}")

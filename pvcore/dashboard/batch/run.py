@@ -9,7 +9,7 @@ from pvcore.dashboard.batch.table import STATUSES, BatchTable
 from pvcore.dashboard.batch.work import Request, Run
 from pvcore.dashboard.text import show_error
 from pvcore.dashboard.visit import desk, follow
-from pvcore.export.tables import status_of
+from pvcore.fitting.fields import status_of
 from pvcore.fitting.result import Failure, Fit
 
 _PATIENCE = 2  # s: work that ends so soon needs no progress bar

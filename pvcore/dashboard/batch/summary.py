@@ -1,7 +1,6 @@
 """The first view of a batch: which group is better."""
 
 import html
-from functools import partial
 
 import streamlit as st
 
@@ -9,8 +8,7 @@ from pvcore.analysis.summary import Summary, best_places
 from pvcore.dashboard import frame
 from pvcore.dashboard.batch.curves import show_curves
 from pvcore.dashboard.batch.grid import pick_row
-from pvcore.dashboard.batch.opening import clickable, open_row
-from pvcore.dashboard.batch.plots import offer_for_paper
+from pvcore.dashboard.batch.opening import CLICK_HINT, clickable, open_row
 from pvcore.dashboard.batch.table import BatchTable
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.verdicts import verdict_box
@@ -18,7 +16,7 @@ from pvcore.dashboard.visit import desk
 from pvcore.drawing import groups
 from pvcore.drawing.curves import pretty
 from pvcore.drawing.units import known, shown_as
-from pvcore.export.laboratory import METHOD, answer, group_rows
+from pvcore.export.laboratory import LOSSES, METHOD, answer, group_rows, loss_rows
 from pvcore.wording import counted
 
 _SAMPLE = '<small title="Drop your own files in the sidebar.">Synthetic sample</small> '
@@ -36,38 +34,38 @@ def show_summary(table: BatchTable) -> None:
         return
     sample = "" if desk().values["batch.source"] == "files" else _SAMPLE
     st.html(f'<p class="pv-answer" role="status">{sample}{html.escape(answer(summary))}</p>')
-    figures = {"Curves": partial(groups.curves, plotted), "Box plots": partial(groups.four_boxes, plotted)}
     if len(plotted):
-        for panel, (name, draw) in zip(frame.panels("batch", [4, 5]), figures.items(), strict=True):
-            with panel:  # the table of groups is the legend
-                clickable(table, draw().update_layout(height=_PLOT_HEIGHT, showlegend=False), name)
-    _show_groups(summary)
+        figures = {"curves": groups.curves(plotted), "box-plots": groups.four_boxes(plotted)}
+        for panel, (name, figure) in zip(frame.panels("batch", [4, 5]), figures.items(), strict=True):
+            with panel:
+                clickable(table, figure.update_layout(height=_PLOT_HEIGHT), name)
+    _show_groups(group_rows(summary))
 
     row = st.container(horizontal=True, vertical_alignment="center")
     if doubtful := int((table.rows["status"] != "ok").sum()):
         to_them = {"batch.view": "Curves", "batch.statuses": ["warning", "suspect", "failed"]}
         words = f"{counted(doubtful, 'fit')} to look into"
         row.button(words, icon=":material/rule:", on_click=desk().values.update, args=(to_them,))
-    if len(plotted):
-        with row:
-            offer_for_paper(figures | {"Box plots": partial(groups.four_boxes, plotted, room=200)})
-    row.caption("Click a curve, a point or a device for its fit.", width="content")
+    row.caption(CLICK_HINT)
     for warning in summary.warnings:
         st.html(verdict_box(pretty(warning), "warning"))
     tables = [f"Labels and conditions were taken from {name}." for name in table.run.tables]
     if notes := [*tables, *summary.notes]:
         st.caption("  \n".join(f":material/info: {literal(note.replace('W/m2', 'W/m²'))}" for note in notes))
+    if losses := loss_rows(summary):
+        st.subheader("What limits the fill factor", anchor=False)
+        st.caption(LOSSES)
+        _show_groups(losses, "")
     _show_devices(table, summary)
     st.caption(literal(" ".join(METHOD)))
 
 
-def _show_groups(summary: Summary) -> None:
-    rows = group_rows(summary)
+def _show_groups(rows: list[dict[str, str]], style: str = "pv-leading") -> None:
     cells = [[html.escape(text) or "–" for text in row.values()] for row in rows]
     for place, row in enumerate(cells):
         dot = f'<span class="pv-key pv-dot" style="color: {groups.colour_of(place)}"></span>'
         row[0] = f'<span title="{row[0]}">{dot}{row[0]}</span>'
-    st.html(frame.table(map(html.escape, rows[0]), cells, "pv-groups"))
+    st.html(frame.table(map(html.escape, rows[0]), cells, f"pv-groups {style}"))
 
 
 def _show_devices(table: BatchTable, summary: Summary) -> None:

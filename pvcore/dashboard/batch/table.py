@@ -1,6 +1,7 @@
 """A finished batch as the table that the page shows and plots."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +11,11 @@ from pvcore.analysis.devices import sweeps_of
 from pvcore.analysis.summary import Summary, plotted_devices, summarize
 from pvcore.dashboard.batch.work import Run
 from pvcore.diagnostics import Diagnostic
-from pvcore.drawing.units import SHOWN, Shown, known, shown_as
+from pvcore.diode.catalogue import spec_of
+from pvcore.drawing.curves import pretty
+from pvcore.drawing.units import SHOWN, Shown, by_area, current_scale, known, shown_as
 from pvcore.errors import InputError
-from pvcore.export.tables import status_of
+from pvcore.fitting.fields import columns, status_of
 from pvcore.fitting.result import Failure, Fit
 
 STATUSES = {"ok": "OK", "warning": "Warning", "suspect": "Suspect", "failed": "Failed"}
@@ -60,17 +63,38 @@ class BatchTable:
         if self.devices is not None:
             rows["hysteresis"] = self.devices["hysteresis"]
         rows["order"] = rows.index + 1.0
-        self.rows = rows
         self.quantities = {name: shown_as(name, rows) for name in known(rows)}
+        for name, (values, look) in _further(self.results, by_area(rows)).items():
+            rows[name], self.quantities[name] = values, look
+        self.rows = rows
 
     @cached_property
     def findings(self) -> dict[str, dict[int, Diagnostic]]:
         """By code, the commonest first: the diagnostic of each row that has it."""
         found: dict[str, dict[int, Diagnostic]] = defaultdict(dict)
         for place, result in enumerate(self.results):
-            for diagnostic in getattr(result, "diagnostics", ()):
+            for diagnostic in result.diagnostics if isinstance(result, Fit) else ():
                 found[diagnostic.code].setdefault(place, diagnostic)
         return dict(sorted(found.items(), key=lambda item: -len(item[1])))
+
+
+def _further(results: Sequence[Fit | Failure], dense: bool) -> dict[str, tuple[pd.Series, Shown]]:
+    """The fitted values beyond a summary's figures: for 1 cm2 if ``dense``, and otherwise for the whole device."""
+    fits = {place: fit for place, fit in enumerate(results) if isinstance(fit, Fit)}
+    trusted = {place: fit for place, fit in fits.items() if not fit.suspect}  # the others would swamp a plot
+    parameters = dict.fromkeys(name for fit in trusted.values() for name in fit.parameters)
+    names = [name for name in parameters if spec_of(name).reported and name not in ("n1", "rs", "rsh")]
+    errors = dict.fromkeys(f"rmse_{name}" for fit in fits.values() for name in fit.rmse)
+    scales = pd.Series({place: current_scale(fit.curve, dense) for place, fit in fits.items()}, dtype=float)
+    found = {}
+    for field in map(columns().__getitem__, ["unshaded_pmp", "levels", *names, "imp", "vmp", *errors]):
+        cells = {place: field.get(fit) for place, fit in (fits if field.name in errors else trusted).items()}
+        values = pd.Series({k: field.cell(x) for k, x in cells.items()} if field.cell else cells, dtype=float)
+        values = (values * scales**field.unit.amperes).dropna()
+        if len(values):
+            look = Shown(field.title, pretty(field.unit.per_area if dense else field.unit.whole))
+            found[field.name] = values, look.in_milli() if 1e-4 < values.median() < 0.1 else look
+    return found
 
 
 def _row(result: Fit | Failure) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pvcore.batch.inputs import File
 from pvcore.batch.sources import Batch, Item
 from pvcore.batch.stream import fit_items
 from pvcore.curves import Curve
-from pvcore.curves.label_table import read_label_table
+from pvcore.curves.label_table import is_label_table
 from pvcore.curves.reading import corrected
 from pvcore.curves.relabelling import Relabelling, relabelled
 from pvcore.dashboard.workspace.jobs import Job
@@ -23,7 +23,6 @@ from pvcore.fitting.result import Failure, Fit
 Id: TypeAlias = tuple[str, int]
 Changes: TypeAlias = Mapping[Id, Mapping[str, Any]]
 
-_LARGEST_TABLE = 1_000_000  # bytes
 _SETTINGS = {field.name for field in fields(Settings)}
 
 
@@ -81,18 +80,28 @@ class Run:
 
     def _work(self, stop: threading.Event) -> Iterator[Entry]:
         items: dict[Id, Item] = {}
+        tables = []
         for key, source in self.request.sources.items():
             if stop.is_set():
                 return
-            read = Batch([source], vars(self.request.settings), self.request.conditions)
-            items |= {(key, place): item for place, item in enumerate(read)}
-        self._apply_labels(items)
+            if isinstance(source, File) and (
+                key == self.request.table or is_label_table(bytes(source.content))
+            ):
+                tables.append(source)
+            else:
+                read = Batch([source], vars(self.request.settings), self.request.conditions)
+                items |= {(key, place): item for place, item in enumerate(read)}
+        if self.request.pattern:
+            self._relabel(items, pattern=self.request.pattern)
+        self.tables = [table.name for table in tables if self._relabel(items, labels=_opened(table))]
+        if not items:
+            raise InputError("The files hold only a table of labels: add the curves that it lists.")
         items = {id: self._corrected(id, item) for id, item in items.items()}
         prints = {id: _fingerprint(item) for id, item in items.items()}
         new = [item for id, item in items.items() if prints[id] not in self._known]
         self.total = len(items)
         # Worker processes can be stopped in the middle of a long fit, and leave the server free.
-        many = len(new) >= _worth_workers(self.request.settings)
+        many = sum(1 / _worth_workers(item[1]) for item in new if not isinstance(item, Failure)) >= 1
         fitted = fit_items(new, jobs=-1 if many else 1, stop=stop)
         for id, item in items.items():
             if result := self._known.get(prints[id]):
@@ -104,33 +113,10 @@ class Run:
         fitted.close()
         self._known = {}
 
-    def _apply_labels(self, items: dict[Id, Item]) -> None:
-        """Apply the pattern, then each table of labels among the files."""
-        if self.request.pattern:
-            self._relabel(items, lambda: Relabelling(pattern=self.request.pattern))
-        for key, source in self.request.sources.items():
-            if isinstance(source, File) and self._is_table(key, source, items):
-                for id in [id for id in items if id[0] == key]:
-                    del items[id]
-                if self._relabel(items, lambda file=source: Relabelling(_opened(file))):
-                    self.tables.append(source.name)
-
-    def _is_table(self, key: str, file: File, items: Mapping[Id, Item]) -> bool:
-        """A file that holds no curve, and lists some of the others, is a table of labels without being called so."""
-        if key == self.request.table:
-            return True
-        if not isinstance(items.get((key, 0)), Failure) or len(bytes(file.content)) > _LARGEST_TABLE:
-            return False
-        try:
-            table = read_label_table(_opened(file))
-            return any(table.row_of(item[0]) for item in items.values() if not isinstance(item, Failure))
-        except InputError:
-            return False
-
-    def _relabel(self, items: dict[Id, Item], make: Callable[..., Relabelling]) -> bool:
+    def _relabel(self, items: dict[Id, Item], **given: Any) -> bool:
         """Relabel all of the ``items`` or, with a problem, none."""
         try:
-            relabel = make()
+            relabel = Relabelling(**given)
             changed = {
                 id: (relabel(item[0]), item[1]) for id, item in items.items() if not isinstance(item, Failure)
             }
