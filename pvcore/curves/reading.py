@@ -17,7 +17,7 @@ from pvcore.curves.reader.assembly.labels import labelled_names, settle_labels
 from pvcore.curves.reader.clues.sweep_likeness import is_swept, resemblance, varies
 from pvcore.curves.reader.columns.other_records import FIGURES, SUNS_VOC
 from pvcore.curves.reader.columns.roles import Roles, list_columns
-from pvcore.curves.reader.curve_tables import find_tables, lay_out
+from pvcore.curves.reader.curve_tables import LONG_TABLE, find_tables, lay_out
 from pvcore.curves.reader.facts.conditions import CONDITIONS
 from pvcore.curves.reader.readings import Reading
 from pvcore.curves.reader.tables.labelled_table import Block
@@ -26,7 +26,11 @@ from pvcore.curves.relabelling import Relabelling, relabelled
 from pvcore.errors import InputError
 
 _NAMES_LISTED = 12
-_ROWS_WORTH_A_NOTE = 15
+# The resemblance to a sweep that a curve needs if its headers name neither column, one, or both.
+_NEEDED_RESEMBLANCE = (0.25, 0.12, 0)
+_FEWEST_POINTS, _FEWEST_JUDGED = 4, 6
+_PLATEAU = 0.05  # The share by which its current varies.
+_CURVES_JUDGED, _SHARE_PASSING = 20, 0.3  # Without headers, more than this share of the curves must pass.
 
 
 class _Found(NamedTuple):
@@ -141,16 +145,19 @@ def _check_sweeps(curves: list[Curve], block: Block, roles: Roles) -> None:
     """Refuse a file in which nothing is like a sweep. The less the headers say, the more the numbers must."""
 
     def passes(curve: Curve) -> bool:
-        if curve.voltage.size < 4:
-            return roles.certainty == 2 or len(block.values) < 4  # The fit will say that they are too few.
+        if curve.voltage.size < _FEWEST_POINTS:
+            return (
+                roles.certainty == 2 or len(block.values) < _FEWEST_POINTS
+            )  # The fit will say that they are too few.
         # Under clear headers a dead device is still swept, and so is a plateau without its knee.
-        if is_swept(curve.voltage) and (roles.certainty == 2 or not varies(curve.current, 0.05)):
+        if is_swept(curve.voltage) and (roles.certainty == 2 or not varies(curve.current, _PLATEAU)):
             return True
-        needed = (0.25, 0.12, 0)[roles.certainty] if len(block.values) > 5 else 0
+        needed = _NEEDED_RESEMBLANCE[roles.certainty] if len(block.values) >= _FEWEST_JUDGED else 0
         return resemblance(curve.voltage, curve.current) > needed
 
     if any(map(passes, curves)) and (
-        roles.certainty or np.mean(list(map(passes, curves[:: len(curves) // 20 + 1]))) > 0.3
+        roles.certainty
+        or np.mean(list(map(passes, curves[:: len(curves) // _CURVES_JUDGED + 1]))) > _SHARE_PASSING
     ):
         return
     voltage, current = map(block.describe, roles.pairs[0])
@@ -170,7 +177,7 @@ def _skipped(blocks: list[Block], read: list[Block]) -> list[str]:
     skipped = [
         f"{number} ({block.place})"
         for number, block in enumerate(blocks, 1)
-        if id(block) not in taken and len(block.values) >= _ROWS_WORTH_A_NOTE
+        if id(block) not in taken and len(block.values) >= LONG_TABLE
     ]
     return [f"No curve was taken from table {', '.join(skipped[:_NAMES_LISTED])}."] if skipped else []
 

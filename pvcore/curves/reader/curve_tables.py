@@ -12,6 +12,9 @@ from pvcore.curves.reader.text.lines import Sheet
 from pvcore.errors import InputError
 
 _FEWEST_ROWS = 4
+LONG_TABLE = 15  # A table of so many rows is no list of settings.
+_SHARE_OF_LONGEST = 1 / 3  # Nor is one with this share of the rows of the longest.
+_PARTING_TABLE = 20
 
 
 def find_tables(source: Source) -> tuple[list[Sheet], list[Reading]]:
@@ -28,7 +31,7 @@ def lay_out(
     bounds = [
         (table.block, roles)
         for table, roles in zip(tables, _choose_roles(tables, given), strict=True)
-        if roles.pairs or (given.table and len(table.block.values) > 20)
+        if roles.pairs or (given.table and len(table.block.values) > _PARTING_TABLE)
     ]
     described = zip(bounds, find_contexts(sheets, bounds), strict=True)
     read = [(block, roles, context) for (block, roles), context in described if roles.pairs]
@@ -73,7 +76,11 @@ def _with_curves(blocks: list[Block], roles: list[Roles]) -> list[int]:
         surest[blocks[k].sheet.title] = max(surest.get(blocks[k].sheet.title, 0), min(roles[k].certainty, 1))
     chosen = {k for k in swept if roles[k].certainty >= surest[blocks[k].sheet.title]}
     longest = max((len(blocks[k].values) for k in chosen), default=0)
-    chosen = {k for k in chosen if roles[k].certainty == 2 or len(blocks[k].values) >= min(longest / 3, 15)}
+    chosen = {
+        k
+        for k in chosen
+        if roles[k].certainty == 2 or len(blocks[k].values) >= min(_SHARE_OF_LONGEST * longest, LONG_TABLE)
+    }
     # Under the same header as a curve stands a curve, however poor.
     headers = {(*blocks[k].labels, *blocks[k].texts) for k in chosen if roles[k].certainty == 2}
     chosen |= {k for k in paired if (*blocks[k].labels, *blocks[k].texts) in headers}
@@ -82,5 +89,5 @@ def _with_curves(blocks: list[Block], roles: list[Roles]) -> list[int]:
 
 def _is_swept(block: Block, roles: Roles) -> bool:
     return len(block.values) >= _FEWEST_ROWS and any(
-        sweep_likeness.varies(block.values[:, v], 0.08) for v, _ in roles.pairs
+        sweep_likeness.varies(block.values[:, v], sweep_likeness.SWEPT) for v, _ in roles.pairs
     )

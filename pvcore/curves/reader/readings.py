@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from pvcore.curves.reader.clues.sweep_likeness import DIODE_LIKE
+from pvcore.curves.reader.clues.sweep_likeness import CONVINCING, DIODE_LIKE
 from pvcore.curves.reader.columns.evidence import resemblances, weight
 from pvcore.curves.reader.columns.other_records import other_record
 from pvcore.curves.reader.columns.roles import Roles, assign_roles
@@ -18,6 +18,10 @@ from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.reader.tables.rowwise import arrangements, join_series
 from pvcore.curves.reader.text.lines import Sheet
 from pvcore.errors import InputError
+
+_TURNED = 0.9  # The discount on any arrangement but the upright one.
+_FEW_ROWS, _TOO_FEW_ROWS = 12, 3
+_MOST_COLUMNS, _MOST_COLUMNS_A_ROW = 1000, 500
 
 
 @dataclass
@@ -38,7 +42,7 @@ class Reading:
 
     @property
     def convincing(self) -> bool:
-        return min(self._resemblances) > 0.85
+        return min(self._resemblances) > CONVINCING
 
     @property
     def named(self) -> bool:
@@ -80,7 +84,7 @@ def _best_arrangement(block: Block) -> Reading:
     upright = next(ways)
     others = list(map(_reading, ways))
     # A few long rows that are plainly curves spare the search among their many columns.
-    few_long_rows = block.width > len(block.values) <= 12 and not any(block.labels)
+    few_long_rows = block.width > len(block.values) <= _FEW_ROWS and not any(block.labels)
     best = _reading(upright, few_long_rows and any(other.convincing for other in others))
     if best.other_record:
         return best
@@ -88,14 +92,18 @@ def _best_arrangement(block: Block) -> Reading:
         others.append(_reading(completed))
     for other in others:
         # Too few rows for a curve down the columns leave only the other direction.
-        plausible = other.diode_like or other.named or len(block.values) <= 3
-        if plausible and other.merit(0.9) > best.merit():
+        plausible = other.diode_like or other.named or len(block.values) <= _TOO_FEW_ROWS
+        if plausible and other.merit(_TURNED) > best.merit():
             best = other
     return best
 
 
 def _reading(block: Block, outdone: bool = False) -> Reading:
     # Thousands of columns are the points of a few rows, and too many to judge one by one.
-    roles = Roles() if outdone or block.width >= max(1000, 500 * len(block.values)) else assign_roles(block)
+    roles = (
+        Roles()
+        if outdone or block.width >= max(_MOST_COLUMNS, _MOST_COLUMNS_A_ROW * len(block.values))
+        else assign_roles(block)
+    )
     other = other_record(block, roles)
     return Reading(block, Roles() if other else roles, other)

@@ -38,6 +38,9 @@ from pvcore.curves.units import base_unit, factor
 
 _CURVES_JUDGED = 200
 _AGREES = 0.01  # A stated condition is the logged one if they differ by less than this share.
+_WEAK_LIGHT = 0.01  # A current at 0 V below this share of the largest may as well be an offset.
+# A curve is clearly lit if its fill factor is above the first, and its photocurrent above this share of the rest.
+_KNEE, _CLEAR_LIGHT = 0.5, 0.1
 
 
 class Draft(NamedTuple):
@@ -146,10 +149,10 @@ class Assembly:
         elif (
             light
             and self.given.light is None
-            and 0 < current[np.abs(voltage).argmin()] < -0.01 * current.min()
+            and 0 < current[np.abs(voltage).argmin()] < -_WEAK_LIGHT * current.min()
         ):
             notes.append(
-                "The current at 0 V is under 1 % of the largest. It was taken as weak light: "
+                f"The current at 0 V is under {100 * _WEAK_LIGHT:g} % of the largest. It was taken as weak light: "
                 "if the device was dark, say so, and it is subtracted as the meter's offset."
             )
         return voltage, current
@@ -268,7 +271,10 @@ def _clearly_lit(trace: Trace, signs: Signs) -> bool:
     if np.count_nonzero(generating) < 3:
         return False
     corner = voltage[generating].max() * current[generating].max()
-    return bool((voltage * current)[generating].max() > 0.5 * corner and current.max() > -0.1 * current.min())
+    return bool(
+        (voltage * current)[generating].max() > _KNEE * corner
+        and current.max() > -_CLEAR_LIGHT * current.min()
+    )
 
 
 def _size(trace: Trace, signs: Signs) -> tuple[float, float, float, float]:

@@ -13,6 +13,7 @@ from pvcore.curves.reader.clues.fact_names import Key
 from pvcore.curves.reader.clues.label_names import (
     INSTRUMENT,
     LABEL_KINDS,
+    LONGEST_NAME,
     Name,
     direction_in,
     parse_label_key,
@@ -28,7 +29,6 @@ from pvcore.curves.reader.tables.labelled_table import Block
 _OPPOSITE = {"forward": "reverse", "reverse": "forward"}
 _NOT_STATED = re.compile(r"\W*|n/?a|nan|none|null|unknown|default|untitled", re.I)
 _RATING = re.compile(r"(\d+(?:[.,]\d+)?) ?(k?)", re.I)
-_LONGEST_NAME = 60
 _DESCRIPTION = re.compile(r"^\D{4,}$(?<![ _-][A-Z])|[a-z]{4} [a-z]{4}")  # Such as "perovskite".
 _WORDED = LABEL_KINDS | {"clock"}
 
@@ -80,7 +80,7 @@ def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
         k: key for k in range(table.width) if k not in taken and (key := parse_label_key(table.labels[k]))
     }
     # Words that tell the curves apart are their names, whatever their header.
-    short = [k for k, cells in sorted(table.texts.items()) if block.parent and len(cells[0]) < _LONGEST_NAME]
+    short = [k for k, cells in sorted(table.texts.items()) if block.parent and len(cells[0]) < LONGEST_NAME]
     names = [k for k in short or traces[0].keys if k in table.texts and k not in keys]
     keys |= dict.fromkeys(names[:1], Key("name", 1, None, False))
     said: list[dict[str, str]] = [{} for _ in traces]

@@ -11,6 +11,24 @@ _LOWEST_REACH = 0.1  # V. No diode opens below it.
 _HIGHEST_CURRENT = 100.0  # A. Only an array gives more, and at a string's voltage.
 _LOWEST_CURRENT = 1e-11  # A
 _HIGHEST_DENSITY = 0.075  # A/cm2 under one sun: every photon gives an electron.
+_ONE_SUN = 1000.0  # W/m2
+_MILLI = 1e-3
+_CONCENTRATED = 15  # A stated density is doubted beyond this many times the highest.
+_AGREES = 1.25  # A stated Voc or Isc is within this factor of the curve's.
+_NO_SWEEP = 0.003  # V. A sweep that ends below this has the wrong unit.
+
+# The sizes of devices, in V and in A.
+_STRING_VOLTS = 100.0  # Only a string has more,
+_CELL_MILLIVOLTS = 200.0  # and above this number the voltage may be a cell's in mV.
+_CELL_VOLTS = 5.0  # A cell has less, also a tandem.
+_STRING_AMPERES = (0.5, 30.0)
+_WAFER_AMPERES = 25.0  # No wafer or module gives more,
+_SMALL_VOLTS, _SMALL_AMPERES = (0.85, 15.0), 10.0  # and the devices with voltages between theirs give less.
+# In the dark only a wafer or a module passes amperes, and not at the voltage of a small diode or an LED.
+_DARK_AMPERES, _DIODE_AMPERES = 50.0, 3.0
+_DIODE_VOLTS, _LED_VOLTS = 0.55, (1.2, 10.0)
+_DARK_DENSITY = 2.0  # A/cm2
+_LOWEST_MILLI_DENSITY = 5.0  # mA/cm2
 
 
 @dataclass(frozen=True)
@@ -31,7 +49,7 @@ class Evidence:
     @property
     def density_limit(self) -> float:
         """The most that this light can give, in A/cm2."""
-        return _HIGHEST_DENSITY * max((self.irradiance or 0) / 1000, 1)
+        return _HIGHEST_DENSITY * max((self.irradiance or 0) / _ONE_SUN, 1)
 
     def stated_unit(self, label: Label, of_voltage: bool) -> str | None:
         units = [label.unit, *self.context.units]
@@ -60,12 +78,12 @@ def _voltage_unit(evidence: Evidence) -> tuple[str, str]:
     cell = (
         current.density
         or "/" in (unit or "")
-        or (amperes > 30 and not unit)
-        or (evidence.light and amperes < 0.5)
+        or (amperes > _STRING_AMPERES[1] and not unit)
+        or (evidence.light and amperes < _STRING_AMPERES[0])
     )
-    if size > _HIGHEST_VOLTAGE or (size > 200 and cell):
+    if size > _HIGHEST_VOLTAGE or (size > _CELL_MILLIVOLTS and cell):
         return "mV", "The voltage has no unit: mV assumed, by its size."
-    doubt = " If this is a cell and no string, set the voltage unit to mV." * (size > 200)
+    doubt = " If this is a cell and no string, set the voltage unit to mV." * (size > _CELL_MILLIVOLTS)
     return "V", f"The voltage has no unit: V assumed.{doubt}"
 
 
@@ -76,7 +94,7 @@ def _checked_voltage(unit: str, evidence: Evidence) -> tuple[str, str]:
         return likely, f"{problem} {voc:.4g} V: {likely} assumed."
     if (reach := evidence.reach * factor(unit)) >= _LOWEST_REACH:
         return unit, ""
-    if reach < 0.003 and _LOWEST_REACH < evidence.reach <= _HIGHEST_VOLTAGE:
+    if reach < _NO_SWEEP and _LOWEST_REACH < evidence.reach <= _HIGHEST_VOLTAGE:
         return "V", f"{problem} sweep to {reach:.3g} V: V assumed."
     return unit, f"{problem} sweep to {reach:.3g} V. It was taken as labelled: check the unit."
 
@@ -104,7 +122,7 @@ def _matching(size: float, units: tuple[str, ...], quantity: str, evidence: Evid
     ]
     for unit in units:
         if any(
-            base == base_unit(unit) and 0.8 * figure < size * factor(unit) < 1.25 * figure
+            base == base_unit(unit) and figure / _AGREES < size * factor(unit) < _AGREES * figure
             for base, figure in figures
         ):
             return unit
@@ -113,16 +131,16 @@ def _matching(size: float, units: tuple[str, ...], quantity: str, evidence: Evid
 
 def _checked_current(unit: str, evidence: Evidence, volts: float) -> tuple[str, str]:
     size = evidence.isc * factor(unit)
-    highest = 15 * evidence.density_limit if "/" in unit else _HIGHEST_CURRENT
+    highest = _CONCENTRATED * evidence.density_limit if "/" in unit else _HIGHEST_CURRENT
     if not (0 < size < _LOWEST_CURRENT or (evidence.light and size > highest)):
         return unit, ""
     problem = f"The current is labelled {unit}, which makes an implausible {size:.3g} {base_unit(unit)}"
-    if unit == "A/cm2" and 1 < size < 1000 * _HIGHEST_DENSITY:
+    if unit == "A/cm2" and 1 < size < _HIGHEST_DENSITY / _MILLI:
         return (
             "mA/cm2",
             f"{problem}: mA/cm2 assumed. For a concentrator cell, set the unit or the irradiance.",
         )
-    if unit == "A" and size > highest and volts < 100:
+    if unit == "A" and size > highest and volts < _STRING_VOLTS:
         return "mA", f"{problem}: mA assumed. Set the current unit if that is wrong."
     return unit, f"{problem}. It was taken as labelled: check the unit."
 
@@ -131,18 +149,18 @@ def _by_size(evidence: Evidence, volts: float) -> str:
     size, limit, label = evidence.isc, evidence.density_limit, evidence.current
     if not evidence.light:
         if label.density:
-            return "mA/cm2" if size > 2 else "A/cm2"
-        # Only a wafer or a module passes amperes, and not at the voltage of a small diode or an LED.
-        return "mA" if size > (3 if volts < 0.55 or 1.2 < volts < 10 else 50) else "A"
+            return "mA/cm2" if size > _DARK_DENSITY else "A/cm2"
+        small = volts < _DIODE_VOLTS or _LED_VOLTS[0] < volts < _LED_VOLTS[1]
+        return "mA" if size > (_DIODE_AMPERES if small else _DARK_AMPERES) else "A"
     if label.density:
-        return "A/cm2" if size < limit else "mA/cm2" if size < 1000 * limit else "A/m2"
-    # No wafer or module gives 25 A, and the devices with voltages between theirs are smaller.
-    too_large = size > (_HIGHEST_CURRENT if volts > 100 else 10 if 0.85 < volts < 15 else 25)
-    too_large |= volts < 100 and evidence.peak > _HIGHEST_CURRENT
+        return "A/cm2" if size < limit else "mA/cm2" if size < limit / _MILLI else "A/m2"
+    most = _SMALL_AMPERES if _SMALL_VOLTS[0] < volts < _SMALL_VOLTS[1] else _WAFER_AMPERES
+    too_large = size > (_HIGHEST_CURRENT if volts > _STRING_VOLTS else most)
+    too_large |= volts < _STRING_VOLTS and evidence.peak > _HIGHEST_CURRENT
     # An area too small even for milliamperes is itself in doubt.
-    if evidence.area and volts < 5 and size / evidence.area < 2000 * limit:
+    if evidence.area and volts < _CELL_VOLTS and size / evidence.area < 2 * limit / _MILLI:
         too_large = size / evidence.area > 2 * limit
     if not too_large:
         return "A"
-    as_density = not label.named and 5 < size < 1000 * limit and volts < 5
+    as_density = not label.named and _LOWEST_MILLI_DENSITY < size < limit / _MILLI and volts < _CELL_VOLTS
     return "mA/cm2" if as_density else "mA"

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from pvcore.curves.limits import LINE_START
 from pvcore.curves.units import parse_unit, plain
 
 VOLTAGE, CURRENT, OTHER, UNKNOWN = "voltage", "current", "other", "unknown"
@@ -108,7 +109,7 @@ def parse_label(text: str) -> Label:
     if re.fullmatch(r"[-+.,\d]+[eE][-+]?\d+", text):
         return Label()
     # In "U [V]/Exposure [h]", the corner of a matrix, the first part is the column's own.
-    text = re.split(r"(?<=[\])])\s*[/\\]", plain(text[:200]))[0]
+    text = re.split(r"(?<=[\])])\s*[/\\]", plain(text[:LINE_START]))[0]
     # A bare V is the symbol as often as the unit, and may stand over millivolts.
     name, unit = (text, None) if text in ("V", "v") else split_unit(text)
     # Circuit simulators write V(node) and I(part).

@@ -61,6 +61,9 @@ INSTRUMENT = re.compile(
     r"keithley|keysight|agilent|source ?meter|potentiostat|\bsmu|gpib|\bcom\d|::|\(s/?n\b", re.I
 )
 
+LONGEST_NAME = 60
+_NAMES_JUDGED = 50
+
 
 def _token(pattern: str) -> re.Pattern[str]:
     """A pattern for whole words. Unlike ``\\b``, an underscore parts them, and so does a capital."""
@@ -124,7 +127,7 @@ class Name:
 def parse_label_key(text: str) -> Key | None:
     """What a key or a header says of a curve, other than a condition."""
     name = re.sub(r"[(\[].*?[)\]]", " ", text)
-    if len(text) > 60 or re.search(r"\d", name):
+    if len(text) > LONGEST_NAME or re.search(r"\d", name):
         return None
     spoken = " ".join(words(name))
     for kind, rank, pattern in _PATTERNS:
@@ -178,7 +181,9 @@ def parse_name(text: str, signs: bool = False) -> Name:
 def parse_names(texts: list[str]) -> list[Name]:
     """The labels in the names of curves that stand together. What tells the names apart tells the devices apart."""
     distinct = list(dict.fromkeys(texts))
-    in_words, in_signs = ({direction_in(text, signs) for text in distinct[:50]} for signs in (False, True))
+    in_words, in_signs = (
+        {direction_in(text, signs) for text in distinct[:_NAMES_JUDGED]} for signs in (False, True)
+    )
     signs = in_signs == set(_DIRECTIONS) != in_words
     names = [parse_name(_COUNT.sub("", CONDITION_IN_NAME.sub("", text)), signs) for text in distinct]
     rests = {name.rest for name in names}

@@ -8,11 +8,50 @@ from pvcore.curves.reader.clues.turning_points import is_ordered, split_sweeps
 from pvcore.curves.signs import median
 
 _SAMPLE = 2000
-# Of `resemblance`: a straight line stays below this, and a diode's curve is above it.
-DIODE_LIKE = 0.5
-LEAST_FALL = 0.02
-ROUNDED = 0.01
-_SET_POINT_MISS = (0.1, 0.01)
+
+# Of `resemblance`: a straight line has the first, a diode's curve is above the second, and a clear one the third.
+STRAIGHT, DIODE_LIKE, CONVINCING = 0.4, 0.5, 0.85
+_FLAT_ENOUGH = 0.3  # The slope near 0 V, over that of the whole curve, up to which the bend counts in full.
+_POINTS_IN_ORDER, _POINTS_SHUFFLED = 8, 14  # Fewer fall on a curve by chance, and get less credit.
+_SHUFFLED = 0.6  # The most credit for points in no order.
+
+# By what share of its size a column varies:
+LEAST_FALL = 0.02  # a current,
+SWEPT = 0.08  # a voltage that is swept,
+_WIDE_SWEEP = 0.2  # one that makes a curve by itself,
+_LED_SWEEP, _FULL_RANGE = 0.03, 0.8  # and that of an LED, whose current goes from nothing to full.
+_ONE_WAY = 0.7  # The share of a current's course that goes one way.
+_LEVELS = 25  # The medians by which that course is judged.
+_NEAR_ZERO = 0.3  # of the range of voltage
+_GENERATES = 0.1  # The current at 0 V under light, as a share of the largest.
+
+# How far a column may miss a multiple of another, as a share of its largest value.
+_EXACT, ROUNDED, _COARSE, _ROUGH = 0.002, 0.01, 0.02, 0.05
+_SET_POINT_MISS = (0.1, 0.01)  # as a share, and in the column's unit
+# The correlation of columns that are nearly in step, closely so, and straight lines of each other.
+NEARLY, CLOSELY, _LINEAR = 0.95, 0.99, 0.999
+_BOTH_SIGNS = 30  # A current has both signs if its two extremes are within this factor.
+_SLOPE_MISS, _SLOPES_MATCHED = 0.25, 0.7  # A slope is matched within this share, at this share of the points.
+_WIDER, _DROP_MISS = (
+    1.05,
+    0.1,
+)  # A supply's range over the device's, and the share that its resistor may miss.
+_COUNTS = 0.9  # The share of a counter's steps that are 1.
+_STEP_MISS, _STEPS_EVEN = 0.05, 0.85  # Even steps differ by less than this share, in this share of them.
+_FIGURE_MISS = 0.05  # decades between a stated Voc or Isc and the curve's
+
+# The weights of `likelihood`.
+_STEPPED, _STEPPED_BY_LOAD = 2.0, 1.2
+_MOST_FOR_FLATNESS, _MOST_FOR_LOAD_FLATNESS = 2.0, 3.0
+_USUAL_SIZE, _NO_VOC = 1.5, -4.0
+_SWAPPED = -3.0  # The score below which named columns are doubted.
+_FLATTEST = 1e-3  # Keeps the ratio of two slopes finite.
+_LOAD_REACH = (-0.05, 0.8)  # A load's lowest voltage and current, as shares of the highest.
+_LOWEST_VOC, _WAFER_VOC, _MODULE_VOC, _USUAL_ISC = 0.25, (0.45, 0.75), (15, 70), (1.3, 15)  # V and A
+
+# An oscilloscope's record has more than so many rows. When its switch closes, the current leaps from the first
+# share of its largest value to the second, below this share of the voltage.
+_RECORD_ROWS, _OPEN, _CLOSED, _AT_SHORT_CIRCUIT = 50, 0.1, 0.5, 0.15
 
 
 def shared_rows(*columns: Array) -> list[Array]:
@@ -29,12 +68,12 @@ def varies(column: Array, share: float = 0.0) -> bool:
 
 
 def is_swept(voltage: Array) -> bool:
-    return varies(voltage, 0.08) and is_ordered(voltage)
+    return varies(voltage, SWEPT) and is_ordered(voltage)
 
 
 def is_counter(column: Array) -> bool:
     (column,) = shared_rows(column[:_SAMPLE])
-    return column.size > 2 and column[0] in (0, 1) and bool(np.mean(np.diff(column) == 1) > 0.9)
+    return column.size > 2 and column[0] in (0, 1) and bool(np.mean(np.diff(column) == 1) > _COUNTS)
 
 
 def runs_on(column: Array) -> bool:
@@ -53,7 +92,7 @@ def may_be_time(first: Array, second: Array) -> bool:
     return in_step(first, second) and not np.allclose(first, second, *_SET_POINT_MISS, equal_nan=True)
 
 
-def ratio(first: Array, second: Array, tolerance: float = 0.002) -> float | None:
+def ratio(first: Array, second: Array, tolerance: float = _EXACT) -> float | None:
     """The factor that makes ``first`` out of ``second``, if there is one."""
     first, second = shared_rows(first, second)
     if first.size < 3 or not (overlap := first @ second):
@@ -62,7 +101,7 @@ def ratio(first: Array, second: Array, tolerance: float = 0.002) -> float | None
     return float(scale) if np.abs(first - scale * second).max() <= tolerance * np.abs(first).max() else None
 
 
-def in_step(first: Array, second: Array, correlation: float = 0.999) -> bool:
+def in_step(first: Array, second: Array, correlation: float = _LINEAR) -> bool:
     """Whether one column is nearly a straight line of the other."""
     first, second = shared_rows(first, second)
     if first.size < 3 or not varies(first) or not varies(second):
@@ -73,19 +112,19 @@ def in_step(first: Array, second: Array, correlation: float = 0.999) -> bool:
 
 def is_product(column: Array, first: Array, second: Array) -> bool:
     """Whether a column is the product of two others, in any unit and with or without its sign."""
-    products = [x for x in (first * second, np.abs(first * second)) if ratio(column, x, 0.02)]
+    products = [x for x in (first * second, np.abs(first * second)) if ratio(column, x, _COARSE)]
     # A steep dark curve has nearly the shape of its own power.
-    if products and (ratio(column, first, 0.05) or ratio(column, second, 0.05)):
+    if products and (ratio(column, first, _ROUGH) or ratio(column, second, _ROUGH)):
         return any(ratio(column, product) for product in products)
     return bool(products)
 
 
 def is_derived(column: Array, voltage: Array, current: Array) -> bool:
     """Whether a column is the power, resistance, slope, logarithm or absolute value of a curve."""
-    mixed_signs = 0.03 < -np.fmin.reduce(current) / np.fmax.reduce(current) < 30
-    if is_product(column, voltage, current) or (mixed_signs and ratio(column, np.abs(current), 0.02)):
+    mixed_signs = 1 / _BOTH_SIGNS < -np.fmin.reduce(current) / np.fmax.reduce(current) < _BOTH_SIGNS
+    if is_product(column, voltage, current) or (mixed_signs and ratio(column, np.abs(current), _COARSE)):
         return True
-    resistance = ratio(np.where(current != 0, column * current, np.nan), voltage, 0.05)
+    resistance = ratio(np.where(current != 0, column * current, np.nan), voltage, _ROUGH)
     return bool(resistance or is_slope(column, voltage, current) or ratio(column, np.log(np.abs(current))))
 
 
@@ -98,11 +137,11 @@ def is_slope(column: Array, x: Array, y: Array) -> bool:
     at_the_knee = (np.abs(np.log(shares[:, slopes[2] >= np.fmax.reduce(slopes[2], initial=0)])) < 1).any(
         axis=1
     )
-    if ((np.abs(shares - 1) < 0.25).sum(axis=1) * at_the_knee).max() > 0.7 * column.size:
-        return not in_step(x, y, 0.99)
+    if ((np.abs(shares - 1) < _SLOPE_MISS).sum(axis=1) * at_the_knee).max() > _SLOPES_MATCHED * column.size:
+        return not in_step(x, y, CLOSELY)
     # On the plateau the slope of the power is the current itself, so every point must fit.
     misses = np.abs(np.abs(_slopes(x, x * y)) - column[1:-1])
-    follows_power = column.size > 4 and (misses < 0.02 * column.max()).all(axis=1).any()
+    follows_power = column.size > 4 and (misses < _COARSE * column.max()).all(axis=1).any()
     return bool(follows_power) and not in_step(column, y)
 
 
@@ -115,9 +154,11 @@ def _slopes(x: Array, y: Array) -> Array:
 def includes_resistor(outer: Array, inner: Array, current: Array) -> bool:
     """Whether one voltage is another plus that across a resistor, as a supply's is."""
     outer, inner, current = shared_rows(outer, inner, current)
-    wider = outer.size > 2 and np.ptp(outer) > 1.05 * np.ptp(inner)
+    wider = outer.size > 2 and np.ptp(outer) > _WIDER * np.ptp(inner)
     # What the resistor leaves unexplained must be small beside the inner voltage as well.
-    return bool(wider and ratio(outer - inner, current, 0.1 * min(np.ptp(inner) / np.ptp(outer - inner), 1)))
+    return bool(
+        wider and ratio(outer - inner, current, _DROP_MISS * min(np.ptp(inner) / np.ptp(outer - inner), 1))
+    )
 
 
 def is_curve(voltage: Array, current: Array) -> bool:
@@ -141,23 +182,25 @@ def resemblance(voltage: Array, current: Array) -> float:
     voltage, current = strongest_sweep(voltage, current)
     if not (trend := _trend(voltage, current)):
         return 0.0
-    # A few points, or points in no order, fall on a curve by chance.
-    credit = min(voltage.size / 8, 1) ** 2 if is_ordered(voltage) else 0.6 * min(voltage.size / 14, 1)
-    bend = np.clip(1.3 - slope_at_zero(voltage, current), 0.4, 1)
+    credit = (
+        min(voltage.size / _POINTS_IN_ORDER, 1) ** 2
+        if is_ordered(voltage)
+        else _SHUFFLED * min(voltage.size / _POINTS_SHUFFLED, 1)
+    )
+    bend = np.clip(1 + _FLAT_ENOUGH - slope_at_zero(voltage, current), STRAIGHT, 1)
     return float(trend * bend * credit)
 
 
 def _trend(voltage: Array, current: Array) -> float:
     """The share of the current's course that goes one way, or 0 if that is too little for a curve."""
-    # The voltage of an LED hardly moves while its current goes from nothing to full.
-    if voltage.size < 4 or not varies(voltage, 0.03 if varies(current, 0.8) else 0.2):
+    if voltage.size < 4 or not varies(voltage, _LED_SWEEP if varies(current, _FULL_RANGE) else _WIDE_SWEEP):
         return 0.0
     ordered = current[voltage.argsort(kind="stable")]
-    size = -(-ordered.size // 25) | 1
+    size = -(-ordered.size // _LEVELS) | 1
     parts = np.concatenate([ordered[-ordered.size % size : 0 : -1], ordered]).reshape(-1, size)
     levels = np.sort(parts)[:, size // 2]
     share = abs(levels[-1] - levels[0]) / np.abs(np.diff(levels)).sum()
-    return float(share) if share > 0.7 and varies(current, 0.02) else 0.0
+    return float(share) if share > _ONE_WAY and varies(current, LEAST_FALL) else 0.0
 
 
 def slope_at_zero(voltage: Array, current: Array) -> float:
@@ -167,7 +210,7 @@ def slope_at_zero(voltage: Array, current: Array) -> float:
         return 1.0
     distance = np.abs(voltage)
     distance -= distance.min()
-    near = distance <= max(0.3 * distance.max(), distance[distance > 0].min(initial=np.inf))
+    near = distance <= max(_NEAR_ZERO * distance.max(), distance[distance > 0].min(initial=np.inf))
     x, y = voltage[near] - voltage[near].mean(), current[near]
     return float(abs(x @ y) / (x @ x) * np.ptp(voltage) / np.ptp(current)) if x.any() else 1.0
 
@@ -178,34 +221,38 @@ def likelihood(voltage: Array, current: Array) -> float:
     A diode is flatter at short circuit than it is steep at open circuit, and most instruments
     step the voltage evenly. But a load, which cannot drive the device, may as well step the current.
     """
-    flatness = np.log((slope_at_zero(current, voltage) + 1e-3) / (slope_at_zero(voltage, current) + 1e-3))
-    stepped = 2.0 * (is_even(voltage) - is_even(current))
+    flatness = np.log(
+        (slope_at_zero(current, voltage) + _FLATTEST) / (slope_at_zero(voltage, current) + _FLATTEST)
+    )
+    stepped = is_even(voltage) - is_even(current)
     if _is_load_curve(voltage, current):
         return (
-            float(np.clip(flatness, -3, 3))
-            + 0.6 * stepped
+            float(np.clip(flatness, -_MOST_FOR_LOAD_FLATNESS, _MOST_FOR_LOAD_FLATNESS))
+            + _STEPPED_BY_LOAD * stepped
             + _usual(voltage, current)
             - _usual(current, voltage)
         )
-    return float(np.clip(flatness, -2, 2)) + stepped
+    return float(np.clip(flatness, -_MOST_FOR_FLATNESS, _MOST_FOR_FLATNESS)) + _STEPPED * stepped
 
 
 def is_swapped(voltage: Array, current: Array) -> bool:
     """Whether both the steps and the shape say that these columns are the other way round."""
-    return is_even(current) and not is_even(voltage) and likelihood(voltage, current) < -3
+    return is_even(current) and not is_even(voltage) and likelihood(voltage, current) < _SWAPPED
 
 
 def generates(voltage: Array, current: Array) -> bool:
     """Whether much of the largest current flows at 0 V."""
     voltage, current = strongest_sweep(voltage, current)
-    return bool(abs(current[np.argmin(np.abs(voltage))]) > 0.1 * np.abs(current).max())
+    return bool(abs(current[np.argmin(np.abs(voltage))]) > _GENERATES * np.abs(current).max())
 
 
 def _is_load_curve(voltage: Array, current: Array) -> bool:
     """Whether the points run between the axes, and hardly beyond."""
     voltage, current = shared_rows(voltage, current)
     columns = (voltage, current)
-    positive = voltage.size > 2 and all(-0.05 * x.max() <= x.min() < 0.8 * x.max() for x in columns)
+    positive = voltage.size > 2 and all(
+        _LOAD_REACH[0] * x.max() <= x.min() < _LOAD_REACH[1] * x.max() for x in columns
+    )
     return bool(positive and current[np.argmin(voltage)] > current[np.argmax(voltage)])
 
 
@@ -213,24 +260,34 @@ def _usual(voltage: Array, current: Array) -> float:
     """How well the largest values suit the Voc and Isc of a device, in the units that files use."""
     voc, isc = np.nanmax(voltage), np.nanmax(current)
     # A 1.1 V cell of 22 mA/cm2 has the numbers of a small module turned round, so neither is favoured.
-    module_or_wafer = (15 < voc < 70 or 0.45 < voc < 0.75) and 1.3 < isc < 15
-    return -4.0 if voc < 0.25 else 1.5 * module_or_wafer
+    module_or_wafer = any(low < voc < high for low, high in (_MODULE_VOC, _WAFER_VOC))
+    return (
+        _NO_VOC
+        if voc < _LOWEST_VOC
+        else _USUAL_SIZE * (module_or_wafer and _USUAL_ISC[0] < isc < _USUAL_ISC[1])
+    )
 
 
 def is_even(column: Array) -> bool:
     steps = np.abs(np.diff(shared_rows(column[:_SAMPLE])[0]))
     step = median(steps) if steps.size > 2 else 0
-    return bool(step > 0 and np.count_nonzero(np.abs(steps - step) < 0.05 * step) > 0.85 * steps.size)
+    return bool(
+        step > 0 and np.count_nonzero(np.abs(steps - step) < _STEP_MISS * step) > _STEPS_EVEN * steps.size
+    )
 
 
 def strongest_sweep(voltage: Array, current: Array) -> list[Array]:
     """The sweep with the most power, as other curves in the same columns would blur its shape."""
     (rows,) = np.isfinite(voltage + current).nonzero()
-    if rows.size > 50:
+    if rows.size > _RECORD_ROWS:
         # An oscilloscope's record starts before the switch closes and the current leaps to Isc.
         volts, amperes = np.abs(voltage[rows]), np.abs(current[rows])
-        closed = int((amperes > 0.5 * amperes.max()).argmax())
-        if volts[closed] < 0.15 * volts.max() and closed > 3 and amperes[closed - 3] < 0.1 * amperes.max():
+        closed = int((amperes > _CLOSED * amperes.max()).argmax())
+        if (
+            volts[closed] < _AT_SHORT_CIRCUIT * volts.max()
+            and closed > 3
+            and amperes[closed - 3] < _OPEN * amperes.max()
+        ):
             rows = rows[closed:]
     rows = rows[sound_points(voltage[rows], current[rows])]
     if rows.size and not is_ordered(voltage[rows]):
@@ -250,6 +307,8 @@ def agreement(points: Array, vocs: list[float], iscs: list[float]) -> int:
         return 0
     found = (voltage[np.argmin(np.abs(current))], vocs), (current[np.argmin(np.abs(voltage))], iscs)
     return sum(
-        any(abs((np.log10(abs(shown / np.float64(value))) + 1.5) % 3 - 1.5) < 0.05 for value in stated)
+        any(
+            abs((np.log10(abs(shown / np.float64(value))) + 1.5) % 3 - 1.5) < _FIGURE_MISS for value in stated
+        )
         for shown, stated in found
     )

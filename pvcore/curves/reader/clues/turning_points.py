@@ -12,6 +12,16 @@ from pvcore.curves.signs import find_signs
 # A sweep covers at least this share of all voltages; less is jitter or a run-up.
 _SHORTEST = 0.25
 _FEWEST_POINTS = 5
+_ORDERLY = 0.8  # The share of all points that must lie in orderly sweeps.
+_POINTS_A_SLIP, _LARGE_STEP = 12, 0.1  # One point in so many may step back by this share of the range.
+_OVERLAP = 0.3  # Two sweeps have more than this share of the shorter one's voltages in common.
+# A leg is a sweep if it has so many points, or a tenth of the longest leg's, and at least a hundredth of those;
+_ENOUGH_POINTS, _SHARE_OF_LONGEST, _LEAST_OF_LONGEST = 6, 0.1, 0.01
+_WAITING = 0.02  # readings within this share of either end count as one,
+_FLY_BACK = 0.9  # and two steps cover less than this share of it.
+_LIKE_STEPS, _JUMP = 0.3, 3  # The ratio of two steps that are alike, and a jump in median steps.
+# An idle row has less than these shares of the largest voltage, of the largest current, and of Isc.
+_IDLE_VOLTAGE, _IDLE_CURRENT, _IDLE_UNDER_LIGHT = 0.06, 0.08, 0.15
 
 
 def split_sweeps(voltage: Array, extent: float = 0.0) -> list[slice]:
@@ -39,7 +49,7 @@ def split_sweeps(voltage: Array, extent: float = 0.0) -> list[slice]:
             start = following
     sweeps.append(slice(start, voltage.size))
     orderly = sum(sweep.stop - sweep.start for sweep in sweeps if _is_orderly(voltage[sweep]))
-    return sweeps if orderly > 0.8 * voltage.size else whole
+    return sweeps if orderly > _ORDERLY * voltage.size else whole
 
 
 def is_ordered(voltage: Array) -> bool:
@@ -51,12 +61,12 @@ def is_ordered(voltage: Array) -> bool:
 def idle_rows(voltage: Array, current: Array) -> NDArray[np.bool_]:
     """Rows at 0 V without current that pad a table, or were logged while nothing was connected."""
     volts, amperes = np.abs(voltage), np.abs(current)
-    at_zero = volts <= 0.06 * volts.max()
-    idle = at_zero & (amperes <= 0.08 * amperes.max())
+    at_zero = volts <= _IDLE_VOLTAGE * volts.max()
+    idle = at_zero & (amperes <= _IDLE_CURRENT * amperes.max())
     if not idle.any() or not amperes.any() or np.count_nonzero(~at_zero) < 3:
         return np.zeros_like(idle)
     if find_signs(voltage[~at_zero], current[~at_zero]).light:
-        return idle & (amperes <= 0.15 * amperes[~at_zero][np.argmin(volts[~at_zero])])
+        return idle & (amperes <= _IDLE_UNDER_LIGHT * amperes[~at_zero][np.argmin(volts[~at_zero])])
     # In the dark the origin is a true point, and small currents may be rounded to nothing.
     zeros = (volts == 0) & (amperes == 0)
     return zeros & (np.count_nonzero(zeros) > 2)
@@ -83,9 +93,11 @@ def _pivots(values: Array, threshold: float) -> list[int]:
 def _is_sweep(leg: Array, longest: int) -> bool:
     """Whether the voltage walks along a leg, rather than flying back to the start."""
     steps, length = np.sort(np.abs(np.diff(leg))), abs(leg[-1] - leg[0])
-    # Readings that wait at either end count as one.
-    points = 2 + np.count_nonzero(np.abs(leg - (leg[0] + leg[-1]) / 2) < 0.48 * length)
-    return bool(points > max(min(longest / 10, 6), longest / 100) and steps[-2:].sum() < 0.9 * length)
+    points = 2 + np.count_nonzero(np.abs(leg - (leg[0] + leg[-1]) / 2) < (1 / 2 - _WAITING) * length)
+    return bool(
+        points > max(min(_SHARE_OF_LONGEST * longest, _ENOUGH_POINTS), _LEAST_OF_LONGEST * longest)
+        and steps[-2:].sum() < _FLY_BACK * length
+    )
 
 
 def _cut(voltage: Array, smooth: Array, before: tuple[int, int], after: tuple[int, int]) -> tuple[int, int]:
@@ -101,10 +113,10 @@ def _cut(voltage: Array, smooth: Array, before: tuple[int, int], after: tuple[in
     if low < high:
         return (low + high + 1) // 2, (low + high + 1) // 2
     arrives, leaves = np.abs(np.diff(voltage[low - 1 : low + 2]))
-    if min(arrives, leaves) > 0.3 * max(arrives, leaves):
+    if min(arrives, leaves) > _LIKE_STEPS * max(arrives, leaves):
         return low + 1, low
     # After a jump the tip goes with its near neighbour; of two readings at the turn, each sweep gets one.
-    jumps = max(arrives, leaves) > 3 * np.median(np.abs(np.diff(voltage[before[0] : after[1] + 1])))
+    jumps = max(arrives, leaves) > _JUMP * np.median(np.abs(np.diff(voltage[before[0] : after[1] + 1])))
     cut = low + int((leaves > arrives) == jumps)
     return cut, cut
 
@@ -114,12 +126,12 @@ def _overlap(first: Array, second: Array) -> bool:
     if min(first.size, second.size) < 3:
         return False
     common = min(first.max(), second.max()) - max(first.min(), second.min())
-    return bool(common > 0.3 * min(np.ptp(first), np.ptp(second)))
+    return bool(common > _OVERLAP * min(np.ptp(first), np.ptp(second)))
 
 
 def _is_orderly(sweep: Array) -> bool:
     """Whether a sweep has hardly any large step against its direction, as shuffled points have."""
     steps = np.diff(sweep)
-    large = 0.1 * np.ptp(sweep) if sweep.size >= 12 else 0.0
+    large = _LARGE_STEP * np.ptp(sweep) if sweep.size >= _POINTS_A_SLIP else 0.0
     against = min(np.count_nonzero(steps > large), np.count_nonzero(steps < -large))
-    return bool(sweep.size >= _FEWEST_POINTS and against <= sweep.size // 12)
+    return bool(sweep.size >= _FEWEST_POINTS and against <= sweep.size // _POINTS_A_SLIP)

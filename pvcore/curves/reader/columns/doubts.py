@@ -10,11 +10,11 @@ from pvcore.curves.reader.clues import sweep_likeness as likeness
 from pvcore.curves.reader.tables.labelled_table import Block
 
 COLUMNS_TRIED = 8
-_PAST_PEAK = 0.95
+_PAST_PEAK = 0.95  # A power ends below this share of its peak.
 _COLUMNS_OF_A_CIRCUIT = 5
 _DIODE_VOLTS = (0.15, 20.0)
 _DROP_TOLERANCE = 0.02  # as a share, and in V
-_ERROR_FOLLOWS, _LARGEST_ERROR = 0.99, 0.1  # correlation with the reading, and share of it
+_LARGEST_ERROR = 0.1  # as a share of the reading
 
 
 def column_doubts(block: Block, columns: list[int]) -> dict[int, float]:
@@ -51,7 +51,7 @@ def _uncertainties(block: Block, columns: list[int]) -> list[int]:
 
     def is_error(column: int, of: int) -> bool:
         errors, readings = likeness.shared_rows(*np.abs(block.values[:, [columns[column], columns[of]]].T))
-        follows = likeness.in_step(errors, readings, _ERROR_FOLLOWS)
+        follows = likeness.in_step(errors, readings, likeness.CLOSELY)
         return follows and errors.max() < _LARGEST_ERROR * readings.max()
 
     layouts = ({1: 0, 3: 2}, {2: 0, 3: 1}) if len(columns) == 4 else ()

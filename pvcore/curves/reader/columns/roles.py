@@ -11,6 +11,7 @@ from pvcore.curves.reader.clues import sweep_likeness
 from pvcore.curves.reader.clues.column_names import CURRENT, UNKNOWN, VOLTAGE, Label, parse_label
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.turning_points import is_ordered
+from pvcore.curves.reader.columns.doubts import COLUMNS_TRIED
 from pvcore.curves.reader.columns.evidence import Pair, weight
 from pvcore.curves.reader.columns.unnamed import (
     CLOSE,
@@ -22,6 +23,12 @@ from pvcore.curves.reader.columns.unnamed import (
 from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.units import factor
 from pvcore.errors import InputError
+
+_STATED_FIGURE = 5.0  # What a pairing's score gains for showing the file's Voc, and again for its Isc.
+_NOISE = 0.005  # A voltage below this share of the largest is that of a meter that was not in use.
+_MONITOR_DRIFT = 0.2  # A monitor cell's current varies by less than this share.
+_TWINS_TRIED = 20
+_COLUMNS_LISTED, _COLUMNS_OFFERED = 6, 30
 
 
 @dataclass
@@ -88,7 +95,7 @@ def weigh_figures(block: Block, roles: Roles, vocs: list[float], iscs: list[floa
     """Let the Voc and Isc that the file states choose among the pairings."""
     if len(roles.pairings) > 1 and (vocs or iscs):
         scored = [
-            (pairs, score + 5 * sweep_likeness.agreement(block.values[:, pairs[0]], vocs, iscs))
+            (pairs, score + _STATED_FIGURE * sweep_likeness.agreement(block.values[:, pairs[0]], vocs, iscs))
             for pairs, score in roles.pairings
         ]
         first, roles.pairings = roles.pairings[0][0], sorted(scored, key=lambda pairing: -pairing[1])
@@ -129,8 +136,8 @@ def role_notes(block: Block, roles: Roles) -> list[str]:
 
 
 def list_columns(block: Block, columns: list[int]) -> str:
-    listed = ", ".join(block.describe(column) for column in columns[:6])
-    more = f" and {len(columns) - 6} more" if len(columns) > 6 else ""
+    listed = ", ".join(block.describe(column) for column in columns[:_COLUMNS_LISTED])
+    more = f" and {len(columns) - _COLUMNS_LISTED} more" if len(columns) > _COLUMNS_LISTED else ""
     return f"column{'s' * (len(columns) > 1)} {listed}{more}"
 
 
@@ -164,7 +171,7 @@ def _find_columns(block: Block, choice: int | str) -> list[int]:
     if not found:
         raise InputError(
             f"There is no column {choice!r} with numbers in {block.place}: "
-            f"choose from {', '.join(map(block.describe, numeric[:30]))}."
+            f"choose from {', '.join(map(block.describe, numeric[:_COLUMNS_OFFERED]))}."
         )
     return found
 
@@ -172,9 +179,9 @@ def _find_columns(block: Block, choice: int | str) -> list[int]:
 def _true_voltages(block: Block, columns: list[int], labels: dict[int, Label]) -> list[int]:
     """Without those that stand still or show only noise, and without set-points whose measured twin is there."""
     values = block.values
-    columns = [k for k in columns if sweep_likeness.varies(values[:, k], 0.08)] or columns
+    columns = [k for k in columns if sweep_likeness.varies(values[:, k], sweep_likeness.SWEPT)] or columns
     spans = {k: np.nanmax(np.abs(values[:, k])) * factor(labels[k].fitting_unit or "V") for k in columns}
-    noise = 0.005 * max(spans.values(), default=0)
+    noise = _NOISE * max(spans.values(), default=0)
     columns = [
         k for k in columns if spans[k] >= noise or is_ordered(*sweep_likeness.shared_rows(values[:, k]))
     ]
@@ -183,7 +190,10 @@ def _true_voltages(block: Block, columns: list[int], labels: dict[int, Label]) -
         k
         for k in columns
         if not labels[k].asides & {"set-point", "partial"}
-        or not any(sweep_likeness.in_step(values[:, k], values[:, other], 0.95) for other in measured[:20])
+        or not any(
+            sweep_likeness.in_step(values[:, k], values[:, other], sweep_likeness.NEARLY)
+            for other in measured[:_TWINS_TRIED]
+        )
     ]
 
 
@@ -192,7 +202,7 @@ def _true_currents(block: Block, columns: list[int], labels: dict[int, Label]) -
     columns = [
         k
         for k in columns
-        if "monitor" not in labels[k].asides or sweep_likeness.varies(block.values[:, k], 0.2)
+        if "monitor" not in labels[k].asides or sweep_likeness.varies(block.values[:, k], _MONITOR_DRIFT)
     ]
     columns = [k for k in columns if sweep_likeness.varies(block.values[:, k])] or columns
     whole = [k for k in columns if not labels[k].asides & {"partial", "set"}] or columns
@@ -240,7 +250,8 @@ def _device_voltage(block: Block, voltages: list[int], current: int, labels: dic
     def doubt(k: int) -> tuple[bool, int, bool, bool]:
         volts = block.values[:, k]
         supply = any(
-            sweep_likeness.includes_resistor(volts, block.values[:, v], amperes) for v in voltages[:8]
+            sweep_likeness.includes_resistor(volts, block.values[:, v], amperes)
+            for v in voltages[:COLUMNS_TRIED]
         )
         return sweep_likeness.in_step(volts, amperes), len(labels[k].asides), supply, not labels[k].named
 
@@ -252,7 +263,10 @@ def _without_derived(block: Block, pairs: list[Pair]) -> list[Pair]:
     kept = pairs[:1]
     for pair in pairs[1:]:
         voltage, current, column = block.values[:, [*kept[-1], pair[1]]].T
-        negated = abs((sweep_likeness.ratio(column, current, 0.01) or 0) + 1) < 0.01
+        negated = (
+            abs((sweep_likeness.ratio(column, current, sweep_likeness.ROUNDED) or 0) + 1)
+            < sweep_likeness.ROUNDED
+        )
         negated &= pair[0] == kept[-1][0] or np.array_equal(block.values[:, pair[0]], -voltage)
         if not (negated or (pair[0] == kept[-1][0] and sweep_likeness.is_derived(column, voltage, current))):
             kept.append(pair)
@@ -288,7 +302,9 @@ def _without_copies(block: Block, pairs: list[Pair], labels: dict[int, Label], r
         ]
         seen[style] += 1
         for twin in twins:
-            if scale := sweep_likeness.ratio(block.values[:, pair[1]], block.values[:, twin], 0.01):
+            if scale := sweep_likeness.ratio(
+                block.values[:, pair[1]], block.values[:, twin], sweep_likeness.ROUNDED
+            ):
                 if len(pairs) == 2:
                     roles.area = _implied_area(abs(scale), label.fitting_unit, labels[twin].fitting_unit)
                 break

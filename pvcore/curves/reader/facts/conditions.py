@@ -28,6 +28,7 @@ _FACTORS = {
 # Values outside are placeholders, such as an area of 0 or -9999 from a missing sensor.
 _POSSIBLE = {"temperature": (-272.0, 600.0), "irradiance": (1e-6, 1e7), "area": (1e-9, 1e9)}
 _ONE_SUN = 1000.0  # W/m2
+_CM2_PER_M2 = 1e4
 _UNIT_NAMES = {
     "c": "degrees Celsius",
     "k": "kelvin",
@@ -35,6 +36,12 @@ _UNIT_NAMES = {
     "mw/cm": "mW/cm2",
     "sun": "suns",
 }
+_SAME_FIGURE = 0.1  # A bare number takes the unit of another within this share of it.
+_RIVAL = 0.02  # Two statements differ if they are more than this share apart.
+_CLOSE_KELVIN, _CLOSE_SHARE = 3.0, 0.03  # Several values within these are one condition.
+_EFFICIENCIES = (0.003, 0.5)  # An area in m2 must give one between these.
+# Without a unit: a temperature above the first is in kelvin, and light up to the second in suns, or in mW/cm2.
+_LOWEST_KELVIN, _MOST_SUNS, _ONE_SUN_MILLIWATTS = 150.0, 2.0, (95.0, 105.0)
 
 
 def settle_conditions(
@@ -56,7 +63,9 @@ def settle_conditions(
         values = [value for number in raw if (value := converted(quantity, number, unit)) is not None]
         if not values or (quantity == "temperature" and not statement.unit and not any(raw)):
             notes.append(f"{statement.text!r} is {raw[0]:g}, which is no usable {quantity}: ignored.")
-        elif (spread := max(values) - min(values)) > (3 if quantity == "temperature" else 0.03 * max(values)):
+        elif (spread := max(values) - min(values)) > (
+            _CLOSE_KELVIN if quantity == "temperature" else _CLOSE_SHARE * max(values)
+        ):
             notes.append(f"{statement.text!r} has several values, and none is clearly this curve's: ignored.")
         else:
             conditions[quantity] = median(values) if spread and quantity in _POSSIBLE else values[0]
@@ -100,21 +109,21 @@ def _unit_of_like(bare: Statement, statements: list[Statement]) -> str | None:
         other.unit
         for other in statements
         if other.key.quantity == bare.key.quantity
-        and math.isclose(other.values[0], bare.values[0], rel_tol=0.1)
+        and math.isclose(other.values[0], bare.values[0], rel_tol=_SAME_FIGURE)
     )
     return next(filter(None, alike), None)
 
 
 def _check_area(conditions: dict[str, float], statement: Statement, watts: float) -> list[str]:
     """No device gives more power than falls on it. That settles an area without a unit."""
-    falling = conditions["area"] * max(conditions.get("irradiance", 0), _ONE_SUN) / 1e4
+    falling = conditions["area"] * max(conditions.get("irradiance", 0), _ONE_SUN) / _CM2_PER_M2
     if watts <= falling:
         return [] if statement.unit else [f"{statement.text!r} has no unit: cm2 assumed."]
     problem = f"{statement.text!r} is too small for the curve's {watts:.3g} W"
     if statement.unit:
         return [f"{problem}: it may be one cell's, or the current's unit or the irradiance is wrong."]
-    if 0.003 < watts / (1e4 * falling) < 0.5:
-        conditions["area"] = float(f"{1e4 * conditions['area']:.12g}")
+    if _EFFICIENCIES[0] < watts / (_CM2_PER_M2 * falling) < _EFFICIENCIES[1]:
+        conditions["area"] = float(f"{_CM2_PER_M2 * conditions['area']:.12g}")
         return [f"{statement.text!r} has no unit: m2 assumed, which suits the curve's power."]
     del conditions["area"]
     return [f"{problem} in cm2, and implausible in m2: ignored."]
@@ -123,7 +132,7 @@ def _check_area(conditions: dict[str, float], statement: Statement, watts: float
 def _has_rival(chosen: Statement, statements: list[Statement]) -> bool:
     return any(
         other.key.quantity == chosen.key.quantity
-        and abs(other.values[0] - chosen.values[0]) > 0.02 * abs(chosen.values[0])
+        and abs(other.values[0] - chosen.values[0]) > _RIVAL * abs(chosen.values[0])
         for other in statements
         if other.values[0] and other.unit == chosen.unit
     )
@@ -131,10 +140,11 @@ def _has_rival(chosen: Statement, statements: list[Statement]) -> bool:
 
 def _assumed_unit(key: Key, number: float) -> str | None:
     if key.quantity == "temperature":
-        return "k" if number > 150 else "c"
+        return "k" if number > _LOWEST_KELVIN else "c"
     if key.quantity == "irradiance":
         # A stated 100 is one sun; in a column of outdoor readings it is a dull day.
-        return "sun" if number <= 2 else "mw/cm" if key.rank >= 0 and 95 <= number <= 105 else "w/m"
+        one_sun = key.rank >= 0 and _ONE_SUN_MILLIWATTS[0] <= number <= _ONE_SUN_MILLIWATTS[1]
+        return "sun" if number <= _MOST_SUNS else "mw/cm" if one_sun else "w/m"
     return "cm" if key.quantity == "area" else None
 
 

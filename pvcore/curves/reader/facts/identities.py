@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import takewhile
 
+from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.column_names import OTHER, parse_label
 from pvcore.curves.reader.clues.dates import CLOCK, find_stamps
 from pvcore.curves.reader.clues.fact_names import Key, parse_key
@@ -98,7 +99,7 @@ def _times(line: str) -> Iterator[Statement]:
     rest = line
     for stamp in stamps:
         rest = rest.replace(stamp, "\t")
-    keys = (parse_label_key(text) for text in re.split(r"[\t,;:=|]", CLOCK.sub("\t", rest[:200])))
+    keys = (parse_label_key(text) for text in re.split(r"[\t,;:=|]", CLOCK.sub("\t", rest[:LINE_START])))
     key = next((key for key in keys if key and key.quantity == "time"), None)
     if stamps and (key or not OTHER_DATES.search(rest)):
         yield Statement(f"time {(key or _BARE_TIME).rank}", key or _BARE_TIME, None, tuple(stamps))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.fact_names import Key, parse_key
 from pvcore.curves.reader.text.dialect import Dialect
 from pvcore.curves.units import parse_unit
@@ -14,7 +15,8 @@ _VALUE = re.compile(rf"[\[~ ]*({_NUMBER})\]? *([^\d\s/:.-].{{0,40}})?")
 _SENTENCE = re.compile(rf"(.*?[^\W\d].*?) ({_NUMBER}(?: ?[^\d\s/:.-].*)?)")
 # An INI section whose values are not those of the measurement.
 _RATED_SECTION = re.compile(r"\[[^\]]*\b(?:stc|standard|nominal|reference)\b", re.IGNORECASE)
-_LONGEST_TABLE = 500
+_LONGEST_TABLE, _WIDEST_TABLE = 500, 200
+_LONGEST_SENTENCE = 120
 LONGEST_LINE = 20_000
 
 # The place of one curve, from 0, in each list that a file may have of its curves, by the length of the list.
@@ -78,7 +80,7 @@ def listed(statements: list[Statement]) -> list[Statement]:
 
 
 def stated_name(lines: list[str]) -> str:
-    matches = (re.fullmatch(r"\W*name *[:=][\s,;]*(.*?)[\s,;\"]*", line[:200], re.I) for line in lines)
+    matches = (re.fullmatch(r"\W*name *[:=][\s,;]*(.*?)[\s,;\"]*", line[:LINE_START], re.I) for line in lines)
     return next((match[1].strip('"') for match in matches if match), "")
 
 
@@ -87,7 +89,7 @@ def stated_units(lines: list[str]) -> Iterator[str]:
     sentence = r"\b(?:voltage|current|density|[VIJU])s?[ _](?:is |are )?(?:in|units?)\b[\s:=,;]*([^\s,;]+)"
     for line in lines:
         yield from filter(
-            None, (parse_unit(text.rstrip(".")) for text in re.findall(sentence, line[:300], re.I))
+            None, (parse_unit(text.rstrip(".")) for text in re.findall(sentence, line[:LINE_START], re.I))
         )
 
 
@@ -134,7 +136,7 @@ def _merged(statements: Iterator[Statement]) -> list[Statement]:
 
 def _sentence(token: str, alone: bool, dialect: Dialect) -> tuple[str, str] | None:
     """Key and value where only a space parts them, as in "Cell temperature 41 C"."""
-    match = _SENTENCE.fullmatch(token[:120])
+    match = _SENTENCE.fullmatch(token[:_LONGEST_SENTENCE])
     if not match or match[1].count("(") != match[1].count(")"):
         return None
     key, value = parse_key(match[1]), _value(match[2], dialect)
@@ -180,7 +182,7 @@ def rows_below(names: list[str], lines: list[str], dialect: Dialect) -> list[lis
 
 def _below(header: str, lines: list[str], dialect: Dialect) -> Iterator[Statement]:
     names = dialect.split(header)
-    keys = {column: key for column, name in enumerate(names[:200]) if (key := parse_key(name))}
+    keys = {column: key for column, name in enumerate(names[:_WIDEST_TABLE]) if (key := parse_key(name))}
     if not keys or (len(names) < 2 and not names[0].endswith(("]", ")"))):
         return
     rows = rows_below(names, lines, dialect)

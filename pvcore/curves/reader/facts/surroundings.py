@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.column_names import parse_label
 from pvcore.curves.reader.columns.roles import Roles
 from pvcore.curves.reader.facts.identities import find_identities, side_identities
@@ -22,6 +23,8 @@ from pvcore.curves.reader.text.lines import Sheet
 # Of a long stretch of other lines, only both ends are searched.
 _LINES_SEARCHED = 600
 _SIDE_ROWS = 100
+_MOST_FLAGS = 3
+_TITLE_LINES = 3
 
 
 @dataclass
@@ -102,14 +105,18 @@ def _not_yet_stated(statements: list[Statement], known: list[Statement]) -> list
 def _beside_points(block: Block, roles: Roles) -> list[Statement]:
     if block.turned:
         among = _ends(block.sheet, block.span.start, block.span.stop)
-        return _stated([line for line in among if len(line) < 200], block.sheet)
+        return _stated([line for line in among if len(line) < LINE_START], block.sheet)
     filled = np.isfinite(block.values).sum(axis=0)
     points = {k for pair in roles.pairs for k in pair}
     points |= set(np.flatnonzero(filled == len(block.values)).tolist())
     # A setting is stated once. Short words that come back in every row are an instrument's flags.
     for column, cells in block.texts.items():
         distinct = set(cells[:_SIDE_ROWS])
-        if "" not in distinct and len(distinct) <= 3 and not re.search(r"[:=]|\w{4}", " ".join(distinct)):
+        if (
+            "" not in distinct
+            and len(distinct) <= _MOST_FLAGS
+            and not re.search(r"[:=]|\w{4}", " ".join(distinct))
+        ):
             points.add(column)
     rows = [
         [cell for k, cell in enumerate(block.sheet.cells(line)) if k not in points]
@@ -120,10 +127,10 @@ def _beside_points(block: Block, roles: Roles) -> list[Statement]:
 
 def _title(sheet: Sheet, section: list[str]) -> str:
     """A few words on a line of their own shortly above one of several tables, such as "Reverse scan"."""
-    for line in reversed([line for line in section if line.strip()][-3:]):
+    for line in reversed([line for line in section if line.strip()][-_TITLE_LINES:]):
         text = line.strip(' \t,;#*-=[]":')
         alone = sheet.dialect.delimiter == SPACES or sheet.dialect.delimiter not in text
-        header = sum(parse_label(word).electrical for word in text[:50].split()) > 1
+        header = sum(parse_label(word).electrical for word in text[:LINE_START].split()) > 1
         if alone and not header and re.fullmatch(r"(?=.*[^\W\d])[^:=(\t]{1,50}", text):
             return text
     return ""

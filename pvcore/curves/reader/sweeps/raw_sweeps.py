@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pvcore.curves.limits import QUOTED
 from pvcore.arrays import Array
 from pvcore.curves.limits import MAX_CURVES, check_count, check_points
 from pvcore.curves.reader.clues.column_names import curve_tag
@@ -151,7 +152,7 @@ def _note_lost_rows(block: Block, pair: Pair, traces: list[Trace]) -> None:
 
 def _lost_rows(block: Block, pair: Pair) -> Iterator[tuple[int, str]]:
     for line in block.strays:
-        yield line, f"{block.sheet.lines[line].strip()[:40]!r} does not fit the table"
+        yield line, f"{block.sheet.lines[line].strip()[:QUOTED]!r} does not fit the table"
     present = np.column_stack([np.isfinite(block.values[:, column]) for column in pair])
     complete = np.flatnonzero(present.all(axis=1))
     for row in np.flatnonzero(~present.all(axis=1)).tolist():
@@ -161,6 +162,6 @@ def _lost_rows(block: Block, pair: Pair) -> Iterator[tuple[int, str]]:
         cell = cells[pair[side]] if pair[side] < len(cells) else ""
         inside = complete[0] < row < complete[-1]
         if cell and (inside or present[row].any()):
-            yield line, f"{cell[:40]!r} is not a {'reading' if cell[-1].isdigit() else 'number'}"
+            yield line, f"{cell[:QUOTED]!r} is not a {'reading' if cell[-1].isdigit() else 'number'}"
         elif present[row].any():
             yield line, f"the {('voltage', 'current')[side]} is missing"

@@ -20,6 +20,10 @@ _NAMES_A_CURVE = re.compile(
     r"|string|channel|direction|measurement|messung|file|filename|serial|group|series|case|condition"
 )
 
+_FEWEST_POINTS = 4
+_SWEEP = 0.3  # A sweep, and a jump back to its start, cover more than this share of the voltages.
+_NEARLY_ALL, _MOST = 0.9, 0.5  # of the changes of a value
+
 
 def spare_columns(block: Block, pairs: list[tuple[int, int]]) -> list[int]:
     """The first few columns that might tell curves apart."""
@@ -30,7 +34,7 @@ def spare_columns(block: Block, pairs: list[tuple[int, int]]) -> list[int]:
 
 def key_columns(block: Block, voltage: Array, rows: Indices, spare: list[int]) -> list[int]:
     """The spare columns whose value tells one curve from another, among ``rows``."""
-    if rows.size < 4:
+    if rows.size < _FEWEST_POINTS:
         return []
     steps = np.diff(voltage[rows])
     keys = []
@@ -77,7 +81,7 @@ def _names_a_curve(label: str) -> bool:
 
 def _makes_sweeps(voltage: Array, changes: Indices) -> bool:
     """Whether the groups are curves, rather than the pieces of a single one."""
-    repeats = np.mean(np.diff(voltage)[changes] == 0) > 0.5
+    repeats = np.mean(np.diff(voltage)[changes] == 0) > _MOST
     return bool(repeats or not is_ordered(voltage))
 
 
@@ -113,17 +117,24 @@ def _is_sparse(block: Block, column: int, rows: Indices) -> bool:
 
 def _between_sweeps(steps: Array, changes: Indices) -> bool:
     """Whether a value changes only where the voltage jumps back or turns."""
-    if changes.size > steps.size / 4:
+    if changes.size > steps.size / _FEWEST_POINTS:
         return False
     before, after = steps[np.maximum(changes - 1, 0)], steps[np.minimum(changes + 1, steps.size - 1)]
     extent = np.ptp(np.cumsum(steps))
-    jumps = (np.abs(steps[changes]) > 0.3 * extent) & (steps[changes] * before <= 0)
+    jumps = (np.abs(steps[changes]) > _SWEEP * extent) & (steps[changes] * before <= 0)
     covered = np.abs(np.diff(np.cumsum(np.append(0, steps))[[0, *changes, steps.size]]))
-    turns = (before * after < 0) & (np.minimum(covered[:-1], covered[1:]) > 0.3 * extent)
-    return bool(np.mean(jumps | turns) > 0.9 and np.median(np.diff([-1, *changes, steps.size])) >= 4)
+    turns = (before * after < 0) & (np.minimum(covered[:-1], covered[1:]) > _SWEEP * extent)
+    return bool(
+        np.mean(jumps | turns) > _NEARLY_ALL
+        and np.median(np.diff([-1, *changes, steps.size])) >= _FEWEST_POINTS
+    )
 
 
 def _interleaved(steps: Array, changes: Indices, count: int) -> bool:
     """Whether every voltage is listed once for each value, as in a table sorted by voltage."""
     repeats = np.mean(steps == 0)
-    return changes.size > 0.9 * steps.size and count < steps.size / 4 and abs(repeats - 1 + 1 / count) < 0.1
+    return (
+        changes.size > _NEARLY_ALL * steps.size
+        and count < steps.size / _FEWEST_POINTS
+        and abs(repeats - 1 + 1 / count) < 1 - _NEARLY_ALL
+    )

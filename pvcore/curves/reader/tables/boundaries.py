@@ -12,7 +12,7 @@ from pvcore.curves.limits import check_count
 from pvcore.curves.reader.clues.column_names import parse_label
 from pvcore.curves.reader.tables.headers import label_columns
 from pvcore.curves.reader.tables.labelled_table import Block, Indices
-from pvcore.curves.reader.text.dialect import DATE_OR_TIME, EMPTY, NUMBER, TAGGED, TEXT, list_items
+from pvcore.curves.reader.text.dialect import DATE_OR_TIME, EMPTY, NUMBER, TAGGED, TEXT, is_list
 from pvcore.curves.reader.text.lines import Sheet
 from pvcore.errors import InputError
 
@@ -26,6 +26,18 @@ _DIGIT = re.compile(r"\d|^\W*nan", re.IGNORECASE)
 _FEW_ROWS = 3
 _LINES_AT_ONCE = 1000
 _MOST_RUNS = 200_000
+_LONGEST_GAP = 50  # lines within one table
+_ROWS_COMPARED, _NEIGHBOURS = (
+    200,
+    6,
+)  # The rows that show the course of a table, and that beside a few odd rows.
+_JUMP, _LEAST_JUMP = (
+    4.5,
+    0.1,
+)  # A jump is so many times the largest step, and this share of the largest value.
+_FEWEST_TRIMMED, _WIDEST_TRIMMED = 10, 20  # The rows and columns of a table whose odd rows are looked for.
+_OVERFLOW = 1e37  # Source meters report one as 9.9e37.
+_EMPTY_CELLS, _EMPTY_CELLS_A_NUMBER = 1_000_000, 30
 
 
 @dataclass(slots=True)
@@ -113,7 +125,7 @@ def _pieces(sheet: Sheet, runs: list[_Run]) -> Iterator[list[_Run]]:
         cells, numeric = sheet.cells(run.lines[-1]), run.numeric
         blank = bool(_NO_VALUE.fullmatch(cells[run.lead])) or _names_a_load(run, cells[run.lead])
         worded = run.pattern[run.lead] != NUMBER and not blank
-        lists = any(len(cell) > 20 and len(list_items(cell)) >= 5 for cell in cells)
+        lists = any(is_list(cell) for cell in cells)
         # A header may have numbers in or beside it, but it does not end a table that runs past it.
         if _heads(run, cells, following) and (worded or len(steady & numeric) < 2):
             numeric, lists = set(), False
@@ -172,13 +184,13 @@ def _rejoined(sheet: Sheet, pieces: Iterator[list[_Run]]) -> list[tuple[list[_Ru
                 continue
             runs, strays = tables[-back]
             gap = range(runs[-1].lines[-1] + 1, piece[0].lines[0])
-            between = [line for line in gap[:50] if sheet.cells(line)]
+            between = [line for line in gap[:_LONGEST_GAP] if sheet.cells(line)]
             # A row far longer than the table's is a series by itself.
             longest = max(
                 (sheet.dialect.parse(sheet.lines[line])[0].count(NUMBER) for line in between), default=0
             )
             width = len(runs[-1].pattern) - runs[-1].lead
-            brief = len(between) <= _FEW_ROWS and len(gap) <= 50 and longest <= 2 * width + 2
+            brief = len(between) <= _FEW_ROWS and len(gap) <= _LONGEST_GAP and longest <= 2 * width + 2
             if (
                 brief
                 and not any(_names_a_series(sheet.cells(line)) for line in between)
@@ -203,22 +215,24 @@ def _goes_on(before: _Run, after: _Run) -> bool:
         before.pattern[before.lead] != NUMBER and len(before.lines) <= _FEW_ROWS
     ):
         return False
-    tail, head = before.values[-200:], after.values[:200]
+    tail, head = before.values[-_ROWS_COMPARED:], after.values[:_ROWS_COMPARED]
     steps, onward = np.diff(tail, axis=0), head[min(1, len(head) - 1)] - tail[-1]
     turns = ((steps > 0).all(axis=0) & (onward < 0)) | ((steps < 0).all(axis=0) & (onward > 0))
     # The last few currents of a coarse curve jump by themselves.
-    return not (len(tail) > 5 and turns.any()) and not _jumps(tail, head, everywhere=len(head) <= _FEW_ROWS)
+    return not (len(tail) >= _NEIGHBOURS and turns.any()) and not _jumps(
+        tail, head, everywhere=len(head) <= _FEW_ROWS
+    )
 
 
 def _jumps(tail: Array, head: Array, everywhere: bool = False) -> bool:
     """Whether any, or every, column that moves in small steps makes a large one from ``tail`` to ``head``."""
     width = min(tail.shape[1], head.shape[1])
-    tail, head = tail[-200:, :width], head[:200, :width]
+    tail, head = tail[-_ROWS_COMPARED:, :width], head[:_ROWS_COMPARED, :width]
     steps = np.abs(np.vstack([np.diff(tail, axis=0), np.diff(head, axis=0)]))
     if not len(steps):
         return False
     largest = np.fmax.reduce(steps)
-    large = np.maximum(4.5 * largest, 0.1 * np.fmax.reduce(np.abs(np.vstack([tail, head]))))
+    large = np.maximum(_JUMP * largest, _LEAST_JUMP * np.fmax.reduce(np.abs(np.vstack([tail, head]))))
     jumping = (np.abs(head[0] - tail[-1]) > large)[largest > 0]
     return bool(jumping.any() and (jumping.all() or not everywhere))
 
@@ -226,14 +240,14 @@ def _jumps(tail: Array, head: Array, everywhere: bool = False) -> bool:
 def _is_misfit(run: _Run, before: _Run | None, after: _Run | None) -> bool:
     """Whether a few rows of another width than their neighbours are also off their course."""
     neighbours = [other for other in (before, after) if other]
-    if len(run.lines) > _FEW_ROWS or TEXT in run.pattern or len(run.pattern) > 20:
+    if len(run.lines) > _FEW_ROWS or TEXT in run.pattern or len(run.pattern) > _WIDEST_TRIMMED:
         return False
     if any(len(other.pattern) == len(run.pattern) for other in neighbours):
         return False
     jumps = [
-        _jumps(other.values[-6:], run.values[:1])
+        _jumps(other.values[-_NEIGHBOURS:], run.values[:1])
         if other is before
-        else _jumps(run.values[-1:], other.values[:6])
+        else _jumps(run.values[-1:], other.values[:_NEIGHBOURS])
         for other in neighbours
         if len(other.lines) > _FEW_ROWS
     ]
@@ -261,7 +275,7 @@ def _block(sheet: Sheet, runs: list[_Run], strays: list[int]) -> Block:
 
     lines = np.concatenate([run.lines for run in runs]).astype(np.intp, copy=False)
     width = max(len(run.pattern) for run in runs)
-    if lines.size * width > 1_000_000 + 30 * sum(len(run.flat) for run in runs):
+    if lines.size * width > _EMPTY_CELLS + _EMPTY_CELLS_A_NUMBER * sum(len(run.flat) for run in runs):
         raise InputError(
             f"Lines {span.start + 1} to {span.stop} mix very long rows with many short ones: "
             "put a header line between the tables."
@@ -276,8 +290,7 @@ def _block(sheet: Sheet, runs: list[_Run], strays: list[int]) -> Block:
                 texts[column] = [""] * lines.size
             texts[column][row : row + len(cells)] = cells
         row += len(run.lines)
-    # Source meters report an overflow as 9.9e37.
-    values[(values >= 1e37) | (values <= -1e37)] = np.nan
+    values[(values >= _OVERFLOW) | (values <= -_OVERFLOW)] = np.nan
     body = _body(lines, values)
     strays += [*lines[: body.start], *lines[body.stop :]]
     texts = {column: cells[body] for column, cells in texts.items()}
@@ -287,15 +300,19 @@ def _block(sheet: Sheet, runs: list[_Run], strays: list[int]) -> Block:
 def _body(lines: Indices, values: Array) -> slice:
     """The rows without a header 0, 1, 2, or figures that an empty line or their size sets apart at either end."""
     count = lines.size
-    if count < 10 or values.shape[1] > 20:
+    if count < _FEWEST_TRIMMED or values.shape[1] > _WIDEST_TRIMMED:
         return slice(0, count)
     gaps = (np.flatnonzero(np.diff(lines) > 1) + 1).tolist()
     start, stop = (gaps[0], gaps[-1]) if 0 < len(gaps) <= 2 else (count, 0)
     first = values[0][np.isfinite(values[0])]
     if numbered := np.array_equal(first, np.arange(first.size)):
         start = 1
-    headed = start <= _FEW_ROWS and _jumps(values[start - 1 : start], values[start : start + 6], not numbered)
-    trailed = count - stop <= _FEW_ROWS and _jumps(values[stop - 6 : stop], values[stop : stop + 1], True)
+    headed = start <= _FEW_ROWS and _jumps(
+        values[start - 1 : start], values[start : start + _NEIGHBOURS], not numbered
+    )
+    trailed = count - stop <= _FEW_ROWS and _jumps(
+        values[stop - _NEIGHBOURS : stop], values[stop : stop + 1], True
+    )
     return slice(start if headed else _far_off(values), stop if trailed else count - _far_off(values[::-1]))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.column_names import CURRENT, VOLTAGE, parse_label, split_unit
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.sweep_likeness import is_counter, is_curve
@@ -13,6 +14,8 @@ from pvcore.curves.reader.text.dialect import NUMBER, SPACES, TEXT, tagged_parts
 from pvcore.curves.units import base_unit, factor, parse_unit
 
 _LINES_SEARCHED = 40
+_NAMES_JUDGED = 2000
+_MOST_NUMBERS = 4  # in a line further above the header
 _COMMENT = re.compile(r"^ *(?:[#%!*']+|//|;+ ) *(?:(?:columns?|fields|format|data|units?) *[:=])? *", re.I)
 _INTRODUCTION = re.compile(r"^ *(?:columns?|fields|format|units?) *[:=] *", re.I)
 _NUMBERED = re.compile(
@@ -54,7 +57,7 @@ def _lines_above(block: Block) -> list[str]:
         numbers = pattern.count(NUMBER)
         if (
             len(lines) == _LINES_SEARCHED
-            or numbers > (4 if lines else block.width)
+            or numbers > (_MOST_NUMBERS if lines else block.width)
             or (TEXT not in pattern and numbers > 1)
         ):
             break
@@ -105,7 +108,7 @@ def _aligned(block: Block, line: str) -> list[str]:
 
 def _kinds(names: list[str]) -> int:
     """How many of voltage and current are among the names."""
-    return len({parse_label(name).kind for name in names[:2000]} & {VOLTAGE, CURRENT})
+    return len({parse_label(name).kind for name in names[:_NAMES_JUDGED]} & {VOLTAGE, CURRENT})
 
 
 def _main_row(block: Block, rows: list[list[str]]) -> int | None:
@@ -200,7 +203,9 @@ def _spread_titles(block: Block, row: list[str]) -> list[str]:
 
 def _numbered_labels(block: Block, lines: list[str]) -> list[str]:
     """Names given one to a line, as in "Column 2: current [A]"."""
-    named = {int(m[1]): " ".join(m[2].split()) for line in lines if (m := _NUMBERED.fullmatch(line[:200]))}
+    named = {
+        int(m[1]): " ".join(m[2].split()) for line in lines if (m := _NUMBERED.fullmatch(line[:LINE_START]))
+    }
     first = 0 if 0 in named else 1
     labels = [named.get(first + column, "") for column in range(block.width)]
     return labels if _kinds(labels) == 2 or (all(labels) and len(named) == block.width > 2) else []

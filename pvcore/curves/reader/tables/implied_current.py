@@ -14,11 +14,12 @@ _LOAD = re.compile(
     r"(?:^|[\W_])([mkKM]?) ?(?:(?i:ohms?)|Ω)\W*$|(?i:^(?:load[ _]?)?resistance$|^r[ _]?l(?:oad)?$)"
 )
 _POWER = re.compile(r"(?:^|[\W_])([umk]?)(?:W|(?i:watts?))\W*$")
+_COLUMNS_SEARCHED = 30
 
 
 def with_current(block: Block) -> Block | None:
     """The table with a last column of V/R or P/V, if it names one voltage and no current."""
-    labels = {k: parse_label(block.labels[k]) for k in block.numeric_columns[:30]}
+    labels = {k: parse_label(block.labels[k]) for k in block.numeric_columns[:_COLUMNS_SEARCHED]}
     voltages = [k for k, label in labels.items() if label.kind == VOLTAGE]
     if len(voltages) != 1 or any(label.kind == CURRENT for label in labels.values()):
         return None

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from pvcore.curves.limits import QUOTED
 from pvcore.arrays import Array
 from pvcore.curves.reader.text.lines import Sheet
 
@@ -57,7 +58,7 @@ class Block:
     def describe(self, column: int) -> str:
         """A column as messages call it."""
         heading = self.heading(column)
-        return f"{column + 1} ({heading[:40]!r})" if heading else str(column + 1)
+        return f"{column + 1} ({heading[:QUOTED]!r})" if heading else str(column + 1)
 
     @cached_property
     def numeric_columns(self) -> list[int]:

@@ -10,9 +10,10 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.curves.reader.clues.column_names import CURRENT, OTHER, VOLTAGE, parse_label
 from pvcore.curves.reader.clues.fact_names import parse_key
+from pvcore.curves.reader.clues.label_names import LONGEST_NAME
 from pvcore.curves.reader.clues.sweep_likeness import is_even
 from pvcore.curves.reader.tables.labelled_table import Block
-from pvcore.curves.reader.text.dialect import is_pair_list, list_items, split_pair_names
+from pvcore.curves.reader.text.dialect import SHORTEST_LIST, is_pair_list, list_items, split_pair_names
 
 _FEWEST_POINTS = 5
 # Each row that is turned becomes a column, and columns are judged one by one.
@@ -21,6 +22,14 @@ _MOST_FIGURES = 12
 
 # The row of the block that holds a curve, and the curve's series.
 _RowCurves = Sequence[tuple[int, Sequence[Array]]]
+_ROWS_JUDGED, _NAMES_JUDGED = 20, 50
+_LAST_COUNT_COLUMN, _COUNTED = 200, 0.7  # Where a number of points may stand, and in what share of the rows.
+_LONGEST_PERIOD = 6  # readings that take turns,
+_TAKES_TURNS = 0.4  # whose course is shorter than this share of that of all the numbers in a row.
+_SHARE_OF_LONGEST = 0.1  # A series has more than this share of the numbers of the longest row.
+_WIDEST_POINT = 9  # numbers
+# A figure in front is off by so many steps and by this share of its row, in more than this share of the rows.
+_STEPS_OFF, _SHARE_OFF, _ROWS_OFF = 5, 0.2, 0.6
 
 
 def join_series(blocks: list[Block]) -> list[Block]:
@@ -65,7 +74,9 @@ def _columns_of(block: Block, kind: str) -> list[int]:
 
 def _from_lists(block: Block) -> Block | None:
     """A curve a row: a list for each series in a cell of its own, or pairs in one cell."""
-    columns = [k for k, cells in sorted(block.texts.items()) if len(list_items(max(cells, key=len))) >= 5]
+    columns = [
+        k for k, cells in sorted(block.texts.items()) if len(list_items(max(cells, key=len))) >= SHORTEST_LIST
+    ]
     if not columns or (len(columns) == 1 and not is_pair_list(max(block.texts[columns[0]], key=len))):
         return None
     kinds = [parse_label(block.labels[k]).kind for k in columns]
@@ -91,9 +102,9 @@ def _from_counts(block: Block) -> Block | None:
     if block.width < 2 * _FEWEST_POINTS + 1:
         return None
     lengths = block.width - np.argmax(np.isfinite(block.values[:, ::-1]), axis=1)
-    for column in range(min(block.width - 2 * _FEWEST_POINTS, 200)):
+    for column in range(min(block.width - 2 * _FEWEST_POINTS, _LAST_COUNT_COLUMN)):
         counts = block.values[:, column]
-        if np.mean((2 * counts == lengths - column - 1) & (counts >= _FEWEST_POINTS)) > 0.7:
+        if np.mean((2 * counts == lengths - column - 1) & (counts >= _FEWEST_POINTS)) > _COUNTED:
             series = [row[column + 1 : length] for row, length in zip(block.values, lengths, strict=True)]
             curves = [
                 (row, _two_series(points[: None if points.size == 2 * counts[row] else 0], counted=True))
@@ -106,8 +117,10 @@ def _from_counts(block: Block) -> Block | None:
 def _two_series(points: Array, counted: bool = False) -> tuple[Array, Array]:
     """Two series that take turns, perhaps with further readings, or else follow one another; or nothing."""
     steps, half = np.nan_to_num(np.abs(np.diff(points))), points.size // 2
-    for period in (period for period in range(2, 7) if points.size % period == 0 < points.size):
-        if np.nansum(np.abs(points[period:] - points[:-period])) < 0.4 * steps.sum():
+    for period in (
+        period for period in range(2, _LONGEST_PERIOD + 1) if points.size % period == 0 < points.size
+    ):
+        if np.nansum(np.abs(points[period:] - points[:-period])) < _TAKES_TURNS * steps.sum():
             return points[::period], points[1::period]
     halves = points.size == 2 * half > 0 and (counted or steps[half - 1] == steps.max())
     return (points[:half], points[half:]) if halves else (points[:0], points[:0])
@@ -130,7 +143,7 @@ def _long_table(block: Block, curves: _RowCurves, labels: list[str]) -> Block | 
     broken = [row for row, _ in curves if row not in whole]
     rows = np.repeat(list(whole), [series[0].size for series in whole.values()])
     conditions = [k for k in block.numeric_columns if parse_key(block.labels[k])]
-    named = [cells for _, cells in sorted(block.texts.items()) if 0 < len(max(cells, key=len)) < 60]
+    named = [cells for _, cells in sorted(block.texts.items()) if 0 < len(max(cells, key=len)) < LONGEST_NAME]
     names = [named[0][row] if named else "" for row in range(len(block.values))]
     if len(set(names)) < len(names):
         names = [f"{name} line {line + 1}".strip() for name, line in zip(names, block.lines, strict=True)]
@@ -152,20 +165,22 @@ def _long_table(block: Block, curves: _RowCurves, labels: list[str]) -> Block | 
 def _series_in_rows(block: Block) -> tuple[list[int], list[str], Array]:
     """The rows that are long enough to be series, the words in front of each, and their numbers."""
     counts = np.isfinite(block.values).sum(axis=1)
-    rows = np.flatnonzero(counts > max(counts.max() / 10, 2))
+    rows = np.flatnonzero(counts > max(_SHARE_OF_LONGEST * counts.max(), 2))
     numeric = np.isfinite(block.values[rows]).sum(axis=0) > 0
     worded = [k for k in sorted(block.texts) if k < block.width / 2 and not numeric[k]]
     after = worded[-1] + 1 if worded else 0
     names = [" ".join(block.texts[k][row] for k in worded).strip() for row in rows.tolist()]
-    kinds = {parse_label(name).kind for name in names[:50]}
+    kinds = {parse_label(name).kind for name in names[:_NAMES_JUDGED]}
     figures = OTHER in kinds or _columns_of(block, CURRENT) or len(_columns_of(block, OTHER)) > 1
     if not (VOLTAGE in kinds and (len(set(names)) > 1 or rows.size == 2)):
         # Without names, only length sets a series apart from the few numbers of a point.
-        rows = rows[: 0 if figures or counts.max() <= min(2 * rows.size, 9) else None]
+        rows = rows[: 0 if figures or counts.max() <= min(2 * rows.size, _WIDEST_POINT) else None]
     series = block.values[rows][:, after + int(np.argmax(numeric[after:])) :]
     # A power jumps wherever its voltage does, and so is no second witness.
-    judged = [k for k, name in enumerate(names[: min(len(series), 20)]) if parse_label(name).electrical]
-    return rows.tolist(), names, series[:, _figures_in_front(series[judged or slice(20)]) :]
+    judged = [
+        k for k, name in enumerate(names[: min(len(series), _ROWS_JUDGED)]) if parse_label(name).electrical
+    ]
+    return rows.tolist(), names, series[:, _figures_in_front(series[judged or slice(_ROWS_JUDGED)]) :]
 
 
 def _figures_in_front(series: Array) -> int:
@@ -177,15 +192,15 @@ def _figures_in_front(series: Array) -> int:
     steps = np.abs(series[:, period:] - series[:, :-period])
     for k in reversed(range(_MOST_FIGURES - 3 * period)):
         size = np.fmax.reduce(np.abs(series[:, k + period :: period]), axis=1)
-        off = steps[:, k] > np.maximum(5 * steps[:, k + period], 0.2 * size)
+        off = steps[:, k] > np.maximum(_STEPS_OFF * steps[:, k + period], _SHARE_OFF * size)
         twice = len(series) > 3 and series[:, k].all() and np.array_equal(series[:-1:2, k], series[1::2, k])
-        if off.mean() > 0.6 or (twice and off.any()):
+        if off.mean() > _ROWS_OFF or (twice and off.any()):
             return k + 1
     return 0
 
 
 def _are_named(names: list[str]) -> bool:
-    return any(parse_label(name).electrical for name in names[:50])
+    return any(parse_label(name).electrical for name in names[:_NAMES_JUDGED])
 
 
 def _transposed(block: Block, rows: list[int], names: list[str], series: Array) -> Block | None:
@@ -249,7 +264,7 @@ def _series_name(block: Block) -> str:
     """The name of a block that is one series: in front of its only row, or else above it."""
     if len(block.values) == 1 and block.texts:
         return " ".join(cells[0] for cells in block.texts.values())
-    named = sum(parse_label(label).electrical for label in block.labels[:50])
+    named = sum(parse_label(label).electrical for label in block.labels[:_NAMES_JUDGED])
     return "" if named > 1 or block.texts else _line_above(block)
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 from itertools import islice
 
+from pvcore.curves.limits import LONGEST_IN_DOUBT, TEXT_START
 from pvcore.curves.reader.clues.column_names import CURRENT_WORDS, VOLTAGE_WORDS
 from pvcore.curves.units import plain
 from pvcore.errors import InputError
@@ -33,6 +34,10 @@ _TELLTALES = re.compile(rf"{VOLTAGE_WORDS}|{CURRENT_WORDS}|(?<![a-z])u[av](?![a-
 _PLAIN = {"\r\n": "\n", "\r": "\n", "\x85": "\n", "\u2028": "\n", "\x0c": "\n", "\x1a": ""}
 _PLAIN |= dict.fromkeys("\ufeff\u200b\u200e\u200f", "") | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
 _PLAIN |= dict.fromkeys("−–‐‑－", "-") | {"，": ",", "；": ";", "：": ":", "．": "."}
+_LINES_SAMPLED = 100
+_START = 8192  # The bytes that tell text from a binary file,
+_CONTROL_SHARE = 0.03  # by a larger share of control characters than this.
+_ZERO_BYTES = 4  # In UTF-16, one byte in so many at least is zero, and so many times more on one side.
 
 
 def decode(content: bytes | str) -> tuple[str, tuple[str, ...]]:
@@ -40,7 +45,7 @@ def decode(content: bytes | str) -> tuple[str, tuple[str, ...]]:
     notes: tuple[str, ...] = ()
     if isinstance(content, bytes):
         for kind, signature in _PICTURES.items():
-            if re.match(signature, content[:1000], re.S):
+            if re.match(signature, content[:_START], re.S):
                 raise InputError(
                     f"This is {kind}, which needs digitising first: read the points off the plot with a tool "
                     "such as WebPlotDigitizer, and save them as CSV."
@@ -49,7 +54,7 @@ def decode(content: bytes | str) -> tuple[str, tuple[str, ...]]:
             if content.startswith(signature):
                 raise InputError(f"This is {kind}, not a table: save the curve as CSV, text or a workbook.")
         encoding = _unicode_encoding(content)
-        _refuse_binary(content[:8192].decode(encoding or "latin-1", "replace"))
+        _refuse_binary(content[:_START].decode(encoding or "latin-1", "replace"))
         if not encoding:
             encoding = _code_page(content)
             notes = (f"The file is not Unicode: it was read in code page {encoding}.",)
@@ -67,9 +72,9 @@ def _unicode_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     # Digits and Latin letters leave every second byte of UTF-16 zero.
-    start = content[:8192].rstrip(b"\0")
+    start = content[:_START].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > max(len(start) / 4, 4 * min(even, odd)):
+    if max(even, odd) > max(len(start) / _ZERO_BYTES, _ZERO_BYTES * min(even, odd)):
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
         if not content.isascii():
@@ -81,7 +86,7 @@ def _unicode_encoding(content: bytes) -> str | None:
 
 def _refuse_binary(start: str) -> None:
     start = start.replace("\0", "")
-    if len(re.findall(r"[\x01-\x08\x0e-\x19\x1c-\x1f]", start)) > 0.03 * len(start):
+    if len(re.findall(r"[\x01-\x08\x0e-\x19\x1c-\x1f]", start)) > _CONTROL_SHARE * len(start):
         raise InputError("This is a binary file: export the curve as CSV, text or a workbook.")
 
 
@@ -90,9 +95,9 @@ def _code_page(content: bytes) -> str:
 
     A few signs among numbers are too little for statistics, so these are asked last.
     """
-    start = max(re.match(rb"[\0-\x7f]*", content).end() - 1000, 0)  # type: ignore[union-attr]
-    lines = (line for line in content[start : start + 1_000_000].splitlines() if not line.isascii())
-    sample = b"\n".join(line[:2000] for line in islice(lines, 100))
+    start = max(re.match(rb"[\0-\x7f]*", content).end() - TEXT_START, 0)  # type: ignore[union-attr]
+    lines = (line for line in content[start : start + LONGEST_IN_DOUBT].splitlines() if not line.isascii())
+    sample = b"\n".join(line[: 2 * TEXT_START] for line in islice(lines, _LINES_SAMPLED))
     sense = {page: _sense(sample.decode(page, "replace")) for page in _CODE_PAGES}
     best = max(sense, key=lambda page: sense[page])
     if sense[best] > _sense(sample.decode("ascii", "replace")) or not re.search(rb"[\x80-\xff]{3}", sample):

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from pvcore.curves.limits import LINE_START
 from pvcore.arrays import Array
 from pvcore.curves.units import parse_unit
 
@@ -32,6 +33,8 @@ _LIST_START = re.compile(r"([^\W\d][^:=\t;,]{0,40})[:=]\s*[\[({\"]*(?:<[^>]*>)?\
 _PAIR_NAMES = re.compile(r"([A-Za-z]{1,10})[*,;|]([A-Za-z]{1,10})[#;|](?=[-+.\d])")
 # What stands before the numbers of a row without a delimiter: a numbered key, or a terminal's time.
 _ROW_TAG = re.compile(r"(?:[A-Za-z_]*\d+=|[\d:.]+ -> |\[[-\d T/]*:[\d:.]+\] ?)(?=[-+.\d][-+.,;\s\deE]*$)")
+SHORTEST_LIST = 5  # numbers
+_SHORT_CELL, _LONGEST_TAGGED, _LONGEST_QUOTED_ROW = 20, 70, 200  # characters
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,9 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         """The cells of a line, without those that are empty at its end."""
-        if (start := _LIST_START.match(line)) and len(items := list_items(line[start.end() :])) >= 5:
+        if (start := _LIST_START.match(line)) and len(
+            items := list_items(line[start.end() :])
+        ) >= SHORTEST_LIST:
             return [start[1].strip(), *items]
         if tag := _ROW_TAG.match(line):
             return [tag[0], *self.split(line[tag.end() :])]
@@ -54,7 +59,11 @@ class Dialect:
             cells = [cell.strip() for cell in line.split(self.delimiter)]
         while cells and not cells[-1]:
             cells.pop()
-        if len(cells) == 2 and len(items := list_items(cells[1])) >= 5 and not is_pair_list(cells[1]):
+        if (
+            len(cells) == 2
+            and len(items := list_items(cells[1])) >= SHORTEST_LIST
+            and not is_pair_list(cells[1])
+        ):
             return [cells[0], *items]
         if self.commas_twice and all(re.fullmatch(r"[-+\deE]+", cell) for cell in cells):
             return [",".join(cells[k : k + 2]) for k in range(0, len(cells), 2)]
@@ -143,7 +152,7 @@ class Dialect:
 
 def tagged_parts(cell: str) -> tuple[str, str, str] | None:
     """Name, digits and unit of a cell such as ``I=12.5 mA``."""
-    match = _TAGGED.fullmatch(cell) if len(cell) < 70 else None
+    match = _TAGGED.fullmatch(cell) if len(cell) < _LONGEST_TAGGED else None
     if not match or (match[3] and not parse_unit(match[3])):
         return None
     return match[1] or "", match[2], (match[3] and parse_unit(match[3])) or ""
@@ -160,6 +169,10 @@ def list_items(text: str) -> list[str]:
     return re.findall(r"[-+,\deE]+|nan|NaN" if decimal_commas else r"[-+.\deE]+|nan|NaN", text)
 
 
+def is_list(cell: str) -> bool:
+    return len(cell) > _SHORT_CELL and len(list_items(cell)) >= SHORTEST_LIST
+
+
 def split_pair_names(text: str) -> tuple[list[str], str]:
     """The two names before a list of pairs, which are empty if it has none, and the list."""
     match = _PAIR_NAMES.match(text)
@@ -168,7 +181,7 @@ def split_pair_names(text: str) -> tuple[list[str], str]:
 
 def is_pair_list(text: str) -> bool:
     """Whether two separators take turns in a list, as in ``(0, 8.1), (1, 8.0)``."""
-    gaps = [gap.strip() for gap in re.split(r"[-+.\deE]+", split_pair_names(text[:300])[1])[1:6]]
+    gaps = [gap.strip() for gap in re.split(r"[-+.\deE]+", split_pair_names(text[:LINE_START])[1])[1:6]]
     return (
         "." in text and len(gaps) == 5 and gaps[0] == gaps[2] != gaps[1] == gaps[3] and bool(list_items(text))
     )
@@ -181,6 +194,6 @@ def _split_quoted(line: str, delimiter: str) -> list[str]:
         mark = re.escape(delimiter)
         cells = [cell.strip(' "') for cell in re.findall(rf'( *"[^"]*"|[^{mark}]*)(?:{mark}|$)', line)]
     # A spreadsheet that did not know the delimiter has put the whole line in quotes.
-    if len(cells) == 1 and delimiter in cells[0] and len(cells[0]) < 200:
+    if len(cells) == 1 and delimiter in cells[0] and len(cells[0]) < _LONGEST_QUOTED_ROW:
         cells = cells[0].split(delimiter)
     return [cell.strip().strip('"') for cell in cells]

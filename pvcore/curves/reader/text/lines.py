@@ -9,15 +9,18 @@ from itertools import islice
 
 import numpy as np
 
+from pvcore.curves.limits import LINE_START, LONGEST_IN_DOUBT, QUOTED
 from pvcore.curves.limits import MAX_LINES, check_count
 from pvcore.curves.reader.text.dialect import (
     DIGITS,
     GROUPED,
     NUMBER,
+    SHORTEST_LIST,
     SPACES,
     TAGGED,
     TEXT,
     Dialect,
+    is_list,
     is_pair_list,
     list_items,
 )
@@ -27,8 +30,14 @@ from pvcore.errors import InputError
 _DELIMITERS = ("\t", ";", "|", ", ", ",", SPACES)
 _TWO_NUMBERS = re.compile(r"\d\"?\s*[\s,;|]\s*\"?[-+]?\.?\d")
 _SEVERAL_NUMBERS = re.compile(rf"{DIGITS}[\s;|]+[-+.\d][-+.,\d\seE;|]*")
-# A longer text shows its delimiter beyond doubt, and is not parsed twice.
-_LONGEST_IN_DOUBT = 3_000_000
+_NEARLY_AS_REGULAR = 0.6  # The share of the best score that lets an earlier delimiter go first.
+# The weights of a row in that score: of lists, for every so many numbers, unlike the row before, and torn apart.
+_ROW_OF_LISTS, _NUMBERS_A_POINT, _UNLIKE, _TORN = 3, 10, 0.1, 0.2
+_SPLIT_DECIMALS = 0.7  # The share of rows of whole numbers from which commas may have two meanings.
+
+# The sample holds the first lines of the text, or else its first rows with their header, and some stretches.
+_FIRST_LINES, _FIRST_ROWS, _HEADER_LINES, _STRETCHES, _STRETCH = 150, 60, 5, 10, 8
+_LINES_SEARCHED, _LONGEST_SAMPLED, _SAMPLE_SIZE, _FEWEST_SAMPLED = 100_000, 3000, 100_000, 20
 
 
 class Lines:
@@ -67,20 +76,20 @@ def split_sheet(text: str, title: str = "", notes: tuple[str, ...] = ()) -> Iter
     """The text in each dialect that it may have, the most regular first, and last as a log of named readings."""
     lines = Lines(text)
     sample = _sample(lines)
-    if _is_cut_off(lines.between(len(lines) - 9, len(lines))):
+    if _is_cut_off(lines.between(len(lines) - _STRETCH - 1, len(lines))):
         notes += (f"Line {len(lines)} ends in mid-number: the file is cut off, so the row was left out.",)
         lines = Lines(text.rpartition("\n")[0])
     scores = {mark: _regularity(Dialect(mark), sample) for mark in _DELIMITERS}
     if scores[","] >= scores[", "]:
         del scores[", "]
     # Spaces split almost any table, so a delimiter that does nearly as well is the true one.
-    first = next(mark for mark, score in scores.items() if score >= 0.6 * max(scores.values()))
+    first = next(mark for mark, score in scores.items() if score >= _NEARLY_AS_REGULAR * max(scores.values()))
     yield _sheet(Sheet(title, lines, Dialect(first), notes), sample)
     for mark, score in scores.items():
-        if score and mark != first and len(text) < _LONGEST_IN_DOUBT:
+        if score and mark != first and len(text) < LONGEST_IN_DOUBT:
             with suppress(InputError):
                 yield _sheet(Sheet(title, lines, Dialect(mark), notes), sample)
-    if len(text) < _LONGEST_IN_DOUBT and (table := log_rows(text)):
+    if len(text) < LONGEST_IN_DOUBT and (table := log_rows(text)):
         yield Sheet(title, Lines(table), Dialect("\t"), notes)
 
 
@@ -100,15 +109,29 @@ def _sheet(sheet: Sheet, sample: list[str]) -> Sheet:
 
 def _sample(lines: Lines) -> list[str]:
     """The first lines that have several numbers, their header, and stretches from all over the text."""
-    taken = list(range(min(len(lines), 150)))
-    if len(lines) > 150:
+    taken = list(range(min(len(lines), _FIRST_LINES)))
+    if len(lines) > _FIRST_LINES:
         rows = list(
-            islice((k for k in range(len(lines))[:100_000] if _TWO_NUMBERS.search(lines[k][:200])), 60)
+            islice(
+                (
+                    k
+                    for k in range(len(lines))[:_LINES_SEARCHED]
+                    if _TWO_NUMBERS.search(lines[k][:LINE_START])
+                ),
+                _FIRST_ROWS,
+            )
         )
-        starts = [max(rows[0] - 5, 0) if rows else 0, *(k * (len(lines) - 8) // 9 for k in range(10))]
-        taken = sorted({*rows, *(min(start + k, len(lines) - 1) for start in starts for k in range(8))})
-    filled = [line[:3000] for line in map(lines.__getitem__, taken) if line and not line.isspace()]
-    return filled[:: sum(map(len, filled)) // 100_000 + 1] if len(filled) > 20 else filled
+        starts = [
+            max(rows[0] - _HEADER_LINES, 0) if rows else 0,
+            *(k * (len(lines) - _STRETCH) // (_STRETCHES - 1) for k in range(_STRETCHES)),
+        ]
+        taken = sorted(
+            {*rows, *(min(start + k, len(lines) - 1) for start in starts for k in range(_STRETCH))}
+        )
+    filled = [
+        line[:_LONGEST_SAMPLED] for line in map(lines.__getitem__, taken) if line and not line.isspace()
+    ]
+    return filled[:: sum(map(len, filled)) // _SAMPLE_SIZE + 1] if len(filled) > _FEWEST_SAMPLED else filled
 
 
 def _regularity(dialect: Dialect, lines: list[str]) -> float:
@@ -120,15 +143,19 @@ def _regularity(dialect: Dialect, lines: list[str]) -> float:
         cells = dialect.split(line)
         kinds = [dialect.parse_cell(cell)[0] for cell in cells]
         texts = [cell for cell, kind in zip(cells, kinds, strict=True) if kind == TEXT]
-        lists = [count for cell in texts if len(cell) > 20 and (count := len(list_items(cell))) >= 5]
+        lists = [len(list_items(cell)) for cell in texts if is_list(cell)]
         numbers = [k for k, kind in enumerate(kinds) if kind in (NUMBER, TAGGED)]
-        if sum(lists) >= 10 and (
+        if sum(lists) >= 2 * SHORTEST_LIST and (
             '"' in line or (len(cells) > 1 and len(lists) + any(map(is_pair_list, texts)) > 1)
         ):
-            score += 3 + sum(lists)
+            score += _ROW_OF_LISTS + sum(lists)
         elif len(numbers) >= 2:
             torn = any(_SEVERAL_NUMBERS.fullmatch(cell) for cell in texts)
-            score += (1 + len(numbers) // 10) * (1 if numbers[:2] == before else 0.1) * (0.2 if torn else 1)
+            score += (
+                (1 + len(numbers) // _NUMBERS_A_POINT)
+                * (1 if numbers[:2] == before else _UNLIKE)
+                * (_TORN if torn else 1)
+            )
         before = numbers[:2]
     return score
 
@@ -151,7 +178,7 @@ def _thousands_mark(cells: list[str]) -> str:
 def _has_split_decimals(rows: list[list[str]], lines: list[str]) -> bool:
     """Whether ``0,05,1,25`` stands for two numbers."""
     whole = [row for row in rows if len(row) >= 3 and all(re.fullmatch(r"[-+\deE]+", cell) for cell in row)]
-    if len(whole) < max(0.7 * len(rows), 2):
+    if len(whole) < max(_SPLIT_DECIMALS * len(rows), 2):
         return False
     width = max(map(len, whole))
     narrow_header = any(
@@ -163,16 +190,16 @@ def _has_split_decimals(rows: list[list[str]], lines: list[str]) -> bool:
     if width % 2 or any(len(row) != width for row in whole):
         raise InputError(
             "Commas seem both to separate the columns and to mark the decimals, as in "
-            f"{','.join(whole[0])[:40]!r}: save the file with semicolons or with decimal points."
+            f"{','.join(whole[0])[:QUOTED]!r}: save the file with semicolons or with decimal points."
         )
     return True
 
 
 def _is_cut_off(lines: list[str]) -> bool:
     """Whether the text stops within a number, to judge by the fixed format of the lines before."""
-    *before, last = (re.search(r"[-+]?\d+([.,]\d*(?:[eE][-+]?\d*)?)?$|$", line[-40:]) for line in lines)
+    *before, last = (re.search(r"[-+]?\d+([.,]\d*(?:[eE][-+]?\d*)?)?$|$", line[-QUOTED:]) for line in lines)
     tails = [match[1] or "" for match in before if match]
-    if len(tails) < 8 or not last or not last[0] or len({len(tail) for tail in tails}) > 1:
+    if len(tails) < _STRETCH or not last or not last[0] or len({len(tail) for tail in tails}) > 1:
         return False
     fixed = any(tail.endswith("0") or "e" in tail.lower() for tail in tails)
     return fixed and len(last[1] or "") < len(tails[0]) and last[0] not in ("0", "0.0", "0,0")

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from pvcore.curves.limits import LONGEST_IN_DOUBT, TEXT_START
 from pvcore.curves.reader.text.printed import is_log, log_rows, printed_rows, without_notation
 from pvcore.errors import InputError
 
@@ -18,19 +19,23 @@ _NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 def flatten_nested(text: str) -> str:
     """Nested data as tab-separated lines; any other text as it is."""
     text = without_notation(text)
-    start = text[:1000].lstrip()
+    start = text[:TEXT_START].lstrip()
     try:
         if re.match(r'\{\s*"|\[\s*\{', start):
             document = json.loads(_as_one(text), object_hook=_without_index)
             if isinstance(document, dict) and "nbformat" in document:
                 return printed_rows("\n".join(_printed_in_notebook(document)))
             return "".join(line + "\n" for line in _lines("", document))
-        if re.match(r"(?:\[\s*)?\{\s*'", start) and text.rstrip().endswith(("}", "]")) and len(text) < 3e6:
+        if (
+            re.match(r"(?:\[\s*)?\{\s*'", start)
+            and text.rstrip().endswith(("}", "]"))
+            and len(text) < LONGEST_IN_DOUBT
+        ):
             as_json = json.dumps(
                 ast.literal_eval(re.sub(r"\bnan\b", "None", _as_one(text.strip()))), default=str
             )
             return flatten_nested(as_json)
-        if re.search(r',"\[?\{""', start) and len(text) < 3e7:
+        if re.search(r',"\[?\{""', start) and len(text) < 10 * LONGEST_IN_DOUBT:
             records = csv.DictReader(io.StringIO(text))
             return flatten_nested(
                 json.dumps([{name: _unpacked(x) for name, x in row.items()} for row in records])
@@ -53,7 +58,7 @@ def _unpacked(cell: str) -> Any:
 
 def _as_one(text: str) -> str:
     """One document, also of those that stand one to a line."""
-    if re.match(r"\s*\{.*\}\s*\n\s*\{", text[:1_000_000]) and text.rstrip().endswith("}"):
+    if re.match(r"\s*\{.*\}\s*\n\s*\{", text[:LONGEST_IN_DOUBT]) and text.rstrip().endswith("}"):
         return f"[{','.join(filter(str.strip, text.splitlines()))}]"
     return text
 

@@ -3,9 +3,13 @@
 import re
 from collections import Counter
 
+from pvcore.curves.limits import TEXT_START
 from pvcore.curves.units import parse_unit
 
 _FIGURE = r"[-+.\deE]++"
+# A log has so many lines of one reading each at its start, and at least so many readings of each name.
+_LOG_LINES, _FEWEST_READINGS = 12, 6
+_AS_OFTEN, _MOST_LINES = 0.9, 0.6  # As shares of the commonest name's count, and of all lines with a digit.
 
 
 def _r_vector(vector: re.Match[str]) -> str:
@@ -26,6 +30,7 @@ _NOTATIONS = (
     ("$", r"(?m)^(\$\w+,.*)\*[\dA-F]{2}$", r"\1"),
     ("- ", r"(?m)^ *- (?=-?\d\S*$|\w+:)", ""),
 )
+_LONGEST_NAME = 80
 _QUOTED_CELL = re.compile(r'(?<![^,;\t\n])"[^"]*+"(?![^,;\t\n])')
 _OPEN_QUOTE = re.compile(r'^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"', re.M)
 _WRAPPED_LIST = re.compile(rf"\[ *(?:{_FIGURE}[, ]++){{3}}[-+.,\deE ]*+\n[-+.,\deE\s]*+\]")
@@ -48,7 +53,7 @@ def without_notation(text: str) -> str:
 
 def printed_rows(text: str) -> str:
     """Each row on a line of its own, from lists of lists, matrices, LaTeX, and cells that run over lines."""
-    start = text[:1000]
+    start = text[:TEXT_START]
     if nested := re.match(r"\s*(?:\w+ *= *)?(?=[\[{]\s*[\[({])", start):
         rows = re.sub(r"[\])}] ?,? ?[\[({]", "\n", " ".join(text[nested.end() :].split()))
         return rows.strip("[](){}; ") + "\n"
@@ -68,16 +73,16 @@ def printed_rows(text: str) -> str:
 
 def is_log(start: str) -> bool:
     """Whether a text begins with many lines of one reading each, such as "Current: 12 mA"."""
-    return sum(bool(_READING.fullmatch(line.strip())) for line in start.split("\n")) >= 12
+    return sum(bool(_READING.fullmatch(line.strip())) for line in start.split("\n")) >= _LOG_LINES
 
 
 def log_rows(text: str) -> str:
     """The named readings that come over and over, wherever they stand in their lines, as a table; or nothing."""
     readings = _READING.findall(text)
     counts = Counter(name for name, _, _ in readings)
-    often = max(0.9 * max(counts.values(), default=0) - 1, 6)
+    often = max(_AS_OFTEN * max(counts.values(), default=0) - 1, _FEWEST_READINGS)
     names = [name for name, count in counts.items() if count >= often]
-    if len(names) < 2 or len(readings) < 0.6 * len(re.findall(r"^[^\d\n]*\d", text, re.M)):
+    if len(names) < 2 or len(readings) < _MOST_LINES * len(re.findall(r"^[^\d\n]*\d", text, re.M)):
         return ""
     rows: list[dict[str, str]] = []
     for name, number, unit in readings:
@@ -94,5 +99,5 @@ def log_rows(text: str) -> str:
 
 def _unwrapped(cell: re.Match[str]) -> str:
     """A name or a list on one line. Anything else in quotes may be a whole table."""
-    wrapped = "\n" in cell[0] and (len(cell[0]) < 80 or cell[0].lstrip('"').startswith("["))
+    wrapped = "\n" in cell[0] and (len(cell[0]) < _LONGEST_NAME or cell[0].lstrip('"').startswith("["))
     return " ".join(cell[0].split()) if wrapped else cell[0]
