@@ -1,5 +1,6 @@
 """What the algorithms of a comparison run on: a curve with a model, or a test function."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -118,6 +119,13 @@ class CurveProblem:
     def solve(self, entrant: Entrant, seed: int) -> Found:
         settings = replace(self.settings, algorithm=entrant.algorithm, options=entrant.options, seed=seed)
         return _fit(self.posed, settings)
+
+    def has_rmse(self, parameters: dict[str, float], rmse: float) -> bool:
+        """Whether these are parameters of this model, and give this RMSE on these points."""
+        posed = self.posed
+        if parameters.keys() != posed.bounds.keys():
+            return False
+        return math.isclose(float(posed.objective.rmse(posed.circuit(parameters))), rmse, rel_tol=1e-12)
 
     def describe(self) -> dict[str, Any]:
         posed = self.posed

@@ -177,15 +177,14 @@ def run_study(
 
     They are begun seed by seed, so that stopping early leaves every algorithm about as many.
     """
-    posed = {problem.label: _fingerprints(problem) for problem in study.problems}
+    posed = {problem.label: _fingerprint(problem) for problem in study.problems}
     who = {entrant.label: _identity(entrant) for entrant in study.entrants}
+    renamed = _renamed(study, journal, set(posed.values())) if journal is not None and journal.path else {}
     missing = []
     for seed, problem, entrant in product(study.seeds, study.problems, study.entrants):
-        keys = ([each, who[entrant.label], seed] for each in posed[problem.label])
-        if journal is not None and (
-            kept := next(filter(None, map(_restored, map(journal.earlier, keys))), None)
-        ):
-            yield kept
+        keys = ([it, who[entrant.label], seed] for it in (posed[problem.label], renamed.get(problem.label)))
+        if journal is not None and (kept := _restored(next(filter(None, map(journal.earlier, keys)), None))):
+            yield replace(kept, problem=problem.label)
         else:
             missing.append((seed, problem, entrant))
     if not missing:
@@ -195,7 +194,7 @@ def run_study(
     with closing(run_tasks(_run, tasks, jobs=jobs, scheduler=scheduler, stop=stop, ordered=False)) as runs:
         for run in runs:
             if journal is not None:
-                journal.record([posed[run.problem][0], who[run.entrant], run.seed], vars(run))
+                journal.record([posed[run.problem], who[run.entrant], run.seed], vars(run))
             yield run
 
 
@@ -204,11 +203,22 @@ def _identity(entrant: Entrant) -> str:
     return entrant.label if isinstance(entrant.algorithm, str) else f"{entrant.label} {entrant.algorithm!r}"
 
 
-def _fingerprints(problem: AnyProblem) -> list[str]:
-    """Today's, and that of earlier releases, which took in the wording of the reader's notes."""
-    curve = problem.posed.curve if isinstance(problem, CurveProblem) else None
-    points = [fingerprint(curve, notes=notes) for notes in ((), curve.notes)] if curve is not None else [""]
-    return [digest(repr((problem.label, problem.describe(), problem.settings, it)).encode()) for it in points]
+def _fingerprint(problem: AnyProblem) -> str:
+    points = fingerprint(problem.posed.curve, notes=()) if isinstance(problem, CurveProblem) else ""
+    return digest(repr((problem.label, problem.describe(), problem.settings, points)).encode())
+
+
+def _renamed(study: Study, journal: Journal, known: set[str]) -> dict[str, str]:
+    """The earlier fingerprints of curves that another release named or annotated otherwise, by their labels.
+
+    The command has checked that a journal on disk has the same flags. A run's circuit shows whose points it fitted.
+    """
+    others = {key[0]: _restored(value) for key, value in journal.entries() if key[0] not in known}
+    return {
+        problem.label: earlier
+        for problem, (earlier, run) in product(study.problems, others.items())
+        if run and isinstance(problem, CurveProblem) and problem.has_rmse(run.parameters, run.value)
+    }
 
 
 def _restored(value: Any) -> Run | None:

@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -71,14 +72,22 @@ def test_on_ones_own_curve_the_optimum_is_always_a_success(objective, success_fr
     assert (problem.lower_bound or 0) <= optimum < problem.target < optimum * 1.000101
 
 
-def test_a_journal_of_release_1791bbf_resumes(tmp_path):
+@pytest.mark.parametrize(
+    ("changes", "fits"),
+    [({}, True), ({"name": "a", "notes": ("b",)}, True), ({"current": RTC.current + 1e-7}, False)],
+)
+def test_a_journal_of_release_1791bbf_resumes_however_its_curve_is_now_named(tmp_path, changes, fits):
     path = Path(shutil.copy(Path(__file__).parents[2] / "fixtures" / "comparison-journal.jsonl", tmp_path))
     kept = [json.loads(line)["value"]["seconds"] for line in path.read_text().splitlines()[1:]]
     (settings,) = settings_for("single", evaluations=100)
-    problems = [curve_problem(RTC, settings), *function_problems("classic:f1", 2, settings)]
+    problems = [
+        curve_problem(replace(RTC, **changes), settings),
+        *function_problems("classic:f1", 2, settings),
+    ]
     with Journal(path, "compare") as journal:
         runs = list(run_study(plan(problems, enter(("de", {"f": 0.7})), 2), journal=journal))
-    assert [run.seconds for run in runs[:2]] == kept and [run.seed for run in runs] == [0, 0, 1, 1]
+    assert [run.seconds for run in runs if run.seconds in kept] == kept[not fits :]
+    assert sorted(run.problem for run in runs) == sorted([it.label for it in problems] * 2)
 
 
 def test_a_run_that_falls_short_is_no_success():
