@@ -51,17 +51,6 @@ WRITERS: dict[str, Callable[[Module, BinaryIO], object]] = {
 }
 
 
-def render_module(module: Module, extension: str) -> bytes:
-    WRITERS[extension](module, file := io.BytesIO())
-    return file.getvalue()
-
-
-def save_module(module: Module, path: Path, *, force: bool = False) -> None:
-    check_name("file extension", path.suffix.lower(), WRITERS)
-    with atomic_write(path, force=force) as file:
-        WRITERS[path.suffix.lower()](module, file)
-
-
 def translated_csv(curves: Iterable[Curve]) -> bytes:
     """A row a point, which the reader takes again. The curves share one unit of current."""
     curves = list(curves)

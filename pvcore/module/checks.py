@@ -14,7 +14,8 @@ from pvcore.wording import listed
 
 # In %/K. The limits enclose the CEC library.
 _POSSIBLE = {"alpha_isc": (-0.15, 0.6), "beta_voc": (-0.9, -0.05), "gamma_pmp": (-0.9, -0.05)}
-_OF = {"alpha_isc": ("Isc", "mA/K"), "beta_voc": ("Voc", "mV/K"), "gamma_pmp": ("Pmp", "W/K")}
+# The figure that each coefficient is of, and the other unit in which datasheets give it.
+SLOPE_OF = {"alpha_isc": ("Isc", "mA/K"), "beta_voc": ("Voc", "mV/K"), "gamma_pmp": ("Pmp", "W/K")}
 
 COLDEST, HOTTEST = -100.0, 150.0  # C
 BRIGHTEST = 1e4  # W/m2
@@ -37,7 +38,7 @@ def checked_coefficients(given: Mapping[str, object]) -> dict[str, float]:
         if values.get("alpha_isc", 0) < 0 < values.get(other, 0):
             raise InputError(
                 f"alpha_isc is {values['alpha_isc']:g} and {other} is {values[other]:g} %/K, but heat raises "
-                f"Isc and lowers {_OF[other][0]}: the two look swapped. Exchange them."
+                f"Isc and lowers {SLOPE_OF[other][0]}: the two look swapped. Exchange them."
             )
     for name, value in values.items():
         low, high = _POSSIBLE[name]
@@ -51,7 +52,7 @@ def in_percent_per_kelvin(coefficients: Mapping[str, float]) -> str:
 
 
 def _slip(name: str, value: float) -> str:
-    figure, unit = _OF[name]
+    figure, unit = SLOPE_OF[name]
     usual = f"where {TYPICAL[name]:g} is usual"
     if name != "alpha_isc" and value > 0:
         return f"but {figure} falls with heat: the sign is wrong. Give it in %/K with a minus sign, {usual}"

@@ -12,6 +12,7 @@ from typing import Any
 
 from pvcore.curves.limits import MAX_FILE_BYTES
 from pvcore.diagnostics import Diagnostic
+from pvcore.documents import open_document
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.checks import checked_conditions
@@ -86,9 +87,11 @@ def load_module(source: str | os.PathLike[str] | bytes, *, filename: str | None 
     name = filename or ("" if isinstance(source, bytes) else Path(source).name)
     try:
         content = source if isinstance(source, bytes) else _read(Path(source))
-        return from_pan(content) if looks_like_pan(content, name) else _from_json(content)
+        if looks_like_pan(content, name):
+            return from_pan(content)
     except InputError as error:
         raise InputError(f"{name}: {error}" if name else str(error)) from None
+    return open_document(content, "module", "module", FORMAT, _from_entry, name)
 
 
 def _read(path: Path) -> bytes:
@@ -99,29 +102,6 @@ def _read(path: Path) -> bytes:
         raise InputError(
             f"The file cannot be opened ({getattr(error, 'strerror', error)}): check the path."
         ) from None
-
-
-def _from_json(content: bytes) -> Module:
-    try:
-        document = json.loads(content)
-    except (ValueError, RecursionError):
-        raise InputError(
-            "The file is cut off, or is neither a saved module nor a PAN file: save it again, or fit a module to "
-            "it if it holds measurements."
-        ) from None
-    if not isinstance(document, dict) or "module" not in document:
-        raise InputError("The file holds no module: give the JSON that pvcore wrote for one, or a PAN file.")
-    version = document.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"The module has format {version}, and this pvcore reads up to format {FORMAT}: upgrade to a newer pvcore."
-        )
-    try:
-        check_name("format", str(version), [str(FORMAT)])
-        return _from_entry(document["module"])
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        fault = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise InputError(f"The saved module is damaged ({fault}): save it again.") from None
 
 
 def _from_entry(entry: Mapping[str, Any]) -> Module:

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 import pvcore
 from pvcore.dashboard.module import sources
-from pvcore.export.module_files import render_module
+from pvcore.export.files import render
 from tests.dashboard.pages import desk_of, finish, open_page, press, reload, run, type_in
 from tests.module import truth
 from tests.module.truth import SHEET, told, warned
@@ -59,7 +59,7 @@ def test_the_example_is_rated_and_shown_at_stc_and_none_of_it_stays_in_a_typed_d
 
 def test_a_files_datasheet_keeps_its_model_until_another_is_typed_over_it():
     saved = pvcore.fit_datasheet(**SHEET | {"cells": 144}, model="desoto", name="Roof")
-    app = drop(open_page("Module"), "roof.json", render_module(saved, ".json"))
+    app = drop(open_page("Module"), "roof.json", render(saved, ".json"))
     module = module_of(press(app, "Fit its datasheet"))
     assert (module.model, module.name, module.strings) == ("desoto", "Roof", 2)
     assert module.parameters == saved.parameters
@@ -72,7 +72,7 @@ def test_each_file_is_a_module_of_its_own_with_its_own_fixed_values():
     assert told(module_of(type_in(app, "α of Isc (%/K)", "0.06")))["coefficients_fixed"] == {
         "alpha_isc": 0.06
     }
-    pan = render_module(pvcore.fit_datasheet(**SHEET, name="Maker"), ".pan")
+    pan = render(pvcore.fit_datasheet(**SHEET, name="Maker"), ".pan")
     assert module_of(drop(app, "maker.PAN", pan)).name == "Maker"
     second = module_of(drop(app, "second.csv", MATRIX))
     assert (second.name, "coefficients_fixed" in told(second)) == ("second", False)

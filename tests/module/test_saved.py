@@ -37,7 +37,7 @@ def test_a_module_saved_before_diagnostics_had_codes_opens_whole(tmp_path, kind)
     ("damage", "words"),
     [
         (lambda saved: saved.update(format=2), "upgrade"),
-        (lambda saved: saved.pop("module"), "no module"),
+        (lambda saved: saved.pop("module"), "no saved module"),
         (lambda saved: saved["module"]["parameters"].pop("R_s"), "R_s"),
         (lambda saved: saved["module"]["parameters"].update(R_sh_ref=-1), "R_sh_ref"),
         (lambda saved: saved["module"]["measured"]["isc"].pop(), "incomplete"),

@@ -12,7 +12,7 @@ from pvcore.dashboard.numbers import number_box
 from pvcore.dashboard.result import show_notes
 from pvcore.dashboard.visit import kept
 from pvcore.export import module_tables
-from pvcore.export.module_files import render_module
+from pvcore.export.files import render
 from pvcore.module.laws import FIGURES, POINTS
 from pvcore.module.result import Module
 from pvcore.plots import modules
@@ -30,7 +30,7 @@ def offer_module(module: Module | None) -> None:
     if module:
         stem = stem_of(module.name, "module")
         files = {
-            label: (stem + extension, purpose, partial(render_module, module, extension.lower()))
+            label: (stem + extension, purpose, partial(render, module, extension.lower()))
             for label, (extension, purpose) in _FORMATS.items()
         }
         if module.model != "pvsyst" or not module.technology:

@@ -4,9 +4,11 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from pvcore.arrays import Array
-from pvcore.curves.curve import ABSOLUTE_ZERO
 from pvcore.curves.reader.clues.fact_names import parse_key, unit_of
+from pvcore.curves.reader.facts.conditions import converted
 from pvcore.curves.units import base_unit, factor, parse_unit, plain
 from pvcore.module.laws import FIGURES, POINTS
 
@@ -35,7 +37,6 @@ _HORIZONTAL = re.compile(r"ghi|hor")
 _PART_OF_THE_LIGHT = re.compile(r"dni|dhi|direct|diffus|beam|rear|back|reflect")
 HORIZONTAL = 2  # the rank of such an irradiance
 _WATTS = {"W": 1.0, "Wp": 1.0, "mW": 1e-3, "kW": 1e3, "W/cm2": 1.0, "mW/cm2": 1e-3}
-_WATTS_PER_M2 = {"mw/m": 1e-3, "kw/m": 1e3, "mw/cm": 10.0, "w/cm": 1e4, "kw/cm": 1e7, "sun": 1e3}
 
 
 class Meaning(NamedTuple):
@@ -52,11 +53,11 @@ class Meaning(NamedTuple):
 
     def converted(self, values: Array) -> Array:
         """In W/m2, C, A, V or W."""
-        if self.quantity == "temperature":
-            return {"k": values + ABSOLUTE_ZERO, "f": (values - 32) / 1.8}.get(self.unit, values)
-        if self.quantity in POINTS and self.unit:
-            return values * factor(self.unit)
-        return values * (_WATTS | _WATTS_PER_M2).get(self.unit, 1.0)
+        if not self.unit:
+            return values
+        if self.quantity in FIGURES:
+            return values * (_WATTS[self.unit] if self.quantity == "pmp" else factor(self.unit))
+        return np.array([converted(self.quantity, value, self.unit) for value in values], float)
 
 
 @lru_cache(maxsize=1024)
