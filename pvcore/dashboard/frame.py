@@ -21,17 +21,6 @@ _MARK = f'<path d="M2 8h12c9 0 11 4 14 19" fill="none" stroke="{ORANGE}" stroke-
 _FAVICON = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">{_MARK}</svg>'
 _LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 132 32" width="132" height="32">{_MARK}
 <text x="36" y="24" font-family="sans-serif" font-size="23" font-weight="700" fill="{BLUE}">pvcore</text></svg>"""
-# paper.js takes its clicks.
-_PAPER_BUTTON = {
-    "name": "Download as SVG for a paper's column",
-    "attr": "pv-paper",
-    "click": "unused",
-    "icon": {
-        "width": 24,
-        "height": 24,
-        "path": "M4 1h11l6 6v16H4zm2 2v18h13V8h-5V3zm5.5 7h2v4H16l-3.5 4.5L9 14h2.5z",
-    },
-}
 
 
 def script_of(title: str) -> Path:
@@ -77,9 +66,8 @@ def panels(key: str, widths: int | list[float] = 2) -> list[DeltaGenerator]:
 
 
 def chart(figure: go.Figure, key: str, name: str = "", **options: Any) -> Any:
-    """Draw ``figure``. Its toolbar saves it under that ``name``, as a PNG or as an SVG for a paper's column."""
-    config = toolbar(name or key, "png") | {"modeBarButtonsToAdd": [_PAPER_BUTTON]}
-    return st.plotly_chart(figure, key=key, config=config, **options)
+    """Draw ``figure``. Its toolbar saves it under that ``name``: as a PNG, or through paper.js as an SVG."""
+    return st.plotly_chart(figure, key=key, config=toolbar(name or key, "png"), **options)
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "") -> str:

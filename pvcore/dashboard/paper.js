@@ -1,5 +1,6 @@
-// Saves a Plotly chart as an SVG for one column of a paper. A chart's configuration can name a button, but carries no code.
+// Gives every Plotly chart a button that saves it as an SVG for one column of a paper.
 
+const TITLE = "Download as SVG for a paper's column";
 const MILLIMETRES = 85;
 const PIXELS = (MILLIMETRES / 25.4) * 96;
 const FONT = { family: "Arial, Helvetica, sans-serif", size: (8 / 72) * 96, color: "black" }; // 8 points
@@ -20,9 +21,15 @@ async function saveForPaper(chart) {
   Object.assign(document.createElement("a"), { download, href: `data:image/svg+xml,${encodeURIComponent(sized)}` }).click();
 }
 
-globalThis.pvcorePaper ??= (event) => {
-  if (!event.target.closest?.("[data-attr=pv-paper]")) return;
-  event.stopPropagation();
-  saveForPaper(event.target.closest(".js-plotly-plot"));
+// A chart's configuration comes as JSON, and so cannot carry a button's code. Its toolbar shows only under the pointer.
+globalThis.pvcorePaper ??= ({ target }) => {
+  const chart = target.closest?.(".js-plotly-plot");
+  const camera = chart?.querySelector(".modebar-btn");
+  if (!camera || chart.querySelector(".pv-paper")) return;
+  const button = Object.assign(camera.cloneNode(true), { ariaLabel: TITLE, onclick: () => saveForPaper(chart) });
+  button.classList.add("pv-paper");
+  button.dataset.title = TITLE;
+  button.innerHTML = "SVG";
+  camera.after(button);
 };
-addEventListener("click", globalThis.pvcorePaper, true);
+for (const kind of ["pointerover", "focusin"]) addEventListener(kind, globalThis.pvcorePaper);
