@@ -8,9 +8,8 @@ from pvcore.dashboard.batch.run import run_batch
 from pvcore.dashboard.frame import open_page
 
 open_page("Batch")
-view, buttons = open_bar()
-
 with st.sidebar:
     request = choose_request()
+view, buttons = open_bar()
 if table := run_batch(request, buttons):
     show_batch(table, view, buttons)

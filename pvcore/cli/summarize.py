@@ -42,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
     batch = Batch(files, settings_from(args), corrections_from(args))
     check_jobs(args.jobs)
     if args.output:
-        check_output(args.output, Summary, filter(None, map(path_of, files)), force=args.force)
+        inputs = filter(None, [*map(path_of, files), args.labels])
+        check_output(args.output, Summary, inputs, force=args.force)
     with closing(fit_items(batch, jobs=args.jobs, scheduler=args.scheduler)) as fits:
         results = list(tqdm(fits, unit="curve", delay=1, leave=False, disable=None))
     # A curve that could not be fitted still has its measured figures, or is a dead device's.

@@ -163,3 +163,21 @@ def test_the_files_lead_with_the_summary_and_keep_names_as_text(day):
 
     report = written(day, ".html").getvalue().decode().partition("</script>")[2]
     assert "<b>new" not in report and report.index("&lt;b&gt;new") < report.index("<figure>")
+
+
+def test_cigs_cells_with_their_true_areas_have_the_laboratorys_efficiencies(outside_data):
+    lab = outside_data / "lab"
+    results = pvcore.fit_many(lab / "cigs_substrate", labels=lab / "cigs_substrate_areas.txt")
+    found = summarize(results).devices.set_index("device")["efficiency"]
+    expected = pd.read_csv(lab / "cigs_substrate_expected.csv", index_col="device")["efficiency_percent"]
+    assert (100 * found).to_dict() == pytest.approx(expected.to_dict(), rel=0.005)
+
+
+def test_instruments_files_give_their_pixels_and_hysteresis(outside_data):
+    def devices(start):
+        return summarize(pvcore.fit_many(outside_data / "instruments" / f"{start}*")).devices
+
+    assert list(devices("hzb_keithley")["hysteresis"]) == pytest.approx([0.029, 0.024, 0.019], abs=0.003)
+    assert devices("tfsc_summary")["hysteresis"].notna().tolist() == [True] * 6
+    iris = devices("hzb_iris")
+    assert list(iris["sweeps"]) == [4] * 6 and list(iris["device"][~iris["working"]]) == ["e"]

@@ -7,6 +7,7 @@ import streamlit as st
 from pvcore.batch.inputs import File
 from pvcore.curves import Curve
 from pvcore.dashboard.batch.sample import sample_day
+from pvcore.dashboard.batch.site import SITE_VIEW
 from pvcore.dashboard.batch.work import Request
 from pvcore.dashboard.corrections import edit_conditions
 from pvcore.dashboard.setup import choose_settings
@@ -15,12 +16,15 @@ from pvcore.dashboard.visit import desk, select
 from pvcore.dashboard.workspace.files import titles
 from pvcore.engine.settings import Settings
 from pvcore.locations import sample_path
+from pvcore.module.saved import holds_module
 
 _DAY = "day"
 _SAMPLES = {
     "synthetic_laboratory": "Sample: two groups of cells",
+    "synthetic_plant": "Sample: a plant's strings",
     _DAY: "Sample: a module's day",
 }
+_FIRST_VIEWS = {"synthetic_plant": SITE_VIEW, _DAY: "Plot"}
 
 
 def choose_request() -> Request | None:
@@ -45,16 +49,20 @@ def choose_request() -> Request | None:
 
 
 def _choose_sources() -> dict[str, File | Curve]:
-    values, keys = desk().values, [file.key for file in desk().files]
+    # A module's model is for the Module page, and for the nameplate.
+    files = [file for file in desk().files if not holds_module(file.content, file.name)]
+    values, keys = desk().values, [file.key for file in files]
     if not set(keys) <= set(values.get("batch.seen", [])):  # dropped here, or on another page
         values["batch.source"] = "files"
-    values["batch.seen"] = keys
+    values["batch.seen"], before = keys, values.get("batch.source")
     choice = select("Curves", {"files": "Your files"} | _SAMPLES if keys else _SAMPLES, "batch.source")
     if choice != "files":
+        if before and choice != before:
+            values["batch.view"] = _FIRST_VIEWS.get(choice, "Summary")
         return _sample(choice)
-    names = titles(desk().files)
-    files = sorted(pick_files("batch.left_out"), key=lambda file: file.name)
-    return {file.key: File(names[file.key], file.content) for file in files}
+    names = titles(files)
+    used = sorted(pick_files("batch.left_out", files), key=lambda file: file.name)
+    return {file.key: File(names[file.key], file.content) for file in used}
 
 
 @cache

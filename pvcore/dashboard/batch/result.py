@@ -10,6 +10,7 @@ from pvcore.dashboard.batch.curves import show_curves
 from pvcore.dashboard.batch.labels import edit_labels
 from pvcore.dashboard.batch.opening import show_opened
 from pvcore.dashboard.batch.plots import show_plot
+from pvcore.dashboard.batch.site import SITE_VIEW, show_site
 from pvcore.dashboard.batch.summary import show_summary
 from pvcore.dashboard.batch.table import BatchTable
 from pvcore.dashboard.downloads import download_menu
@@ -27,12 +28,19 @@ def open_bar() -> tuple[str, DeltaGenerator]:
     bar = st.container(horizontal=True, vertical_alignment="center", key="batch-bar")
     bar.title("Batch", anchor=False, width="content")
     view = bar.segmented_control(
-        "View", list(_VIEWS), required=True, label_visibility="collapsed", **kept("batch.view", "Summary")
+        "View",
+        [*_VIEWS, SITE_VIEW],
+        required=True,
+        label_visibility="collapsed",
+        **kept("batch.view", "Summary"),
     )
     return str(view), bar.container(horizontal=True, horizontal_alignment="right", gap="xsmall")
 
 
 def show_batch(table: BatchTable, view: str, buttons: DeltaGenerator) -> None:
+    if view == SITE_VIEW:  # it has downloads of its own
+        show_site(table, buttons)
+        return
     with buttons:
         # A module's model needs curves in different light.
         irradiance = table.rows["irradiance"]
