@@ -41,11 +41,11 @@ def edit_values(key: str, hints: Mapping[str, str]) -> dict[str, Any]:
             if name == "technology":
                 titles = {kind: each.title for kind, each in TECHNOLOGIES.items()}
                 values[name] = st.selectbox(
-                    "Technology", titles, None, titles.get, placeholder=hint, **kept(own)
+                    "Technology", titles, None, titles.__getitem__, placeholder=hint, **kept(own)
                 )
             else:
                 label, usual = _NUMBERS[name]
-                look = {"placeholder": hint, "help": _HELP.get(name)}
+                look: dict[str, Any] = {"placeholder": hint, "help": _HELP.get(name)}
                 values[name] = number_box(label, own, whole=name == "cells", usual=usual, **look)
     return {name: value for name, value in values.items() if value is not None}
 

@@ -95,7 +95,7 @@ def _show_errors(module: Module) -> None:
 
 def _show_measurements(module: Module) -> None:
     number = st.column_config.NumberColumn
-    columns = {
+    columns: dict[str, Any] = {
         "name": "Measurement",
         "used": "Fitted",
         "irradiance": number("Irradiance (W/m²)", format="%.4g"),
