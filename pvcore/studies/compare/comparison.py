@@ -1,7 +1,7 @@
 """``pvcore.compare`` and its result. pandas and SciPy's statistics load only when they are asked for."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from pvcore.curves import Curve
@@ -19,9 +19,6 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
     from pvcore.studies.compare.analysis import Analysis
-
-
-_PLOTS = ("convergence", "boxes", "diversity", "time", "ranks", "radar", "sweep")
 
 
 class Comparison(Diagnosed):
@@ -84,16 +81,15 @@ class Comparison(Diagnosed):
 
         return diagnose(self._results)
 
-    def plot(
-        self, kind: str = "convergence", *, problem: str | None = None, mean: bool = False
-    ) -> "go.Figure":
+    def plot(self, kind: str | None = None, *, problem: str | None = None, mean: bool = False) -> "go.Figure":
         """One of the Compare page's plots.
 
         Parameters
         ----------
-        kind : str
+        kind : str, optional
             ``"convergence"``, ``"boxes"`` (where the runs ended), ``"diversity"``, ``"time"``, ``"sweep"`` (the
-            ends against a swept option), or over all problems ``"ranks"`` or ``"radar"``.
+            ends against a swept option), or over all problems ``"ranks"`` or ``"radar"``. By default the
+            convergence, or the boxes if all runs are imported.
         problem : str, optional
             As in the ``problem`` column of `table`. By default the first.
         mean : bool
@@ -112,30 +108,24 @@ class Comparison(Diagnosed):
         """
         from pvcore.studies.compare import plots
 
-        results, problems = self._results, {each.label: each for each in self._results.study.problems}
-        check_name("plot", kind, _PLOTS)
+        results, analysis = self._results, self._analysis
+        problems = {each.label: each for each in results.study.problems}
         problem = next(iter(problems)) if problem is None else problem
         check_name("problem", problem, problems)
         scale = plots.Scale(problems[problem])
-        if kind in ("ranks", "radar"):
-            if not self._analysis:
-                raise InputError("One algorithm has no ranks: compare two or more.")
-            return plots.mean_ranks(self._analysis) if kind == "ranks" else plots.radar(self._analysis)
-        if kind == "sweep":
-            if not plots.swept(results.study):
-                raise InputError("No option was swept: give compare() a sweep, such as {'c': [0.1, 0.5, 1]}.")
-            return plots.sweep_outcome(results, scale)
-        if kind == "boxes" or (
-            kind == "convergence" and not results.runs
-        ):  # imported runs have only their ends
-            return plots.boxes(results, scale)
-        if kind == "convergence":
-            return plots.convergence(results, scale, mean)
-        return (
-            plots.cpu_times(results, scale.problem)
-            if kind == "time"
-            else plots.diversity(results, scale.problem, mean)
-        )
+        offered: dict[str, Callable[[], go.Figure]] = {}
+        if results.runs:  # imported runs have only their ends
+            offered["convergence"] = partial(plots.convergence, results, scale, mean)
+            offered["diversity"] = partial(plots.diversity, results, scale.problem, mean)
+            offered["time"] = partial(plots.cpu_times, results, scale.problem)
+        offered["boxes"] = partial(plots.boxes, results, scale)
+        if analysis:
+            offered |= {"ranks": partial(plots.mean_ranks, analysis), "radar": partial(plots.radar, analysis)}
+        if plots.swept(results.study):
+            offered["sweep"] = partial(plots.sweep_outcome, results, scale)
+        kind = kind or next(iter(offered))
+        check_name("plot for this comparison", kind, offered)
+        return offered[kind]()
 
     def to_dict(self) -> dict[str, Any]:
         """What ``pvcore compare --json`` prints, with every test."""
