@@ -35,7 +35,7 @@ def show_details(
         "Curves and IAE": lambda: _curves(fit, key),
         "Search": lambda: _search(fit, key, adapted),
         "Physics": lambda: _plots(
-            key, "physics", *diagnostics.of_the_junction(fit) or [fits.current_voltage(fit)]
+            fit, key, "physics", *diagnostics.of_the_junction(fit) or [fits.current_voltage(fit)]
         ),
         "Confidence": lambda: _confidence(fit, key),
         **(more or {}),
@@ -64,19 +64,19 @@ def _numbers(fit: Fit) -> None:
         st.html(table(map(with_symbols, each[0]), [row.values() for row in each], "pv-wide"))
 
 
-def _plots(key: str, group: str, *figures: go.Figure) -> None:
+def _plots(fit: Fit, key: str, group: str, *figures: go.Figure) -> None:
     for place, (panel, figure) in enumerate(
         zip(panels(f"{key}-{group}", len(figures)), figures, strict=True)
     ):
         with panel:
-            chart(figure, f"{key}-{group}-{place + 1}")
+            chart(figure, f"{key}-{group}-{place + 1}", f"{stem_of(fit)}-{group}-{place + 1}")
 
 
 def _curves(fit: Fit, key: str) -> None:
-    _plots(key, "curve", *fits.curve_figures(fit))
+    _plots(fit, key, "curve", *fits.curve_figures(fit))
     plot, points = panels(f"{key}-iae")
     with plot:
-        chart(fits.iae(fit), f"{key}-iae")
+        chart(fits.iae(fit), f"{key}-iae", f"{stem_of(fit)}-iae")
     unit = pretty(fit.curve.current_unit)
     column = st.column_config.NumberColumn
     columns = {
@@ -95,16 +95,16 @@ def _curves(fit: Fit, key: str) -> None:
 def _search(fit: Fit, key: str, adapted: Adapted) -> None:
     labels = list(dict.fromkeys(name for _, values in adapted for name in values))
     if not labels:
-        _plots(key, "search", fits.convergence(fit))
+        _plots(fit, key, "search", fits.convergence(fit))
         return
     place, choice = st.container(), kept(f"{key}.adapted.{'.'.join(labels)}", labels[:3])
     picked = st.pills("Adapted quantities to plot", labels, selection_mode="multi", **choice)
     with place:
-        _plots(key, "search", fits.convergence(fit), fits.adaptation(adapted, picked))
+        _plots(fit, key, "search", fits.convergence(fit), fits.adaptation(adapted, picked))
 
 
 def _confidence(fit: Fit, key: str) -> None:
-    _plots(key, "confidence", fits.residuals(fit), diagnostics.correlation(fit))
+    _plots(fit, key, "confidence", fits.residuals(fit), diagnostics.correlation(fit))
     if fit.model not in DIODE_MODELS:
         return
     name = st.pills(
@@ -115,7 +115,11 @@ def _confidence(fit: Fit, key: str) -> None:
     )
     if name:
         with st.spinner("Profiling"):
-            chart(diagnostics.profile_likelihood(fit, fit.profile(name)), f"{key}-profile")
+            chart(
+                diagnostics.profile_likelihood(fit, fit.profile(name)),
+                f"{key}-profile",
+                f"{stem_of(fit)}-profile",
+            )
 
 
 def _repeat(fit: Fit, origin: recipe.Origin | None) -> None:

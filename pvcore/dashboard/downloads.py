@@ -52,8 +52,14 @@ def stem_of(fit: Fit) -> str:
     """A download's name without its extension: the fit's file, its curve if that has another name, and its model."""
     parts = (PurePosixPath(fit.source or "").stem, fit.name or "", fit.model, "stopped" * fit.stopped)
     file, curve, *rest = (re.sub(r"[\W_]+", "_", part).strip("_")[:50] for part in parts)
-    is_alike = curve.casefold() in file.casefold()
-    return "-".join(filter(None, (file, "" if is_alike else curve, *rest)))
+    names = (
+        [file]
+        if curve.lower() in file.lower()
+        else [curve]
+        if curve.lower().startswith(file.lower())
+        else [file, curve]
+    )
+    return "-".join(filter(None, (*names, *rest)))
 
 
 def _files(results: Sequence[Fit | Failure], stem: str) -> Files:

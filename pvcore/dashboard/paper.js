@@ -9,9 +9,10 @@ async function saveForPaper(chart) {
   const layout = JSON.parse(JSON.stringify(chart.layout));
   const axes = Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name));
   const line = { showline: true, mirror: true, linecolor: "black", ticks: "inside", showgrid: false, zeroline: false, automargin: true };
-  for (const name of axes) layout[name] = { ...layout[name], ...line, title: { text: layout[name].title?.text, standoff: 6 } };
+  for (const name of axes) layout[name] = { ...layout[name], ...line, title: { text: layout[name].title?.text, font: FONT, standoff: 6 } };
   Object.assign(layout, { template: {}, title: {}, font: FONT, paper_bgcolor: "white", plot_bgcolor: "white", margin: { l: 4, r: 8, t: 8, b: 4 } });
-  const size = { width: PIXELS, height: (PIXELS * Math.max(chart.layout.height ?? 0, 400)) / 480 };
+  const legend = 19 * Math.min(chart.querySelectorAll(".legend .traces").length, 8); // at this width, a line each
+  const size = { width: PIXELS, height: 0.62 * Math.max(chart.layout.height ?? 0, 360) + legend };
   const drawn = chart.data.filter((trace) => trace.meta !== "targets"); // those are unseen, and only take clicks
   // WebGL would put a bitmap into the file.
   const data = drawn.map((trace) => (trace.type === "scattergl" ? { ...trace, type: "scatter" } : trace));
@@ -25,10 +26,9 @@ async function saveForPaper(chart) {
 globalThis.pvcorePaper ??= ({ target }) => {
   const chart = target.closest?.(".js-plotly-plot");
   const camera = chart?.querySelector(".modebar-btn");
-  if (!camera || chart.querySelector(".pv-paper")) return;
+  if (!camera || chart.querySelector("[data-attr=pv-paper]")) return;
   const button = Object.assign(camera.cloneNode(true), { ariaLabel: TITLE, onclick: () => saveForPaper(chart) });
-  button.classList.add("pv-paper");
-  button.dataset.title = TITLE;
+  Object.assign(button.dataset, { title: TITLE, attr: "pv-paper" });
   button.innerHTML = "SVG";
   camera.after(button);
 };

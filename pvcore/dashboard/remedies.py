@@ -15,7 +15,7 @@ def remedy_label(remedy: Mapping[str, Any]) -> str:
 
 
 def undo_label(remedy: Mapping[str, Any]) -> str:
-    return f"Undo: {' and '.join(_words(name, value) for name, value in remedy.items())}"
+    return f"Undo “{remedy_label(remedy)}”"
 
 
 def _words(name: str, value: Any) -> str:

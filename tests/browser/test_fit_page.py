@@ -2,6 +2,7 @@ import json
 import re
 from dataclasses import replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
@@ -20,6 +21,7 @@ RECORD = """look => {
     const options = {subtree: true, childList: true, characterData: true};
     new MutationObserver(() => seen.add(eval(look))).observe(document.body, options);
 }"""
+GREY = "note => [...getComputedStyle(note).color.match(/\\d+/g).slice(0, 3), getComputedStyle(note).opacity].map(Number)"
 
 
 def drop(page, *paths):
@@ -88,12 +90,37 @@ def test_an_instrument_file_is_uploaded_fitted_and_downloaded(visit):
     expected = pvcore.fit(pvcore.read_curve(INSTRUMENT_FILE), mode="thorough")
     assert downloaded_fit(page) == expected.to_dict()
     assert len(download(page, "Points CSV").splitlines()) == len(expected.points) + 1
-    for tab in page.get_by_role("tab").all()[1:]:
+    page.get_by_role("tab", name="Curves and IAE").click()
+    page.locator(".scatterlayer .point").first.hover(force=True)
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Download as SVG").first.click()
+    drawing = ElementTree.parse(started.value.path()).getroot()
+    assert drawing.get("width") == "85mm" and "Voltage (V)" in "".join(drawing.itertext())
+    for tab in page.get_by_role("tab").all()[2:]:
         tab.click()
         settle(page)
     expect(page.get_by_text("--mode=thorough")).to_be_visible()
     expect(page.get_by_test_id("stException")).to_have_count(0)
     assert len(page.traffic.hosts) == 1
+
+
+def test_a_remedy_fits_the_shade_and_its_result_legend_and_notes_can_be_read(visit):
+    page = visit("/?sample=synthetic_shaded&mode=quick", size=(1366, 768), **STILL)
+    fit(page)
+    press(page, "Fit the shaded model")
+    expect(page.locator(".pv-pins")).to_contain_text("Full light")
+    settle(page)
+    legend, plot, last, below = (
+        page.locator(part).first.bounding_box()
+        for part in (".pv-pins", ".pv-curve .box", ".pv-errors", "[data-testid=stMain] details")
+    )
+    assert legend["y"] + legend["height"] <= plot["y"] and last["y"] + last["height"] <= below["y"]
+    expect(page.locator(".pv-errors")).to_be_in_viewport(ratio=1)
+    red, green, blue, opacity = page.get_by_test_id("stCaptionContainer").first.evaluate(GREY)
+    luminance = ((1 - opacity * (1 - max(red, green, blue) / 255) + 0.055) / 1.055) ** 2.4  # on white
+    assert 1.05 / (luminance + 0.05) >= 4.5
+    page.get_by_role("button", name="Undo").click()
+    expect(page.locator(".pv-said .pv-suspect")).to_be_visible()
 
 
 def test_a_long_search_goes_on_through_a_reload_and_stop_keeps_its_best(visit):

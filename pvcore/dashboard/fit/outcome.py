@@ -33,4 +33,5 @@ class Outcome:
     def proof(self) -> Job[LowerBound] | None:
         """The job that proves a floor under the RMSE. It starts when a page first asks, so it delays no result."""
         fit = self.fit
-        return desk().start(lambda _: [fit.lower_bound()]) if provable(fit.model, fit.objective) else None
+        wanted = provable(fit.model, fit.objective) and not fit.suspect
+        return desk().start(lambda _: [fit.lower_bound()]) if wanted else None

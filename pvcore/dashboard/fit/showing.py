@@ -101,7 +101,7 @@ def _verdict(state: State, bound: LowerBound | None, buttons: list[tuple[str, in
         fit, more = outcome.fit, len(outcome.fit.warnings) - 1
         remarks = [f"{counted(more, 'more warning')} below the plots."] * (more > 0)
         remarks += ["This is the saved fit. Fit runs it again."] * outcome.saved
-        if bound and not fit.suspect:
+        if bound:
             closeness = bound.closeness(fit.rmse[fit.objective])
             remarks.append(f'<span title="{html.escape(bound.statement)}">{closeness}</span>')
         after = f"<small>{' '.join(remarks)}</small>" * bool(remarks)

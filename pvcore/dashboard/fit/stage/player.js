@@ -106,6 +106,9 @@ class Player {
       if (this.part(name).querySelector("svg").size) drawing(this.part(name), scene);
     }
     this.drawControls(frame, result);
+    // A long result runs on below the plots, which keep their places.
+    const numbers = this.part("numbers");
+    if (!this.playing) this.root.style.marginBottom = `${numbers.scrollHeight - numbers.clientHeight}px`;
   }
 
   // Leaves a part alone if it is the same, so that a selection or a click in it survives.

@@ -46,9 +46,7 @@ function drawCurve(figure, scene) {
   const keys = [points && key("Measured", MEASURED, "pv-dot"), frame && key("Best", FITTED), frame && key("Others", FITTED, "pv-thin")];
   keys.push(result && key("Fitted", FITTED), result?.outliers.x.length && key("Outlier", OUTLIER, "pv-ring"));
   figure.querySelector(".pv-legend").innerHTML = keys.filter(Boolean).join("");
-  const pinned = figure.querySelector(".pv-pins");
-  pinned.innerHTML = [...pins, ...elements].map((each) => key(each.label, each.colour, "pv-dashed")).join("");
-  pinned.classList.toggle("pv-high", log);
+  figure.querySelector(".pv-pins").innerHTML = [...pins, ...elements].map((each) => key(each.label, each.colour, "pv-dashed")).join("");
 }
 
 function drawErrors(figure, scene) {
