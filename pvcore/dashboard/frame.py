@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime import forward_msg_queue
 
 from pvcore.dashboard.uploads import show_files, take_uploads
-from pvcore.dashboard.visit import join, say_if_lost
+from pvcore.dashboard.visit import join, note_work, say_if_lost
 from pvcore.drawing.theme import BLUE, ORANGE, toolbar
 from pvcore.locations import APP
 
@@ -47,6 +47,7 @@ def open_page(title: str) -> None:
     with st.container(key="workspace-messages"):
         say_if_lost()
         take_uploads()
+    note_work()
     show_files()
 
 

@@ -23,7 +23,7 @@ function arrive() {
 
 export default function ({ data, setTriggerValue }) {
   const visit = (globalThis.pvcoreVisit ??= arrive());
-  if (data.ask) setTriggerValue("hello", { token: visit.token, tab: visit.tab, held: visit.browser.pvcoreHeld ?? "" });
-  if ("held" in data) visit.browser.pvcoreHeld = data.held;
+  if (data.ask) setTriggerValue("hello", { token: visit.token, tab: visit.tab, held: visit.held || (visit.browser.pvcoreHeld ?? "") });
+  if ("held" in data) visit.held = visit.browser.pvcoreHeld = data.held;
   if (data.reload) location.replace(location.pathname);
 }

@@ -58,31 +58,30 @@ def _find() -> Desk | None:
 
 def join() -> None:
     """Find this tab's desk, and take in what was typed. A first run ends here, to ask the browser who it is."""
-    if st.context.url:
-        _meet_browser()
+    state = st.session_state
+    if "visit.seat" not in state and (hello := state.get("visit", {}).get("hello")):
+        _take_seat(*(str(hello.get(name)) for name in ("token", "tab", "held")))
+    if st.context.url and not _find():
+        if "visit.seat" in state:  # the workspace is gone, and only a reload empties all widgets
+            _tell_browser(reload=True, **({"held": ""} if "visit.over" in state else {}))
+        else:
+            _tell_browser(ask=time.monotonic())
+        st.stop()
     for key in list(_shown()):
         value_of(key)
 
 
-def _meet_browser() -> None:
-    state = st.session_state
-    if "visit.seat" not in state and (hello := state.get("visit", {}).get("hello")):
-        _take_seat(*(str(hello.get(name)) for name in ("token", "tab", "held")))
-    seat: _Seat | None = state.get("visit.seat")
-    workspace = STORE.get(seat.token) if seat and _find() else None
-    data: dict[str, Any]
-    if workspace:
-        data = {"held": workspace.id * workspace.holds_work}
-    elif seat:  # only a reload empties all widgets
-        data = {"reload": True} | ({"held": ""} if "visit.over" in state else {})
-    else:
-        data = {"ask": time.monotonic()}
+def note_work() -> None:
+    """Let the browser remember whether there is work here, so that the page can say so when it is gone."""
+    seat: _Seat | None = st.session_state.get("visit.seat")
+    if seat and (workspace := STORE.get(seat.token)):
+        _tell_browser(held=seat.workspace * workspace.holds_work)
+
+
+def _tell_browser(**data: Any) -> None:
     with st.container(key="visit-script"):
-        st.components.v2.component("pvcore_visit", js=_SCRIPT)(
-            key="visit", data=data, on_hello_change=lambda: None
-        )
-    if not workspace:
-        st.stop()
+        script = st.components.v2.component("pvcore_visit", js=_SCRIPT)
+        script(key="visit", data=data, on_hello_change=lambda: None)
 
 
 def _take_seat(token: str, tab: str, held: str) -> None:
@@ -108,8 +107,8 @@ def say_if_lost() -> None:
     if st.session_state.get("visit.lost"):
         row = st.container(horizontal=True, wrap=False, vertical_alignment="center")
         row.warning(
-            "**Your earlier files and results are gone.** The server was restarted or needed the memory, or they "
-            f"were not used for {_HOURS:g} hours. Add the files again, or a JSON that you downloaded.",
+            "**Your earlier files, set-ups and results are gone.** The server was restarted or needed the "
+            f"memory, or they were not used for {_HOURS:g} hours. Add the files again, or a JSON that you downloaded.",
             icon=":material/history:",
         )
         row.button("Dismiss", key="visit.dismiss", on_click=st.session_state.pop, args=("visit.lost", None))
@@ -130,6 +129,7 @@ def value_of(key: str, default: Any = None) -> Any:
         typed = st.session_state[key]
         # Where the program and the visitor have both changed it, the program wins.
         if (values.get(key) == shown[key] != typed) if key in shown else key not in values:
+            desk().is_touched |= shown.get(key) is not None
             values[key], shown[key] = typed, copy.copy(typed)
     return values.get(key, default)
 

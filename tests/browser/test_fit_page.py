@@ -21,7 +21,10 @@ RECORD = """look => {
     const options = {subtree: true, childList: true, characterData: true};
     new MutationObserver(() => seen.add(eval(look))).observe(document.body, options);
 }"""
-GREY = "note => [...getComputedStyle(note).color.match(/\\d+/g).slice(0, 3), getComputedStyle(note).opacity].map(Number)"
+GREY = """note => {
+    const { color, opacity } = getComputedStyle(note);
+    return [...color.match(/[0-9]+/g).slice(0, 3), opacity].map(Number);
+}"""
 
 
 def drop(page, *paths):

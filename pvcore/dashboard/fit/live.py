@@ -65,6 +65,7 @@ class State:
 def ask_for_fit() -> None:
     """As a callback, so that the click counts even if another one cuts this run of the page short."""
     desk().values.update({START: True, AT_ONCE: True})
+    desk().is_touched = True
 
 
 def stop_at(film: str, take: int, generation: int) -> None:

@@ -28,6 +28,8 @@ class Desk:
         tab that it was opened beside, so replace an entry rather than change it.
     jobs : list of Job
         The jobs that were started here and may still be running.
+    is_touched : bool
+        Whether the visitor has changed a value or asked for a result.
     session : str
         The connection that used this desk last.
     """
@@ -36,6 +38,7 @@ class Desk:
     values: dict[str, Any] = field(default_factory=dict)
     results: dict[str, Any] = field(default_factory=dict)
     jobs: list[Job[Any]] = field(default_factory=list)
+    is_touched: bool = False
     session: str = ""
     used: float = field(default_factory=time.monotonic)
 
@@ -74,7 +77,7 @@ class Workspace:
     @property
     def holds_work(self) -> bool:
         """Whether the visitor would miss it."""
-        return bool(self.files) or any(desk.jobs for desk in list(self.desks.values()))
+        return bool(self.files) or any(desk.jobs or desk.is_touched for desk in list(self.desks.values()))
 
     def seat(self, tab: str, session: str, is_open: Callable[[str], bool]) -> Desk:
         """The desk for a ``tab`` that has just connected. ``is_open`` tells whether a session still has its tab.
