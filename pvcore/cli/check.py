@@ -9,7 +9,7 @@ from pvcore.cli.options import _bound, input_file
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.curves import read_curve
 from pvcore.curves.reader.text.decoding import decode
-from pvcore.diode import MODELS
+from pvcore.diode import DIODE_MODELS
 from pvcore.errors import InputError
 from pvcore.export.checks import as_json, objectives_table
 from pvcore.studies.check.checking import Checker
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--rmse", metavar="A", help="the published RMSE, with all its printed digits")
     add("--claims", metavar="FILE", help="a table with a claim in each row instead; - for standard input")
-    add("--model", choices=MODELS, help="the diodes, for an RMSE without parameters (default: single)")
+    add("--model", choices=DIODE_MODELS, help="the diodes, for an RMSE without parameters (default: single)")
     add(
         "--bound",
         type=_bound,

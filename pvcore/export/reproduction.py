@@ -4,7 +4,8 @@ import io
 import json
 from collections import Counter
 
-from pvcore.diode import residual, thermal_voltage, to_circuit
+from pvcore.diode import residual, spec_of, thermal_voltage, to_circuit
+from pvcore.diode.specs import I0
 from pvcore.errors import check_name
 from pvcore.export.comparison import EXTENSIONS, as_document
 from pvcore.export.comparison_tables import MISSING
@@ -40,7 +41,6 @@ _PHRASES = {
     "unreliable": ("is unreliable", "are unreliable"),
     TOO_FEW: ("has too few runs to judge", "have too few runs to judge"),
 }
-_SYMBOLS = {"iph": "Iph (A)", "i01": "I01", "i02": "I02", "rs": "Rs (ohm)", "rsh": "Rsh (ohm)"}
 
 
 def algorithm_of(row: Published) -> str:
@@ -173,9 +173,8 @@ def parameters_table(outcome: Outcome) -> Table:
         for each in (found.diagnostics if found else ())
         for name, value in each.numbers.items()
     }
-    unit = " (A)" if row.paper == "epde" else " (µA)"
     rows = [
-        {"Parameter": _SYMBOLS.get(name, name) + unit * name.startswith("i0")}
+        {"Parameter": _symbol(row, name)}
         | ({"Paper": printed[name]} if printed else {})
         | {"Here": f"{value:.7g}"}
         | ({"Remark": remarks.get(name, "")} if remarks else {})
@@ -185,6 +184,12 @@ def parameters_table(outcome: Outcome) -> Table:
     if (row.paper, row.family) == ("epde", "pwp201"):
         scale = f", for Np = {EPDE_STRINGS} and Ns = {EPDE_CELLS}"
     return Table(f"{algorithm_of(row)} on {problem_of(row)}: parameters of the best run{scale}", rows)
+
+
+def _symbol(row: Published, name: str) -> str:
+    spec = spec_of(name)
+    unit = "µA" if spec.family == I0.name and row.paper != "epde" else spec.unit.text()
+    return f"{spec.symbol()} ({unit})" if unit else spec.symbol()
 
 
 def misprint_sentence(outcome: Outcome) -> str:

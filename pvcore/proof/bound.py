@@ -6,7 +6,9 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from pvcore.diode import MODELS, unit_of
+from pvcore.diode import DIODE_MODELS, to_circuit, unit_of
+from pvcore.diode.models.diodes import diodes_in
+from pvcore.diode.specs import IPH, RS
 from pvcore.engine.problem import Problem
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
@@ -76,13 +78,15 @@ class LowerBound(float):
 
 def provable(model: str, objective: str) -> bool:
     """Whether `prove` has a bound for this model in this objective."""
-    return model in MODELS and objective in OBJECTIVES
+    return model in DIODE_MODELS and objective in OBJECTIVES
 
 
 def check_provable(model: str, objective: str) -> None:
     """Refuse, by name, a model or an objective that has no bound."""
-    if model not in MODELS:
-        raise InputError(f"No lower bound is known for the {model} model: choose from {', '.join(MODELS)}.")
+    if model not in DIODE_MODELS:
+        raise InputError(
+            f"No lower bound is known for the {model} model: choose from {', '.join(DIODE_MODELS)}."
+        )
     if objective not in OBJECTIVES:
         raise InputError(
             f"No lower bound is known for the {objective} objective: fit with {' or '.join(OBJECTIVES)}."
@@ -102,7 +106,7 @@ def prove(problem: Problem, budget: int | None = None) -> LowerBound:
     # The fit in hand may be poor, and the search needs a near goal to know where to stop.
     settings = Settings(problem.model, objective=points.name, bounds=problem.bounds)
     (optimum,) = Run(problem.curve, settings).complete()
-    best = float(points.rmse(optimum.circuit))
+    best = float(points.rmse(to_circuit(optimum.parameters, problem.vt)))
     low, high = problem.limits
     box = Box(np.array([low.rs, high.rs], float), 1 / np.array([high.a, low.a], float).T)
     exact = points.name == "current"
@@ -114,7 +118,7 @@ def prove(problem: Problem, budget: int | None = None) -> LowerBound:
             box, budget
         )
 
-    held = _held_by_bounds(problem, problem.parameters_of(optimum.circuit))
+    held = _held_by_bounds(problem, optimum.parameters)
     closed = bound >= best * (1 - _CLOSED)
     ending: Ending = "optimum" if closed else "budget" if exhausted else "bounds" if held else "method"
     scope, unit = _scope(problem), problem.curve.current_unit
@@ -140,7 +144,7 @@ def printed_floor(bound: float) -> str:
 
 
 def _branched(problem: Problem) -> list[str]:
-    return [*(f"n{diode + 1}" for diode in range(MODELS[problem.model])), "rs"]
+    return [*(n for _, n in diodes_in(problem.bounds)), RS.name]
 
 
 def _held_by_bounds(problem: Problem, parameters: dict[str, float]) -> list[str]:
@@ -150,7 +154,7 @@ def _held_by_bounds(problem: Problem, parameters: dict[str, float]) -> list[str]
         for name, value in parameters.items()
         if name not in _branched(problem)
         and value in problem.bounds[name]
-        and (0 < value < np.inf or name == "iph")
+        and (0 < value < np.inf or name == IPH.name)
     ]
 
 

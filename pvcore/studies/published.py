@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from pvcore.de import ALGORITHMS, PRESETS, optimizer_class
 from pvcore.de.options import OptionValue
-from pvcore.diode import MODELS, Bounds
+from pvcore.diode import Bounds, parameter_names
 from pvcore.errors import check_name
 from pvcore.fitting.literature import CASES
 
@@ -121,7 +121,7 @@ class Published:
     def _pv_effort(self) -> tuple[int, int, int | None]:
         """Evaluations, runs and population."""
         if self.paper == "asde":
-            return 10_000 * (3 + 2 * MODELS[self.member]), 25, 100
+            return 10_000 * len(parameter_names(self.member)), 25, 100
         if self.paper == "epde":
             return _EPDE_EVALUATIONS, 30, 50
         return 50_000, 30, None if self.algorithm == "ijade-tso" and self.setting != _FIFTY else 50

@@ -18,6 +18,13 @@ def bound_of(curve, model="single", objective="residual", bounds=None, budget=No
     return prove(pose(curve, Settings(model, objective=objective, bounds=bounds or {}), model), budget)
 
 
+@pytest.mark.parametrize("objective", ["residual", "current"])
+def test_a_poor_fit_has_the_same_bound_as_a_good_one(rtc, objective):
+    poor = pvcore.fit(rtc, objective=objective, mode="published", evaluations=100, bounds=RTC.bounds)
+    good = pvcore.fit(rtc, objective=objective, bounds=RTC.bounds)
+    assert poor.lower_bound() == good.lower_bound() < good.rmse[objective] < poor.rmse[objective] / 10
+
+
 @pytest.mark.parametrize("model", ["single", "double", "triple"])
 def test_the_best_known_residual_of_rtc_france_is_the_optimum(rtc, model):
     bound, best = bound_of(rtc, model, bounds=RTC.bounds), RTC.best[model, "residual"]

@@ -67,6 +67,18 @@ def test_no_circuit_is_below_the_bound_of_its_box(exact):
     assert np.mean(np.array(shares) > 0.9) > 0.3  # so a bound that was too high would be seen
 
 
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_whole_search_stays_below_the_true_circuit_even_if_the_best_known_is_worse(exact):
+    rng, shares = np.random.default_rng(2), []
+    for _ in range(12):
+        voltage, current, truth, _ = random_case(rng)
+        errors = exact_current(voltage, truth) - current if exact else residual(voltage, current, truth)
+        rmse, t = np.sqrt(np.mean(errors**2)), 1 / truth.a
+        box = Box(np.array([0, 2 * truth.rs]), np.tile([t.min() / 1.2, t.max() * 1.2], (len(t), 1)))
+        shares.append(Proof(voltage, current, exact, 2 * rmse, 1e-3).bound(box, 200).bound / rmse)
+    assert 0.5 < np.median(shares) < max(shares) <= 1
+
+
 def test_the_gains_and_rs_of_a_circuit_are_within_the_limits_that_its_errors_set():
     rng = np.random.default_rng(1)
     for _ in range(500):

@@ -17,7 +17,7 @@ from pvcore.dashboard.verdicts import listed, verdict_box
 from pvcore.dashboard.visit import desk, follow, kept, select
 from pvcore.dashboard.workspace.files import titles
 from pvcore.dashboard.workspace.jobs import Job
-from pvcore.diode import MODELS, Bounds
+from pvcore.diode import DIODE_MODELS, Bounds
 from pvcore.errors import InputError
 from pvcore.export.checks import as_json, objectives_table, outcomes_table
 from pvcore.export.comparison import as_document
@@ -90,7 +90,7 @@ def _choose_setup() -> tuple[Curve | None, str, Bounds]:
         curve = _choose_curve(place)
         model = st.segmented_control(
             "Diodes, for an RMSE without parameters",
-            list(MODELS),
+            list(DIODE_MODELS),
             format_func=str.capitalize,
             required=True,
             width="stretch",

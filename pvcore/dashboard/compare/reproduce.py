@@ -150,7 +150,7 @@ def _show_result(started: Started) -> None:
 
 def _show_tables(outcomes: list[Outcome], detailed: list[Outcome] | None = None) -> None:
     for title, group in tables.grouped(outcomes).items():
-        show_table(tables.results_table(title, group))
+        show_table(tables.results_table(title, group), [it.verdict if it.runs else "" for it in group])
     st.caption(literal(tables.rule_sentence(outcomes)))
     if detailed:
         for misprint in filter(None, map(tables.misprint_sentence, detailed)):

@@ -8,7 +8,7 @@ from typing import Any, Literal, overload
 
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic, note, warning
-from pvcore.diode import MODELS, Bounds
+from pvcore.diode import DIODE_MODELS, Bounds
 from pvcore.engine.problem import Problem, pose
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
@@ -84,7 +84,7 @@ class Checker:
         self, curve: Curve, bounds: Mapping[str, Any] | None = None, model: str | None = None
     ) -> None:
         if model is not None:
-            check_name("model for a claim", model, MODELS)
+            check_name("model for a claim", model, DIODE_MODELS)
         self._model = model
         self._problem = cache(partial(_posed, _in_known_conditions(curve), bounds or {}))
         self._bound = cache(lambda model, objective: prove(self._problem(model, objective)))
@@ -127,7 +127,7 @@ class Checker:
         problems = {objective: self._problem(model, objective) for objective in OBJECTIVES}
         posed = problems["current"]
         assumed = [
-            note("assumed", _ASSUMED[name].format(getattr(posed, name)))
+            note(f"assumed_{name}", _ASSUMED[name].format(getattr(posed, name)))
             for name in _ASSUMED
             if getattr(posed.curve, name) is None
         ]

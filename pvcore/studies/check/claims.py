@@ -10,13 +10,14 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from pvcore.diode import MODELS, current, parameter_names
+from pvcore.diode import DIODE_MODELS, current, parameter_names
+from pvcore.diode.specs import DIODES
 from pvcore.errors import InputError
 from pvcore.wording import listed
 
 RMSE = "rmse"
 MOST_CLAIMS = 200
-I0S, IDEALITIES = ("i01", "i02", "i03"), ("n1", "n2", "n3")
+I0S, IDEALITIES = [i0.name for i0, _ in DIODES], [n.name for _, n in DIODES]
 _DIODES = ("1", "2", "3")
 # What the papers call each parameter, in lower case and without subscripts.
 _NAMES = {
@@ -56,7 +57,9 @@ class Claim:
     @property
     def model(self) -> str | None:
         """The model that has just these parameters."""
-        return next((model for model in MODELS if set(parameter_names(model)) == set(self.parameters)), None)
+        return next(
+            (model for model in DIODE_MODELS if set(parameter_names(model)) == set(self.parameters)), None
+        )
 
 
 def claim_of(figures: Iterable[tuple[Any, Any]], name: str = "") -> Claim:
@@ -80,7 +83,7 @@ def claim_of(figures: Iterable[tuple[Any, Any]], name: str = "") -> Claim:
     rmse = str(Decimal(given.pop(RMSE)).scaleb(powers.pop(RMSE))) if RMSE in given else ""
     claim = Claim(given, rmse, name, {each: 10.0**power for each, power in powers.items() if power})
     if given and not claim.model:
-        needed = next(names for names in map(parameter_names, MODELS) if set(names) >= set(given))
+        needed = next(names for names in map(parameter_names, DIODE_MODELS) if set(names) >= set(given))
         missing = listed([each for each in needed if each not in given])
         raise InputError(f"The parameters lack {missing}: give all of a model's, or only the RMSE.")
     if given:

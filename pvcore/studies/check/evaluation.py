@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from pvcore.diagnostics import Diagnostic, note
-from pvcore.diode import Bounds, to_circuit
+from pvcore.diode import Bounds, spec_of, to_circuit
 from pvcore.engine.diode_polish import polish_one
 from pvcore.engine.problem import Problem
 from pvcore.engine.run import Run
@@ -63,7 +63,7 @@ def likeliest_reading(problem: Problem, claim: Claim) -> Reading:
     per_cell = habit(
         "per_cell",
         f"The resistances{' and currents' * (strings > 1)} are read as those of one cell",
-        dict.fromkeys(("rs", "rsh"), cells / strings) | dict.fromkeys(("iph", *I0S), strings),
+        {name: 1 / spec_of(name).per_cell(1, cells, strings) for name in printed},
     )
     units = [plain] * (i0 < 0.01) + [micro] * (i0 > 1e-5)
     if labelled := {name: 1 / factor for name, factor in claim.units.items() if name in I0S}:
@@ -112,5 +112,4 @@ def best_within(problem: Problem, box: Bounds) -> tuple[float, dict[str, float]]
         (found,) = Run(problem.curve, settings).complete()
     except InputError:  # every circuit there overflows
         return math.inf, {}
-    parameters = found.problem.parameters_of(found.circuit)
-    return rmse_of(problem, parameters), parameters
+    return rmse_of(problem, found.parameters), found.parameters

@@ -110,7 +110,8 @@ def test_the_papers_habits_are_recognised_in_any_combination(micro, whole, per_c
 
 
 def test_conditions_that_had_to_be_guessed_are_named(rtc):
-    assert codes(check(pvcore.Curve(rtc.voltage[1:], rtc.current[1:]), ROUNDED)).count("assumed") == 2
+    found = check(pvcore.Curve(rtc.voltage[1:], rtc.current[1:]), ROUNDED)
+    assert codes(found) == ["microamperes", "assumed_temperature", "assumed_cells"]
 
 
 @pytest.mark.parametrize(
