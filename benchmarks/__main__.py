@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import batches, fits, modules, processes, proofs, series
+from benchmarks import batches, fits, modules, processes, proofs, ratings, series
 from benchmarks.inputs import Inputs
 from benchmarks.rows import HEADER, Row, cpu_time, duration
 
@@ -28,6 +28,8 @@ PARTS: dict[str, Callable[[Inputs], Iterator[Row]]] = {
     "datasheets": modules.datasheets,
     "matrices": modules.matrices,
     "outdoors": modules.outdoors,
+    "strings": ratings.strings,
+    "sound": ratings.sound_module,
     "bounds": proofs.literature,
     "field-bounds": proofs.field,
     "shaded": series.shaded,

@@ -10,6 +10,7 @@ from pvcore.diagnostics import Diagnostic
 from pvcore.diode import current
 from pvcore.errors import InputError
 from pvcore.export.files import save
+from pvcore.fitting.joint import JointFit, fit_jointly
 from pvcore.fitting.result import Failure, Fit, fit, to_frame
 from pvcore.fitting.saved import load_fit, load_fits
 from pvcore.locations import sample_path
@@ -29,6 +30,7 @@ __all__ = [
     "Failure",
     "Fit",
     "InputError",
+    "JointFit",
     "Module",
     "Optimizer",
     "Summary",
@@ -38,6 +40,7 @@ __all__ = [
     "current",
     "fit",
     "fit_datasheet",
+    "fit_jointly",
     "fit_many",
     "fit_module",
     "load_fit",

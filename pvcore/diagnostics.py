@@ -10,6 +10,8 @@ from pvcore.errors import check_name
 
 Severity: TypeAlias = Literal["note", "warning", "suspect"]
 
+_CAPITAL = re.compile(r"^(?!(?:Isc|Voc|[IVP]mp|Jsc)\b)[A-Z](?![A-Z])")
+
 
 @dataclass(frozen=True)
 class Diagnostic:
@@ -85,6 +87,11 @@ class Diagnosed:
         return [each.message for each in self.diagnostics if each.severity == "note"]
 
 
+def by_weight(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """The suspect ones first and the notes last, and otherwise in the same order."""
+    return sorted(diagnostics, key=lambda each: -get_args(Severity).index(each.severity))
+
+
 def doubts(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     """Those ``diagnostics`` that are more than a note."""
     return [each for each in diagnostics if each.severity != "note"]
@@ -92,11 +99,10 @@ def doubts(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
 
 def verdict(diagnostics: Iterable[Diagnostic], good: str, doubtful: str) -> str:
     """One sentence: ``good`` if there is no warning, and otherwise ``doubtful`` followed by the weightiest one."""
-    if not (found := doubts(diagnostics)):
-        return f"{good}."
-    sentences = re.split(r"\. (?=[A-Z])", found[0].message.rstrip("."))
-    # A symbol or an abbreviation keeps its capital inside a sentence.
-    clauses = (
-        re.sub(r"^(?!(?:Isc|Voc|[IVP]mp|Jsc)\b)[A-Z](?![A-Z])", lambda m: m[0].lower(), s) for s in sentences
-    )
-    return f"{doubtful} {'; '.join(clauses)}."
+    return f"{doubtful} {clause(found[0].message)}." if (found := doubts(diagnostics)) else f"{good}."
+
+
+def clause(message: str) -> str:
+    """The sentences of a ``message`` as part of another one. A symbol or an abbreviation keeps its capital."""
+    sentences = re.split(r"\. (?=[A-Z])", message.rstrip("."))
+    return "; ".join(_CAPITAL.sub(lambda found: found[0].lower(), each) for each in sentences)

@@ -17,6 +17,7 @@ SAMPLES = {
     "synthetic_module": "Modern module (synthetic)",
     "synthetic_perovskite": "Perovskite cell, two sweeps (synthetic)",
     "synthetic_dark": "Dark curve (synthetic)",
+    "synthetic_light_and_dark": "Silicon cell, lit and dark (synthetic)",
     "synthetic_shaded": "Shaded module (synthetic)",
     "synthetic_s_shaped": "S-shaped cell (synthetic)",
 }

@@ -18,8 +18,8 @@ from pvcore.batch.sources import Batch
 from pvcore.batch.stream import fit_items
 from pvcore.batch.workers import check_jobs
 from pvcore.cli.algorithms import FROM_FILE, algorithm_from
+from pvcore.cli.checkpoint import checkpoint
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.keeping import keeping
 from pvcore.cli.mismatches import check_legacy_journal
 from pvcore.cli.options import (
     add_force,
@@ -31,13 +31,14 @@ from pvcore.cli.options import (
     unfolded,
     without_defaults,
 )
-from pvcore.cli.printing import in_brief, in_full, one_line
+from pvcore.cli.printing import in_brief, in_full, joint_in_full, one_line
 from pvcore.de import ALGORITHMS
 from pvcore.errors import InputError
 from pvcore.export.atomic_write import atomic_write, check_replaceable
 from pvcore.export.files import WRITERS, Writer, writer_for
 from pvcore.export.summary import title_of
 from pvcore.fitting.fields import status_of
+from pvcore.fitting.joint import fit_jointly_with
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
 from pvcore.proof.bound import LowerBound, check_provable
@@ -57,6 +58,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the results as JSON")
     add("--output", type=Path, metavar="FILE", help=f"write the results as {', '.join(WRITERS)}")
     add("--prove", action="store_true", help="also prove a lower bound on the RMSE of each fit")
+    add("--jointly", action="store_true", help="fit one circuit to all the curves, which are of one device")
+    add(
+        "--separate",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a parameter that --jointly does not share",
+    )
     add_force(parser)
     add_resume(parser)
     names = f"{', '.join(ALGORITHMS)}, an ablation such as mlshade-1, or {FROM_FILE}"
@@ -72,6 +81,10 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_from(args) | ({"algorithm": algorithm_from(args.algorithm)} if args.algorithm else {})
     batch = Batch(files, settings, corrections_from(args))
     check_jobs(args.jobs)
+    if args.jointly:
+        return _run_jointly(args, files, batch)
+    if args.separate:
+        raise InputError("--separate names what a joint fit does not share: add --jointly.")
     if args.prove:
         model = batch.settings.model
         check_provable("single" if model == "auto" else model, batch.settings.objective or "current")
@@ -90,7 +103,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         write = _writer(args, files, batch)
         asked = without_defaults(settings_from(args)) | batch.corrections
-        with suppress(_NothingFitted), keeping(args, args.files, asked) as journal:
+        with suppress(_NothingFitted), checkpoint(args, args.files, asked) as journal:
             if journal.inherited and not journal.begun_as:
                 check_legacy_journal(journal, Batch(files, settings, batch.corrections))
             with (
@@ -110,6 +123,29 @@ def run(args: argparse.Namespace) -> int:
         for _, sentence in doubts.commonest():
             print(f"  {one_line(sentence)}", file=sys.stderr)
     return int(tally["failed"] > 0)
+
+
+def _run_jointly(args: argparse.Namespace, files: list[Input], batch: Batch) -> int:
+    if args.prove or args.resume:
+        raise InputError(
+            "A joint fit has no lower bound and nothing to resume: leave out --prove and --resume."
+        )
+    write = _writer(args, files, batch) if args.output else None
+    curves = []
+    for item in batch:
+        if isinstance(item, Failure):
+            raise InputError(item.error)
+        curve, settings = item  # a saved fit brings its own settings
+        curves.append(curve)
+    joint = fit_jointly_with(curves, settings if curves else batch.settings, args.separate)
+    if write:
+        with atomic_write(args.output, force=args.force) as file:
+            write(joint, file)
+    if args.json:
+        deque(written_as_json(joint, sys.stdout.write), maxlen=0)
+    else:
+        print(joint_in_full(joint), end="")
+    return 0
 
 
 class _NothingFitted(Exception):

@@ -6,6 +6,7 @@ from pvcore.diode import spec_of
 from pvcore.export import summary
 from pvcore.export.spice import diode_card
 from pvcore.fitting.fields import status_of
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Fit
 from pvcore.proof.bound import LowerBound
 
@@ -47,6 +48,19 @@ def in_full(fit: Fit, bound: LowerBound | None = None) -> str:
         remarks(fit.warnings, fit.notes),
     ]
     return in_blocks(*blocks)
+
+
+def joint_in_full(joint: JointFit) -> str:
+    lit = next((fit for fit in joint if fit.losses), None)
+    return in_blocks(
+        [joint.verdict, summary.setup_sentence(joint.fits[0])],
+        aligned(
+            [row for row in summary.parameter_rows(joint.fits[0]) if row["Parameter"] in joint.parameters]
+        ),
+        aligned(summary.curve_rows(joint)),
+        [*aligned(summary.loss_rows(lit)), summary.loss_sentence(lit)] if lit else [],
+        remarks(joint.warnings, joint.notes),
+    )
 
 
 def in_brief(fit: Fit, bound: LowerBound | None = None) -> str:

@@ -1,6 +1,7 @@
 """A curve's points, and a fitted curve over them with the error at each point."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import cycle
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from pvcore.arrays import Array
 from pvcore.curves import Curve
-from pvcore.drawing.theme import FITTED, GREEN, GREY, MEASURED, PINK, SKY, VERMILION, figure
+from pvcore.drawing.theme import FITTED, GREEN, GREY, MEASURED, PALETTE, PINK, SKY, VERMILION, figure, label
 
 VOLTAGE = "Voltage (V)"
 ELEMENT_COLOURS = (GREEN, PINK, SKY, GREY)
@@ -99,3 +100,42 @@ def fitted_with_errors(
         "zerolinecolor": GREY,
     }
     return plot.update_layout(yaxis_domain=[0.33, 1], yaxis2=below, xaxis_anchor="y2", height=520)
+
+
+def lit_and_dark(
+    curves: Sequence[Curve], models: Sequence[Callable[[Array], Array]], names: Sequence[str]
+) -> go.Figure:
+    """Each curve's points under the line of its model: the lit ones, and beside them the dark ones by their size."""
+    plot = figure("Joint fit", VOLTAGE, "", height=420)
+    kinds = sorted({curve.light: curve for curve in curves}.items(), reverse=True)
+    axes = {light: "2" * place for place, (light, _) in enumerate(kinds)}
+    x_axis, y_axis = plot.layout.xaxis.to_plotly_json(), plot.layout.yaxis.to_plotly_json()
+    for (light, curve), domain in zip(
+        kinds, [(0, 0.44), (0.56, 1)] if len(kinds) > 1 else [(0, 1)], strict=True
+    ):
+        axis, title = axes[light], {"text": current_title(curve)}
+        plot.layout[f"xaxis{axis}"] = x_axis | {"domain": domain, "anchor": f"y{axis}"}
+        plot.layout[f"yaxis{axis}"] = y_axis | {
+            "title": title,
+            "anchor": f"x{axis}",
+            "type": "linear" if light else "log",
+        }
+    for curve, model, name, colour in zip(curves, models, names, cycle(PALETTE), strict=False):
+        style = {
+            "xaxis": f"x{axes[curve.light]}",
+            "yaxis": f"y{axes[curve.light]}",
+            "name": label(name),
+            "legendgroup": name,
+        }
+        drawn, voltage = shown(len(curve.voltage)), line_voltages(curve)
+        points = {"x": curve.voltage[drawn], "y": as_drawn(curve, curve.current[drawn])}
+        plot.add_scatter(**points, mode="markers", marker={"color": colour, "size": 5}, opacity=0.6, **style)
+        plot.add_scatter(
+            x=voltage,
+            y=as_drawn(curve, model(voltage)),
+            mode="lines",
+            line={"color": colour},
+            showlegend=False,
+            **style,
+        )
+    return plot

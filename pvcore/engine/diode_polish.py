@@ -68,9 +68,13 @@ def polish_each(
         if robust
         else polish(coordinates, z, budget, None, negligible)
     )
-    with np.errstate(all="ignore"):
-        circuit = from_coordinates(found.z)
-    circuit = circuit._replace(i0=[np.where(i0 > 2 * np.exp(_NO_CURRENT), i0, 0.0) for i0 in circuit.i0])
     return PolishedStack(
-        circuit, np.sqrt(found.squares / objective.count), found.evaluations, found.converged
+        circuit_at(found.z), np.sqrt(found.squares / objective.count), found.evaluations, found.converged
     )
+
+
+@np.errstate(all="ignore")
+def circuit_at(z: Array) -> Circuit:
+    """The circuits at the coordinates ``z``, with an i0 of 0 for a diode that the polish has switched off."""
+    circuit = from_coordinates(z)
+    return circuit._replace(i0=[np.where(i0 > 2 * np.exp(_NO_CURRENT), i0, 0.0) for i0 in circuit.i0])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pvcore.arrays import Array
 from pvcore.curves import Curve
-from pvcore.diagnostics import Diagnostic
+from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.diode import Bounds, Circuit, Model, ParameterSpec, expand_bounds, thermal_voltage
 from pvcore.diode.catalogue import MODELS
 from pvcore.diode.jacobian import coordinate_limits
@@ -24,6 +24,7 @@ from pvcore.errors import InputError
 
 ASSUMED_TEMPERATURE = 25.0
 _LEAST_POINTS = 3
+_NOT_ONLY_N = "and with n fixed or on a bound that moves i0 and the other parameters: give the true value"
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,10 @@ class Problem:
     def circuit(self, parameters: Mapping[str, float]) -> Model:
         return self.kind(parameters, self.vt)
 
-    def tidied(self, parameters: Mapping[str, float]) -> dict[str, float]:
-        """The ``parameters`` exactly inside their bounds, with interchangeable parts in the model's order."""
+    def tidied(self, parameters: Mapping[str, float], in_order: bool = True) -> dict[str, float]:
+        """The ``parameters`` exactly inside their bounds, with any interchangeable parts ``in_order``."""
         values = {name: _snapped(float(parameters[name]), *ends) for name, ends in self.bounds.items()}
-        return self.kind.in_order(values, self.bounds)
+        return self.kind.in_order(values, self.bounds) if in_order else values
 
     def parameters_of(self, found: Model | dict[str, float]) -> dict[str, float]:
         return self.tidied(getattr(found, "parameters", found))  # type: ignore[arg-type]
@@ -81,18 +82,23 @@ class Problem:
 
     def assumptions(self, pinned: bool = False) -> list[Diagnostic]:
         """On each condition that is guessed. A guess only scales n, unless n is ``pinned`` by its bounds."""
-        effect = "only scales n"
-        if pinned:
-            effect = "changes the other parameters too, since n is fixed or on a bound: give the true value"
         guesses = [
-            ("temperature", self.temperature, f"No temperature was given: {self.temperature:g} C is assumed"),
-            ("cells", self.cells, f"No cell count was given: {self.cells} is estimated from the curve"),
+            ("temperature", pinned, f"No temperature was given: {self.temperature:g} C is assumed"),
+            (
+                "cells",
+                pinned and self.cells > 1,
+                f"No cell count was given: {self.cells} is estimated from the curve",
+            ),
         ]
         return [
-            Diagnostic(
-                f"assumed_{name}", "warning" if pinned else "note", f"{text}, which {effect}.", {name: value}
+            warning(f"assumed_{name}", f"{text}, {_NOT_ONLY_N}.", **{name: getattr(self, name)})
+            if matters
+            else note(
+                f"assumed_{name}",
+                f"{text}{', which only scales n' * (not pinned)}.",
+                **{name: getattr(self, name)},
             )
-            for name, value, text in guesses
+            for name, matters, text in guesses
             if getattr(self.curve, name) is None
         ]
 

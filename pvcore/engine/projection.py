@@ -16,32 +16,43 @@ def project(objective: Objective, limits: tuple[Circuit, Circuit], rs: Array, a:
 
     For a stack, with ``limits`` as columns, ``rs`` is (n, k, 1) and ``a`` is (n, k, diodes).
     """
-    current, diodes = objective.current, a.shape[-1]
-    vd = objective.voltage + current * rs
-    each_a = [a[..., d, None] for d in range(diodes)]
-    # current = iph * 1 + gsh * -vd + sum(i0 * -expm1(vd / a))
-    terms: list[Value] = [
-        1.0,
-        -vd,
-        *(-np.expm1(np.minimum(vd / each, _LARGEST_EXPONENT)) for each in each_a),
-        current,
-    ]
-    low, high = (np.array([limit.iph, limit.gsh, *limit.i0]).T.reshape(-1, diodes + 2) for limit in limits)
+    low, high = linear_limits(limits)
 
     def solve(conductance: Array) -> Circuit:
-        weights = objective.residual_weights(rs, conductance)
-        rows = np.empty((len(terms), *vd.shape))
-        for row, term in zip(rows, terms, strict=True):
-            np.multiply(weights, term, out=row)
-        rows = rows.transpose(*range(1, vd.ndim), 0, -1)
-        products = np.vecdot(rows[..., None, :], rows[..., None, :, :])
-        x = solve_bounded(products[..., :-1, :-1], products[..., :-1, -1], low, high)
-        iph, gsh, *i0 = (x[..., column, None] for column in range(diodes + 2))
-        return Circuit(iph, i0, each_a, rs, gsh)
+        return with_linear(solve_bounded(*normal_equations(objective, rs, a, conductance), low, high), rs, a)
 
-    # The current that has gone missing flows through the diode, which tells its conductance without a fit.
-    missing = np.maximum(np.minimum(current.max(axis=-1, keepdims=True), high[:, :1]) - current, 0.0)
-    circuit = solve(missing / a.min(axis=-1, keepdims=True))
-    if diodes > 1 and objective.name != "residual":
-        circuit = solve(np.fmin(junction(vd, circuit)[1], 1e100))
+    circuit = solve(first_conductance(objective, limits, a))
+    if a.shape[-1] > 1 and objective.name != "residual":
+        circuit = solve(np.fmin(junction(objective.voltage + objective.current * rs, circuit)[1], 1e100))
     return circuit
+
+
+def linear_limits(limits: tuple[Circuit, Circuit]) -> list[Array]:
+    """The lowest and the highest of the linear unknowns, which are iph, 1/rsh and each i0."""
+    return [np.array([limit.iph, limit.gsh, *limit.i0]).T.reshape(-1, len(limit.i0) + 2) for limit in limits]
+
+
+def first_conductance(objective: Objective, limits: tuple[Circuit, Circuit], a: Array) -> Array:
+    """The junction's conductance [S] without a fit: the current that has gone missing flows through the diode."""
+    top = np.minimum(objective.current.max(axis=-1, keepdims=True), limits[1].iph)
+    return np.maximum(top - objective.current, 0.0) / a.min(axis=-1, keepdims=True)
+
+
+def normal_equations(objective: Objective, rs: Array, a: Array, conductance: Array) -> tuple[Array, Array]:
+    """The Gram matrix and the right side for the linear unknowns, with the residual weighted to be the objective."""
+    vd, weights = objective.voltage + objective.current * rs, objective.residual_weights(rs, conductance)
+    # current = iph * 1 + gsh * -vd + sum(i0 * -expm1(vd / a))
+    diodes = (-np.expm1(np.minimum(vd / a[..., d, None], _LARGEST_EXPONENT)) for d in range(a.shape[-1]))
+    terms: list[Value] = [1.0, -vd, *diodes, objective.current]
+    rows = np.empty((len(terms), *vd.shape))
+    for row, term in zip(rows, terms, strict=True):
+        np.multiply(weights, term, out=row)
+    rows = rows.transpose(*range(1, vd.ndim), 0, -1)
+    products = np.vecdot(rows[..., None, :], rows[..., None, :, :])
+    return products[..., :-1, :-1], products[..., :-1, -1]
+
+
+def with_linear(unknowns: Array, rs: Array, a: Array) -> Circuit:
+    """The circuits of the linear ``unknowns`` and the searched values."""
+    iph, gsh, *i0 = (unknowns[..., column, None] for column in range(unknowns.shape[-1]))
+    return Circuit(iph, i0, [a[..., d, None] for d in range(len(i0))], rs, gsh)

@@ -145,19 +145,22 @@ class DiodeSearch(Search):
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         space = FullSpace(problem) if settings.mode == "published" else ProjectedSpace(problem, settings.mode)
-        searched = min(max(len(space.box), 1), 4)
-        size, generations = _QUICK_POPULATION[searched], _QUICK_EVALUATIONS[searched]
-        if settings.mode == "thorough":
-            size = settings.population or _THOROUGH_POPULATION[searched]
-            generations = size * _THOROUGH_GENERATIONS
-        polish = _POLISH_EVALUATIONS * len(diodes_in(problem.bounds))
-        super().__init__(problem, settings, space, Effort(size, generations, polish))
+        super().__init__(problem, settings, space, effort_for(space, settings))
 
     @np.errstate(all="ignore")
     def _finish(self, budget: int) -> tuple[dict[str, float], float, int]:
         (start,) = as_numbers(self._space.circuits(self._x[None]))
         circuit, rmse, spent = finish(self.problem, self._settings, start, budget)
         return self.problem.tidied(to_parameters(circuit, self.problem.vt)), rmse, spent
+
+
+def effort_for(space: DiodeSpace, settings: Settings) -> Effort:
+    searched = min(max(len(space.box), 1), 4)
+    size, generations = _QUICK_POPULATION[searched], _QUICK_EVALUATIONS[searched]
+    if settings.mode == "thorough":
+        size = settings.population or _THOROUGH_POPULATION[searched]
+        generations = size * _THOROUGH_GENERATIONS
+    return Effort(size, generations, _POLISH_EVALUATIONS * len(diodes_in(space.problem.bounds)))
 
 
 def _has_converged(snapshot: Snapshot, mode: str) -> bool:

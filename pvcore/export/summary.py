@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 
 from pvcore.curves.figures import per_area_figures
-from pvcore.diode import spec_of
+from pvcore.diode import spec_of, unit_of
 from pvcore.diode.catalogue import MODELS
 from pvcore.diode.specs import Domain
 from pvcore.export.quantities import quantity, symbol, with_interval
 from pvcore.fitting.fields import shown_figures
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.literature import best_known_rmse
 from pvcore.fitting.result import Fit
 from pvcore.wording import counted
@@ -158,7 +159,11 @@ def _figure_texts(fit: Fit, figures: Mapping[str, float | None], typeset: bool) 
 def _text(value: float, unit: str, typeset: bool) -> str:
     if typeset:
         return quantity(value, unit)
-    return f"{number(1e3 * value, 4)} m{unit}" if "/cm2" in unit else f"{number(value, 4)} {unit}".strip()
+    return (
+        f"{number(1e3 * value, 4)} m{unit}"
+        if unit in ("A/cm2", "W/cm2")
+        else f"{number(value, 4)} {unit}".strip()
+    )
 
 
 def model_rows(fit: Fit) -> list[dict[str, str]]:
@@ -172,6 +177,27 @@ def model_rows(fit: Fit) -> list[dict[str, str]]:
         }
         for name, row in fit.models.items()
     ]
+
+
+def curve_rows(joint: JointFit, typeset: bool = False) -> list[dict[str, str]]:
+    """A row for each curve of a joint fit: its own parameters, its RMSE, and how much that grew over its fit alone."""
+    rows = []
+    for fit, growth in zip(joint, joint.growth, strict=True):
+        unit = fit.curve.current_unit
+        own = {
+            symbol(name) if typeset else name: _text(fit.parameters[name], unit_of(name, unit), typeset)
+            for name in joint.separate
+        }
+        rmse = error_figures(fit)[f"RMSE, {fit.objective}"] + f" ({fit.objective})"
+        rows.append(
+            {
+                "Curve": fit.name or fit.source,
+                **own,
+                "RMSE": rmse,
+                "Against its fit alone": f"{growth:.2f} times",
+            }
+        )
+    return rows
 
 
 def setup_sentence(fit: Fit) -> str:

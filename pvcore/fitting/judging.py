@@ -8,7 +8,7 @@ import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.curves import Curve
-from pvcore.diagnostics import Diagnostic, note, warning
+from pvcore.diagnostics import Diagnostic, by_weight, note, warning
 from pvcore.diode import Diodes, to_parameters
 from pvcore.diode.figures import LOSS_NAMES
 from pvcore.engine.diode_polish import polish_one
@@ -20,12 +20,12 @@ from pvcore.trust.evidence import Evidence, gather
 from pvcore.trust.linearisation import linearise
 from pvcore.trust.remarks import QUICK_MODE
 from pvcore.trust.selection import choose
+from pvcore.trust.uncertainty import Uncertainty
 from pvcore.version import VERSION
 
 Attributes: TypeAlias = dict[str, Any]
 
 _SHORT_OF_OPTIMUM = 1.01
-_WEIGHT = {"suspect": 0, "warning": 1, "note": 2}
 
 
 def judge(solutions: Sequence[Solution]) -> Attributes:
@@ -41,13 +41,20 @@ def judge(solutions: Sequence[Solution]) -> Attributes:
 
 
 @np.errstate(all="ignore")
-def judge_each(solutions: Sequence[Solution]) -> list[Attributes]:
-    """The fit of each solution, which does not depend on the others."""
+def judge_each(
+    solutions: Sequence[Solution], uncertainty: Uncertainty | None = None, joint: Sequence[Diagnostic] = ()
+) -> list[Attributes]:
+    """The fit of each solution, which does not depend on the others.
+
+    One curve of a joint fit brings that fit's ``uncertainty`` and its ``joint`` diagnostics.
+    """
     found: dict[int, Attributes] = {}
     for places in alike(
         dict(enumerate(solutions)), lambda each: (shape_of(each.problem), each.settings.loss)
     ):
-        found.update(zip(places, _judge_stack([solutions[place] for place in places]), strict=True))
+        found.update(
+            zip(places, _judge_stack([solutions[place] for place in places], uncertainty, joint), strict=True)
+        )
     return [found[place] for place in range(len(solutions))]
 
 
@@ -57,7 +64,9 @@ def named_losses(losses: Array) -> dict[str, float] | None:
     return dict(zip(LOSS_NAMES, values, strict=True)) if math.isfinite(sum(values)) else None
 
 
-def _judge_stack(solutions: list[Solution]) -> Iterator[Attributes]:
+def _judge_stack(
+    solutions: list[Solution], uncertainty: Uncertainty | None, joint: Sequence[Diagnostic]
+) -> Iterator[Attributes]:
     stack = Stack.of([solution.problem for solution in solutions])
     points, circuits = stack.objective, stack.circuits([solution.parameters for solution in solutions])
     fitted = linearise(stack, circuits)
@@ -67,13 +76,17 @@ def _judge_stack(solutions: list[Solution]) -> Iterator[Attributes]:
     errors[points.name] = fitted.errors
     table = np.where(np.asarray(points.mask), np.stack(list(errors.values())), 0)
     rmses = np.fmin(np.sqrt(np.vecdot(table, table) / points.count), np.inf).T.tolist()
-    evidence = gather(points, fitted, stack.light, solutions[0].settings.loss == "robust")
+    evidence = gather(points, fitted, stack.light, solutions[0].settings.loss == "robust", uncertainty)
     losses = circuits.losses(fitted.figures[:, -1])
     for solution, rmse, seen, lost in zip(solutions, rmses, evidence, losses, strict=True):
-        yield _attributes(solution, seen, named_losses(lost)) | {"rmse": dict(zip(errors, rmse, strict=True))}
+        yield _attributes(solution, seen, named_losses(lost), joint) | {
+            "rmse": dict(zip(errors, rmse, strict=True))
+        }
 
 
-def _attributes(solution: Solution, evidence: Evidence, losses: dict[str, float] | None) -> Attributes:
+def _attributes(
+    solution: Solution, evidence: Evidence, losses: dict[str, float] | None, joint: Sequence[Diagnostic]
+) -> Attributes:
     problem, settings, parameters = solution.problem, solution.settings, solution.parameters
     free = [spec for spec, is_free in zip(problem.specs, problem.free.tolist(), strict=True) if is_free]
     intervals = {
@@ -84,8 +97,12 @@ def _attributes(solution: Solution, evidence: Evidence, losses: dict[str, float]
     assessed, shape, finding = assess(problem, settings, parameters, intervals, judged)
     pinned = bool(settings.bounds) and pins_ideality(problem, settings, parameters)
     assumed = problem.assumptions(pinned)
-    said = [*_of_reading(problem.curve), *([*assessed, *assumed] if pinned else [*assumed, *assessed])]
-    diagnostics = of_search + sorted(said, key=lambda each: _WEIGHT[each.severity])
+    said = [
+        *joint,
+        *_of_reading(problem.curve),
+        *([*assessed, *assumed] if pinned else [*assumed, *assessed]),
+    ]
+    diagnostics = of_search + by_weight(said)
     return {
         "curve": problem.curve,
         "model": problem.model,

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from pvcore.documents import open_document
 from pvcore.engine.objectives import Objective, noise_floor
 from pvcore.engine.settings import OBJECTIVES, Settings
 from pvcore.errors import InputError, check_name
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.judging import named_losses
 from pvcore.fitting.result import Failure, Fit
 from pvcore.trust.assessment import verdict_of
@@ -40,6 +42,10 @@ def written_as_json(
 
     ``further`` gives more keys for a fit's entry.
     """
+    if isinstance(
+        results, JointFit
+    ):  # each entry has it, so that an earlier release opens the file as plain fits
+        further = partial(_with_joint, results)
     opening = f'{{"format": {FORMAT}, "fits": ['
     for result in results:
         entry = result.to_dict() | (further(result) if isinstance(result, Fit) else {})
@@ -47,6 +53,10 @@ def written_as_json(
         opening = ","
         yield result
     write("\n]}\n" if opening == "," else f"{opening}]}}\n")
+
+
+def _with_joint(joint: JointFit, _: Fit) -> dict[str, Any]:
+    return {"joint": joint.to_dict()}
 
 
 def from_entry(entry: Mapping[str, Any]) -> Fit | Failure:
@@ -164,13 +174,31 @@ def load_fits(source: str | os.PathLike[str] | bytes) -> list[Fit | Failure]:
     >>> len(pvcore.load_fits("fits.json"))
     2
     """
-    return open_document(
-        source, "fits", "fit", FORMAT, lambda entries: [from_entry(entry) for entry in entries]
+    return list(open_saved(source))
+
+
+def open_saved(source: str | os.PathLike[str] | bytes) -> list[Fit | Failure] | JointFit:
+    """The results of a saved JSON file, as a joint fit if they are one."""
+    return open_document(source, "fits", "fit", FORMAT, _from_entries)
+
+
+def _from_entries(entries: list[Mapping[str, Any]]) -> list[Fit | Failure] | JointFit:
+    results = [from_entry(entry) for entry in entries]
+    fits = [result for result in results if isinstance(result, Fit)]
+    if not (fits and (joint := entries[0].get("joint")) and len(joint["growth"]) == len(fits)):
+        return results
+    diagnostics = [Diagnostic.from_dict(each) for each in joint["diagnostics"]]
+    return JointFit(
+        str(joint["verdict"]),
+        fits,
+        [*map(str, joint["separate"])],
+        [*map(_number, joint["growth"])],
+        diagnostics,
     )
 
 
-def load_fit(source: str | os.PathLike[str] | bytes) -> Fit:
-    """Open the one fit of a saved JSON file.
+def load_fit(source: str | os.PathLike[str] | bytes) -> Fit | JointFit:
+    """Open the one fit, or the joint fit, of a saved JSON file.
 
     Parameters
     ----------
@@ -179,7 +207,7 @@ def load_fit(source: str | os.PathLike[str] | bytes) -> Fit:
 
     Returns
     -------
-    Fit
+    Fit or JointFit
 
     Raises
     ------
@@ -193,7 +221,8 @@ def load_fit(source: str | os.PathLike[str] | bytes) -> Fit:
     >>> pvcore.load_fit("fit.json").name
     'RTC France'
     """
-    results = load_fits(source)
+    if isinstance(results := open_saved(source), JointFit):
+        return results
     if len(results) != 1:
         raise InputError(f"The file holds {len(results)} fits: open it with load_fits.")
     if isinstance(results[0], Failure):

@@ -13,7 +13,7 @@ from pvcore.diode.hull import across
 from pvcore.engine.objectives import Objective
 from pvcore.trust.linearisation import Linearised
 from pvcore.trust.noise import outlier_sizes, resolution_of, variance_of
-from pvcore.trust.uncertainty import uncertainty_of
+from pvcore.trust.uncertainty import Uncertainty, uncertainty_of
 
 _LEAST_OUTLIER = 1e-3  # of the signal
 
@@ -59,12 +59,23 @@ class Evidence(NamedTuple):
     neighbours: float
 
 
-@np.errstate(all="ignore")
-def gather(points: Objective, fitted: Linearised, light: bool, robust: bool) -> list[Evidence]:
-    """The evidence on each curve of a stack. After the ``robust`` loss, the intervals leave outliers out."""
-    voltage, current, mask = points.voltage, points.current, points.mask
-    assert mask is not None
+class Noise(NamedTuple):
+    """The mask of ``outliers``, and the ``errors``, ``jacobian`` and ``variance`` from which the intervals follow.
 
+    ``closeness`` is the factor from an error to the distance across the curve.
+    """
+
+    outliers: NDArray[np.bool_]
+    closeness: Array | int
+    errors: Array
+    jacobian: Array
+    variance: Array
+
+
+@np.errstate(all="ignore")
+def noise_of(points: Objective, fitted: Linearised, light: bool, robust: bool) -> Noise:
+    """What the errors of a stack tell of its noise. After the ``robust`` loss, the intervals leave outliers out."""
+    voltage, current, mask = points.voltage, points.current, np.asarray(points.mask)
     # On the steep side a point may lie far off in current, and yet close to the curve.
     steepness = fitted.slope * (voltage[:, -1:] - voltage[:, :1]) / np.ptp(current, axis=1, keepdims=True)
     closeness = across(np.nan_to_num(steepness)) if points.name != "log" else 1
@@ -73,15 +84,23 @@ def gather(points: Objective, fitted: Linearised, light: bool, robust: bool) -> 
     known = outliers_in(current, mask) if light else np.zeros(mask.shape, dtype=bool)
     excess = outlier_sizes(fitted.errors * closeness, voltage, mask, least, known) / closeness
     rest, outliers = fitted.errors - excess, excess != 0
+    variance = variance_of(rest, _kinds_of_noise(points, fitted), mask, resolution**2 / 12)
+    if robust:
+        return Noise(outliers, closeness, rest, fitted.jacobian * ~outliers[:, None], variance)
+    return Noise(outliers, closeness, fitted.errors, fitted.jacobian, variance + excess**2)
+
+
+@np.errstate(all="ignore")
+def gather(
+    points: Objective, fitted: Linearised, light: bool, robust: bool, uncertainty: Uncertainty | None = None
+) -> list[Evidence]:
+    """The evidence on each curve of a stack. A joint fit brings its own ``uncertainty``."""
+    voltage, current, mask = points.voltage, points.current, np.asarray(points.mask)
+    outliers, closeness, errors, jacobian, variance = noise_of(points, fitted, light, robust)
+    uncertainty = uncertainty or uncertainty_of(errors, jacobian, variance, mask, fitted.reach)
     measured = (
         figures_of_points(voltage, current, mask, outliers) if light else np.full((len(mask), 6), np.nan)
     )
-    variance = variance_of(rest, _kinds_of_noise(points, fitted), mask, resolution**2 / 12)
-    if robust:
-        uncertainty = uncertainty_of(rest, fitted.jacobian * ~outliers[:, None], variance, mask, fitted.reach)
-    else:
-        uncertainty = uncertainty_of(fitted.errors, fitted.jacobian, variance + excess**2, mask, fitted.reach)
-
     of, shares = relative_errors(points, fitted.current, light)
     forward = np.maximum(voltage, 0)
     widest = np.diff(forward).argmax(axis=1)[:, None] + np.arange(2)

@@ -32,10 +32,6 @@ class Diodes(Model):
         super().__init__(parameters, vt)
         self.circuit = to_circuit(parameters, vt)
 
-    @property
-    def rs(self) -> Value:
-        return self.circuit.rs
-
     def current(self, voltage: Array) -> Array:
         return exact_current(voltage, self.circuit)
 
