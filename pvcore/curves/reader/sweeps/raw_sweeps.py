@@ -6,9 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from pvcore.curves.limits import QUOTED
 from pvcore.arrays import Array
-from pvcore.curves.limits import MAX_CURVES, check_count, check_points
+from pvcore.curves.limits import MAX_CURVES, QUOTED, check_count, check_points
 from pvcore.curves.reader.clues.column_names import curve_tag
 from pvcore.curves.reader.clues.stray_ends import sound_points
 from pvcore.curves.reader.clues.turning_points import idle_rows, is_ordered, split_sweeps

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pvcore.curves.limits import QUOTED
 from pvcore.arrays import Array
+from pvcore.curves.limits import QUOTED
 from pvcore.curves.reader.text.lines import Sheet
 
 Indices = NDArray[np.intp]

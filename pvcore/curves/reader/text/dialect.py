@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from pvcore.curves.limits import LINE_START
 from pvcore.arrays import Array
+from pvcore.curves.limits import LINE_START
 from pvcore.curves.units import parse_unit
 
 # What a cell holds. A row's cells, spelt with these letters, are its pattern.

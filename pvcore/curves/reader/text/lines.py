@@ -9,8 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from pvcore.curves.limits import LINE_START, LONGEST_IN_DOUBT, QUOTED
-from pvcore.curves.limits import MAX_LINES, check_count
+from pvcore.curves.limits import LINE_START, LONGEST_IN_DOUBT, MAX_LINES, QUOTED, check_count
 from pvcore.curves.reader.text.dialect import (
     DIGITS,
     GROUPED,
