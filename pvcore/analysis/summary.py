@@ -191,9 +191,8 @@ def _percentile(ascending: Sequence[float], percent: float) -> float:
 def _diagnostics(results: Sequence[Fit | Failure], devices: Sequence[Device]) -> Iterator[Diagnostic]:
     def notes(code: str, found: Iterable[Device], words: str) -> Iterator[Diagnostic]:
         if names := [f"{each.title} ({each.fault})" if each.fault else each.title for each in found]:
-            yield note(
-                code, f"{words.format(counted(len(names), 'device'))}: {some_of(names)}.", count=len(names)
-            )
+            which = "" if len(names) == len(devices) else f": {some_of(names)}"
+            yield note(code, f"{words.format(counted(len(names), 'device'))}{which}.", count=len(names))
 
     if unread := [result.name or result.source for result in results if result.curve is None]:
         message = f"No curve could be had from {some_of(unread)}, so a device there is not counted."

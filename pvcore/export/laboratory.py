@@ -34,11 +34,19 @@ def answer(summary: Summary) -> str:
     look = shown_as(name, working)
     ranked = groups.dropna(subset=f"{name}_median").sort_values(f"{name}_median", ascending=False)
     count = f"{len(working):,} of {counted(len(devices), 'device')} working."
+    if len(devices) == len(summary.results) and not any(
+        "device" in each.curve.labels for each in summary.results if each.curve
+    ):
+        count = (
+            f"{len(working):,} of {counted(len(devices), 'curve')} counted."  # they may all be of one device
+        )
     if ranked.empty:
         return count
     figure = "efficiency" if name == "efficiency" else "power"
     first, *others = ranked.head(2).to_dict("records")
     median, best = (f"{look.text(first[f'{name}_{end}'])} {look.unit}" for end in ("median", "best"))
+    if len(devices) == 1:
+        return f"The one device has {'an' if name == 'efficiency' else 'a'} {figure} of {best} in its best sweep."
     if not others:
         where = f" of {first['group'] or UNGROUPED}" * (len(groups) > 1)
         return f"The median {figure}{where} is {median}, and the best {best}. {count}"
