@@ -108,12 +108,5 @@ def _show_measurements(module: Module) -> None:
 
 
 def _show_parameters(module: Module) -> None:
-    rows = [
-        {
-            f"pvlib's calcparams_{module.model}": row["Parameter"],
-            "Value": row["Value"],
-            "Meaning": row["Meaning"],
-        }
-        for row in module_tables.parameter_rows(module)
-    ]
-    st.html(rows_table(rows, "pv-wide pv-meanings"))
+    st.html(rows_table(module_tables.parameter_rows(module), "pv-wide pv-meanings"))
+    st.caption(f"These are the keywords of pvlib's `calcparams_{module.model}`.")

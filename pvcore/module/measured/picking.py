@@ -97,7 +97,9 @@ def _rivals(matrices: Sequence[Matrix]) -> list[str]:
     usable = [each for each in matrices if not each.fault]
     if len(ids := [label for label, count in _rows_by_id(usable).items() if count >= FEWEST_ROWS]) > 1:
         return ids
-    for (one, its), (other, theirs) in combinations([(each, _by_condition(each)) for each in usable], 2):
+    for (one, its), (other, theirs) in combinations(
+        [(each, _by_condition(each)) for each in usable if len(each.numbers) >= FEWEST_ROWS], 2
+    ):
         ratios = [its[condition] / theirs[condition] for condition in its.keys() & theirs.keys()]
         if len(ratios) >= FEWEST_ROWS and np.abs(np.median(ratios, axis=0) - 1).max() > _SAME_MODULE:
             kinds = ("file", "sheet", "caption", "place")

@@ -82,12 +82,19 @@ def gather(source: Any, name: str, filename: str | None) -> Rows:
     found = [each for item in (source if several else [source]) for each in _contents(item, filename)]
     matrices = [each for each in found if isinstance(each, Matrix)]
     curves = [each for each in found if isinstance(each, Curve)]
-    count = sum(len(each.numbers) for each in matrices if not each.fault)
-    # A table with a row for each curve only sums the curves up.
+    # A table beside curves mostly sums them up, perhaps at STC too.
+    count = len(
+        {
+            at
+            for x in matrices
+            if not x.fault
+            for at in zip(*map(x.columns.__getitem__, CONDITIONS), strict=True)
+        }
+    )
     if matrices and (not curves or count > 2 * len(curves)):
         rows, passed = _of_matrices(matrices, name), counted(len(curves), "curve") * bool(curves)
     else:
-        rows, passed = _of_curves(curves, name), f"a table of {counted(count, 'row')}" * bool(count)
+        rows, passed = _of_curves(curves, name), f"a matrix of {count} conditions" * (count > len(curves) + 1)
     if passed:
         message = f"The source also holds {passed}, which the fit does not take."
         rows = replace(rows, diagnostics=(*rows.diagnostics, note("source_skipped", message)))
@@ -125,7 +132,7 @@ def _of_matrices(matrices: Sequence[Matrix], name: str) -> Rows:
         f"row {number}{place}" for each, place in zip(taken, places, strict=True) for number in each.numbers
     ]
     columns = {key: np.concatenate([each.columns[key] for each in taken]) for key in (*CONDITIONS, *FIGURES)}
-    counts = (count for each in taken for count in each.columns.get("cells", ()) if np.isfinite(count))
+    counts = (count for each in taken for count in each.columns.get("cells", ()) if 1 <= count < np.inf)
     told = list(dict.fromkeys([*(found for each in taken for found in each.diagnostics), *told]))
     # Most matrices leave out their corners, such as 1100 W/m2 at 15 C.
     measured = np.any([columns[key] > 0 for key in FIGURES], axis=0)

@@ -31,6 +31,7 @@ from pvcore.module.measured.matrix import (
 )
 
 _LINES_SEARCHED = 300  # above a table
+_MOST_QUANTITIES = 50
 
 
 def matrices_in_file(source: Source, filename: str) -> tuple[list[Matrix], bool]:
@@ -94,9 +95,8 @@ def _in_sheet(sheet: Sheet, filename: str) -> list[Matrix]:
         }
         found += matrices_of([*columns, *stated], names | where, *remarks, *told)
     if all(each.fault for each in found) and (columns := columns_of_grids(sheet)):
-        return matrices_of(
-            columns, names | {"place": ", ".join(filter(None, [filename, sheet.title]))}, *remarks
-        )
+        place = ", ".join(filter(None, [filename, sheet.title]))
+        return matrices_of(columns, names | {"place": place}, *remarks)
     return found
 
 
@@ -111,9 +111,9 @@ def _pieces(block: Block) -> Iterator[Block]:
         return
     sheet, rows = block.sheet, dict(zip(block.lines.tolist(), block.values, strict=True))
     for line in block.strays:
-        values = np.append(sheet.dialect.parse(sheet.lines[line])[1], np.full(block.width, np.nan))[
-            : block.width
-        ]
+        values = np.array(
+            [*sheet.dialect.parse(sheet.lines[line])[1], *[np.nan] * block.width][: block.width]
+        )
         if np.isfinite(values).sum() > len(block.numeric_columns) / 2:
             rows[line] = values
     for is_row, group in groupby(sorted({*rows, *block.strays}), rows.__contains__):
@@ -133,20 +133,21 @@ def _columns(block: Block, earlier: list[str]) -> list[Column]:
     # The reader looks for a voltage and a current, and may have passed over the line right above the numbers.
     headers = max(own, block.labels, next(filter(None, before), []), key=lambda row: len(quantities_of(row)))
     if not names_figures(headers):
-        # The quantities may lie along the rows, each after its name and perhaps its unit.
-        words = [cells for k, cells in sorted(block.texts.items()) if k < block.numeric_columns[0]]
-        titles = [
-            f"{name} [{' '.join(rest)}]" if any(rest) else name for name, *rest in zip(*words, strict=True)
-        ]
-        if names_figures(titles):
-            return [
-                Column(*each) for each in zip(titles, block.values[:, block.numeric_columns], strict=True)
-            ]
+        if columns := _along_rows(block):
+            return columns
         headers = earlier if len(earlier) == block.width and not quantities_of(own) else []
     return [
         Column(header, block.values[:, k], block.texts.get(k, ()))
         for k, header in enumerate(headers[: block.width])
     ]
+
+
+def _along_rows(block: Block) -> list[Column]:
+    """The quantities of a matrix that has them along its rows, each after its name and perhaps its unit."""
+    first, few = block.numeric_columns[0], len(block.values) <= _MOST_QUANTITIES
+    words = zip(*(cells for k, cells in sorted(block.texts.items()) if k < first and few), strict=True)
+    titles = [f"{name} [{' '.join(rest)}]" if any(rest) else name for name, *rest in words]
+    return [*map(Column, titles, block.values[:, block.numeric_columns])] if names_figures(titles) else []
 
 
 def _stated(columns: list[Column], above: list[str], sheet: Sheet) -> tuple[list[Column], list[Diagnostic]]:
@@ -160,12 +161,9 @@ def _stated(columns: list[Column], above: list[str], sheet: Sheet) -> tuple[list
     for statement in sorted(statements, key=lambda statement: max(statement.key.rank, 0)):
         if (quantity := statement.key.quantity) in lacking and len(statement.values) == 1:
             lacking.remove(quantity)
-            values = np.full(len(columns[0].values), statement.values[0])
-            stated.append(
-                Column(
-                    quantity, values := Meaning(quantity, statement.unit or "", 0, False).converted(values)
-                )
-            )
+            numbers = np.full(len(columns[0].values), statement.values[0])
+            values = Meaning(quantity, statement.unit or "", 0, False).converted(numbers)
+            stated.append(Column(quantity, values))
             message = f"With no column for it, {quantity} = {values[0]:g} was taken from {statement.text!r}."
             told.append(note("condition_stated", message, remedy=None, **{quantity: float(values[0])}))
     return stated, told
@@ -174,9 +172,7 @@ def _stated(columns: list[Column], above: list[str], sheet: Sheet) -> tuple[list
 def _caption(above: list[str], sheet: Sheet) -> str:
     """The last line above a table that is not its header, less a key such as "Module:"."""
     for line in reversed(above):
-        if (
-            not names_figures(cells := [cell for cell in sheet.dialect.split(line) if cell])
-            and len(cells) <= 2
-        ):
+        cells = [cell for cell in sheet.dialect.split(line) if cell]
+        if len(cells) <= 2 and not names_figures(cells):
             return ": ".join(cells).rpartition(":")[2].strip(' #"')
     return ""

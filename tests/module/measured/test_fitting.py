@@ -99,7 +99,8 @@ def test_a_file_is_read_with_its_own_headers_and_units(tmp_path):
 def test_a_curve_below_its_own_figures_is_no_matrix():
     curve = truth.curve(800, 45)
     points = "".join(f"{v},{i}\n" for v, i in zip(curve.voltage, curve.current, strict=True))
-    text = f"Irradiance: 800 W/m2\nTemperature: 45 C\n\nIsc,Voc,Imp,Vmp\n7.6,36,7.1,29\n\nData\n{points}"
+    figures = "7.6,36,7.1,29\n9.4,39,8.8,32\n9.5,39,8.9,32\n"  # as measured, at STC and as rated
+    text = f"Irradiance: 800 W/m2\nTemperature: 45 C\n\nIsc,Voc,Imp,Vmp\n{figures}\nData\n{points}"
     assert pvcore.fit_module(text.encode()).measured["irradiance"] == [800]
 
 
