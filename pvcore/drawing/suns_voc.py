@@ -25,7 +25,7 @@ _MOST_IN_LEGEND, _MOST_DRAWN = 6, 400
 def against_light(isotherms: Sequence[Any], unit: str) -> go.Figure:
     """Each isotherm's readings, hollow where they were not used, and its fitted line."""
     title, scale = _AXES[unit]
-    plot = figure("Voc against the light", title, "Voc (V)", height=420).update_xaxes(type="log", dtick=1)
+    plot = figure("Voc against the light", title, "Voc (V)", height=420).update_xaxes(type="log")
     count = len(isotherms)
     colours = sample_colorscale(_COLD_TO_WARM, np.linspace(0, 1, count).tolist()) if count > 1 else [MEASURED]
     named = np.linspace(0, count - 1, min(count, _MOST_IN_LEGEND)).round()
@@ -40,7 +40,7 @@ def against_light(isotherms: Sequence[Any], unit: str) -> go.Figure:
             x, y = scale * light, each.junction.voc(light)
             plot.add_scatter(x=x, y=y, mode="lines", line=line, name=name, showlegend=bool(k in named))
     spread = max(each.light[-1] for each in isotherms) / min(each.light[0] for each in isotherms)
-    return plot.update_xaxes(dtick=1 if spread > 300 else "D2").update_layout(showlegend=True)
+    return plot.update_xaxes(dtick=1 if spread > 300 else "D2", tickformat="~g").update_layout(showlegend=True)
 
 
 def against_temperature(line: Any) -> go.Figure:

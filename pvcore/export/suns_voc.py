@@ -53,7 +53,7 @@ def energy_sentence(found: SunsVoc) -> str:
 
 def _light(found: SunsVoc, value: float) -> str:
     is_current = found.unit in ("A", "A/cm2")
-    return quantity(value, found.unit, 3) if is_current else f"{value:.3g}" + " suns" * (found.unit == "suns")
+    return quantity(value, found.unit, 3) if is_current else f"{value:.3g}" + " sun" * (found.unit == "suns")
 
 
 def _write_csv(found: SunsVoc, file: BinaryIO) -> None:

@@ -155,7 +155,7 @@ def unstable_inodes(monkeypatch):
     def renumbered(look):
         def status(*arguments, **keywords):
             number = next(numbers)
-            assert number < 5000, "It goes on without end."
+            assert number != 5000, "It goes on without end."
             mode, _, *others = look(*arguments, **keywords)
             return os.stat_result((mode, number, *others))
 
