@@ -40,7 +40,9 @@ def against_light(isotherms: Sequence[Any], unit: str) -> go.Figure:
             x, y = scale * light, each.junction.voc(light)
             plot.add_scatter(x=x, y=y, mode="lines", line=line, name=name, showlegend=bool(k in named))
     spread = max(each.light[-1] for each in isotherms) / min(each.light[0] for each in isotherms)
-    return plot.update_xaxes(dtick=1 if spread > 300 else "D2", tickformat="~g").update_layout(showlegend=True)
+    return plot.update_xaxes(dtick=1 if spread > 300 else "D2", tickformat="~g").update_layout(
+        showlegend=True
+    )
 
 
 def against_temperature(line: Any) -> go.Figure:

@@ -18,6 +18,7 @@ from pvcore.export.pvlib_keywords import write_pvlib
 from pvcore.export.spice import write_spice
 from pvcore.export.tables import write_csv
 from pvcore.export.workbook import write_workbook
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
 from pvcore.module.result import Module
@@ -49,6 +50,7 @@ WRITERS: dict[str, Writer] = {
 # Every other kind of result has a file with WRITERS of its own, which is imported on first use.
 _WRITTEN_BY: dict[type, str] = {
     Comparison: "pvcore.export.comparison",
+    JointFit: __name__,  # its fits, whose JSON says that they are one
     Module: "pvcore.export.module_files",
     RatedSite: "pvcore.export.site_files",
     Summary: "pvcore.export.laboratory",
