@@ -19,7 +19,7 @@ _AXES = {
     "relative": ("Light (relative)", 1),
 }
 _COLD_TO_WARM = [[0, BLUE], [0.35, GREEN], [0.7, ORANGE], [1, VERMILION]]
-_MOST_IN_LEGEND, _MOST_DRAWN = 6, 400
+_MOST_IN_LEGEND, _MOST_DRAWN = 5, 400
 
 
 def against_light(isotherms: Sequence[Any], unit: str) -> go.Figure:
