@@ -67,6 +67,8 @@ def figures_of_points(voltage: Array, current: Array, mask: Array, outliers: NDA
     voc = np.where(reaches_voc, volts * _open_circuit(v, i, best, last), np.nan)
     vmp, imp = _maximum_power(v, i, best, last)
     vmp, imp = vmp * volts, imp * amperes
+    # Bad points at an end can give an Isc or a Voc that no curve through this peak has.
+    isc, voc = np.where(isc < imp, np.nan, isc), np.where(voc < vmp, np.nan, voc)
     figures = np.hstack([isc, voc, vmp * imp, vmp, imp, vmp / voc * imp / isc])
     return np.where(generating & (last > 0) & (figures > 0) & (figures < np.inf), figures, np.nan)
 

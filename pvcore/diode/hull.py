@@ -14,7 +14,8 @@ _RIPPLE = 1.5  # and times the largest rise of the current, which no shade can c
 _WITHOUT_A_POINT = 0.7  # of the least depth
 _STEEP = 1.0  # slope, in units of the curve's height and width
 # Shares of the current that are lost at the start, middle and end of each ramp that is tried, and on the steep side.
-_RAMPS, _STEEP_SIDE = np.outer([1, 1.5, 2.2], np.geomspace(0.05, 0.3, 16)), (0.7, 0.9)
+_RAMPS, _STEEP_SIDE = np.outer([1, 1.5, 2.2], np.geomspace(0.0244, 0.3, 22)), (0.7, 0.9)
+_STRAIGHT = 1.2  # the slope of the second half of a ramp over that of its first, which for a diode is about 1.5
 _PLATEAU = 0.25  # of the sweep
 _SMOOTH = 25.0  # the current lost at a ramp's start, over the roughness of the points
 
@@ -62,7 +63,7 @@ def end_of_ramp(v: Array, i: Array) -> float | None:
     points = np.searchsorted(v, edges[2]) - np.searchsorted(v, edges[0])
     # The hull of a rough curve has straight edges too.
     clear = (points >= 4) & (_RAMPS[0] > _SMOOTH * depths.max())
-    ramps = clear & (late < 1.15 * early) & (early > 3 * plateau) & (steep > 2 * late)
+    ramps = clear & (late < _STRAIGHT * early) & (early > 3 * plateau) & (steep > 2 * late)
     return float(edges[2, ramps][-1]) if ramps.sum() >= 2 else None
 
 

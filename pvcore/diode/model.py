@@ -19,6 +19,15 @@ NUDGE = 1e-7  # the relative step of a finite difference
 _PEAK_GRID = np.linspace(-1, 1, 401)
 
 
+class Observed(NamedTuple):
+    """Of a fit: the points' ``voltage`` [V], its ``figures`` and ``intervals``, and whether its levels were fixed."""
+
+    voltage: Array
+    figures: Mapping[str, float | None]
+    intervals: Bounds
+    every_level: bool
+
+
 class Interpretation(NamedTuple):
     """What a fit tells of the device: a ``finding`` as a clause of the verdict, and the ``shape`` that it shows."""
 
@@ -132,10 +141,8 @@ class Model(ABC):
         """The voltage [V] and current [A] of any elements in series, by label, as the whole sweeps ``voltage``."""
         return {}
 
-    def interpret(
-        self, voltage: Array, figures: Mapping[str, float | None], every_level: bool
-    ) -> Interpretation:
-        """What one circuit, fitted to points at ``voltage`` [V], tells of the device."""
+    def interpret(self, seen: Observed) -> Interpretation:
+        """What one fitted circuit tells of the device."""
         return Interpretation()
 
     def netlist(self, spice: Netlist) -> list[str]:

@@ -13,6 +13,7 @@ Guesses: TypeAlias = dict[str, Value]
 GUESSES = 50  # of each kind
 _CLEAR_VOC = 0.2  # of the sweep: a lower Voc is the barrier's doing, and says little of the cell
 _LEAST_PHOTOCURRENT = 0.02  # of a dark curve's forward current
+_BRIGHTER = 1.2
 _NEAR_VOC = 0.3  # of Isc: a sweep that ends at a higher current says little of Voc
 
 
@@ -32,6 +33,8 @@ class Scales(NamedTuple):
         """From points sorted by voltage. A dark curve has its largest current in place of Isc."""
         plateau = current[voltage >= -0.25 * abs(voltage[-1])]
         isc, top = float(np.quantile(plateau, 0.97)) if plateau.size else 0.0, float(current.max())
+        if plateau.size and (bright := float(plateau[:2].min())) > _BRIGHTER * isc:
+            isc = bright  # one module of a long string in the sun makes a step of a few points
         voc, sweep = float(knee_voltage(voltage, current, light)), float(voltage[-1] - voltage[0])
         if light and isc > 0.5 * top > 0 and voc > _CLEAR_VOC * sweep:
             return cls(isc, voc, bool(current.min() < _NEAR_VOC * isc), isc)

@@ -5,6 +5,7 @@ import numpy as np
 from pvcore.arrays import Array, rows_where
 
 _RIDGE = 1e-14  # two columns that are alike make a singular system
+_FIRM_RIDGE = 1e-9
 _BLOCK_PIVOTS = 3
 _PIVOTS = 14
 
@@ -23,7 +24,7 @@ def solve_bounded(
     gram = (gram / (scale[..., None] * scale[..., None, :]) + damping * identity).reshape(-1, size, size)
     target, lowest, highest = (each.reshape(-1, size) for each in (target / scale, low * scale, high * scale))
 
-    x = np.linalg.solve(gram, target[..., None])[..., 0]
+    x = _solve(gram, target[..., None])[..., 0]
     at_low, at_high = x < lowest, x > highest
     if not (wrong := at_low | at_high).any():
         return np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
@@ -35,7 +36,7 @@ def solve_bounded(
         below, above = at_low[rows], at_high[rows]
         held = below | above
         sides = np.where(below, least, np.where(above, most, side))
-        column = np.linalg.solve(np.where(held[..., None], identity, matrix), sides[..., None])
+        column = _solve(np.where(held[..., None], identity, matrix), sides[..., None])
         slope = (matrix @ column)[..., 0] - side
         x[rows] = found = column[..., 0]
         wrong_low = np.where(held, below & (slope < 0), found < least)
@@ -50,3 +51,12 @@ def solve_bounded(
     # Pivoting in the solver leaves rounding errors on the held unknowns, which may be tiny beside the rest.
     inside = np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
     return np.where(at_low.reshape(shape), low, np.where(at_high.reshape(shape), high, inside))
+
+
+def _solve(matrix: Array, side: Array) -> Array:
+    """Rounding can swallow the ridge, as on an exact straight line. Only such a problem then gets a larger one."""
+    try:
+        return np.linalg.solve(matrix, side)
+    except np.linalg.LinAlgError:
+        singular = np.linalg.slogdet(matrix).sign == 0
+        return np.linalg.solve(matrix + _FIRM_RIDGE * singular[:, None, None] * np.eye(matrix.shape[-1]), side)

@@ -1,12 +1,17 @@
 """Whether points, sorted by voltage, show a diode at all."""
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array
+from pvcore.curves.outliers import LONGEST_RUN
 from pvcore.errors import InputError
 
 _LEAST_TREND = 0.6  # net fall of the current, as a share of all its ups and downs
+_CLEAR_TREND = 0.9  # the same without some points at an end, which gives noise more chances
+_FEWEST_LEFT = 8
 
 
 def averaged(values: Array, groups: int) -> Array:
@@ -23,9 +28,9 @@ def clearly_falls(current: Array) -> NDArray[np.bool_]:
     return _falls(averaged(current, 8))
 
 
-def _falls(current: Array) -> NDArray[np.bool_]:
+def _falls(current: Array, trend: float = _LEAST_TREND) -> NDArray[np.bool_]:
     steps = np.diff(current)
-    return -steps.sum(axis=-1) > _LEAST_TREND * np.abs(steps).sum(axis=-1)
+    return -steps.sum(axis=-1) > trend * np.abs(steps).sum(axis=-1)
 
 
 def missing_signal(voltage: Array, current: Array) -> InputError | None:
@@ -36,6 +41,11 @@ def missing_signal(voltage: Array, current: Array) -> InputError | None:
         return None
     if len(current) > 24 and np.median(current) - current[-1] > 10 * np.median(np.abs(np.diff(current))) > 0:
         return None
+    # A few bad readings as a sweep starts or ends, which the fit will name as outliers.
+    for first, last in product(range(LONGEST_RUN + 1), repeat=2):
+        inner = current[first : len(current) - last]
+        if len(inner) >= _FEWEST_LEFT and _falls(averaged(inner, _FEWEST_LEFT), _CLEAR_TREND):
+            return None
     if np.ptp(current) == 0:
         cause = "the current is the same at every voltage"
     elif _falls(-finer):

@@ -7,7 +7,7 @@ from pvcore.diagnostics import Diagnostic, doubts, verdict
 from pvcore.diode import Bounds, Diodes, expand_bounds
 from pvcore.diode.catalogue import MODELS, model_for
 from pvcore.diode.hull import LEAST_DENT
-from pvcore.diode.model import Interpretation
+from pvcore.diode.model import Interpretation, Observed
 from pvcore.engine.problem import Problem
 from pvcore.engine.settings import Settings
 from pvcore.trust import advice, remarks, shapes
@@ -63,7 +63,7 @@ def assess(
         MODELS[settings.model].absent if settings.model in MODELS and settings.levels != 1 else ""
     )
     if kind.name == settings.model and not issubclass(kind, Diodes):
-        own = problem.circuit(parameters).interpret(evidence.voltage, evidence.figures, bool(settings.levels))
+        own = problem.circuit(parameters).interpret(Observed(evidence.voltage, evidence.figures, intervals, bool(settings.levels)))
     said = [*doubts(own.diagnostics), *said, *(each for each in own.diagnostics if each.severity == "note")]
     remedies = (each.remedy for each in doubts(said) if each.remedy)
     advised = (MODELS[remedy["model"]].explains for remedy in remedies if "model" in remedy)

@@ -11,7 +11,7 @@ from pvcore.diagnostics import note
 from pvcore.diode.chain import NEWTON_STEPS, Cell, Chain, Drop, invert, rising_root
 from pvcore.diode.circuit import Value
 from pvcore.diode.hull import LEAST_DENT, depth_below_hull
-from pvcore.diode.model import Interpretation, Model
+from pvcore.diode.model import Interpretation, Model, Observed
 from pvcore.diode.netlist import Netlist
 from pvcore.diode.scales import Guesser, Guesses
 from pvcore.diode.specs import CELL, I0, Domain, N, ParameterSpec
@@ -97,16 +97,14 @@ class Barrier(Chain):
         knees = [(0.95, 1.05), (1.05, 1.6), (0.6, 1)] if clear else [(0.01, 0.1), (0.1, 0.7), (0.7, 2)]
         return [_guess(guesser, voc * guesser.spread(*ends)) for ends in 2 * knees]
 
-    def interpret(
-        self, voltage: Array, figures: Mapping[str, float | None], every_level: bool
-    ) -> Interpretation:
+    def interpret(self, seen: Observed) -> Interpretation:
         limits = note(
             "model_limits",
             "The curve does not tell the power without the barrier: a contact in series and a blocked "
             "photocurrent fit equally well. The cell's own parameters depend on which it is.",
         )
-        current = self.current(voltage)
-        if depth_below_hull(voltage, current) > LEAST_DENT * max(current.max(), -0.1 * current.min()):
+        current = self.current(seen.voltage)
+        if depth_below_hull(seen.voltage, current) > LEAST_DENT * max(current.max(), -0.1 * current.min()):
             return Interpretation(
                 "a barrier in series with the cell explains the S-shape", [limits], self.explains
             )

@@ -15,7 +15,7 @@ from pvcore.diode.chain import Cell, Chain, Drop
 from pvcore.diode.circuit import Value
 from pvcore.diode.figures import HIGHEST_VOC_OF_ONE_CELL, curve_figures
 from pvcore.diode.hull import LEAST_DENT, depth_below_hull
-from pvcore.diode.model import Interpretation
+from pvcore.diode.model import Interpretation, Observed
 from pvcore.diode.models.diodes import to_circuit
 from pvcore.diode.netlist import Netlist
 from pvcore.diode.scales import GUESSES, Guesser, Guesses
@@ -38,6 +38,7 @@ _CORNERS = 8
 _ANYWHERE = 0.2  # chance that a step is tried where no corner shows
 _ON_THE_KNEE = 0.98
 
+_UNDETERMINED = 0.2  # the width of a level's interval, as a share of the full light
 _PARTS = {2: "half", 3: "third", 4: "quarter", 5: "fifth", 6: "sixth"}
 _COUNTS = ("a", "two", "three", "four", "five")
 _NEAR_FRACTION = 0.025
@@ -206,18 +207,16 @@ class Shaded(Chain):
         stretches = (np.linspace(start, end, 100) for start, end in pairwise([0, *np.maximum(ends, 0)]))
         return [depth_below_hull(voltage, self.current(voltage)) / iph for voltage in stretches]
 
-    def interpret(
-        self, voltage: Array, figures: Mapping[str, float | None], every_level: bool
-    ) -> Interpretation:
+    def interpret(self, seen: Observed) -> Interpretation:
         parameters, vt = {name: float(value) for name, value in self.parameters.items()}, float(self.vt)
-        _, *shaded = self.levels(parameters, vt, every_level)
+        _, *shaded = self.levels(parameters, vt, seen.every_level)
         (share, light), *others = (
             (_in_words(each["share"]), f"{100 * each['light']:.0f} %") for each in shaded
         )
         finding = listed(
             [f"about {share} of the module gets {light} of the light", *(f"{s} gets {x}" for s, x in others)]
         )
-        if (pmp := figures["pmp"]) and (clear := curve_figures(to_circuit(parameters, vt))["pmp"]):
+        if (pmp := seen.figures["pmp"]) and (clear := curve_figures(to_circuit(parameters, vt))["pmp"]):
             finding += f", which costs about {max(100 * (1 - pmp / clear), 1):.0f} % of its power"
         limits = (
             "The power without the shade is an estimate, and too low where cells break down before their bypass "
@@ -225,7 +224,12 @@ class Shaded(Chain):
             "of their cells are shaded, and masked and breakdown only shape the steps."
         )
         said = [note("model_limits", limits)]
-        if (figures["voc"] or 0) < HIGHEST_VOC_OF_ONE_CELL:
+        lights = [name for name, _, _ in _NAMES if parameters.get(name) in (each["light"] for each in shaded)]
+        if loose := [name for name in lights if np.ptp(seen.intervals.get(name, 0)) > _UNDETERMINED]:
+            finding = "the module is partly shaded"
+            message = "The levels of light are not determined: measure more points on each step, from 0 V on."
+            said.append(warning("undetermined", message, **{name: parameters[name] for name in loose}))
+        if (seen.figures["voc"] or 0) < HIGHEST_VOC_OF_ONE_CELL:
             message = "This is the voltage of one cell, which has no bypass diodes: try the barrier model."
             said.append(warning("one_cell", message, remedy={"model": "barrier", "levels": None}))
         return Interpretation(finding, said, self.explains)
