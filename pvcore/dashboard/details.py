@@ -14,6 +14,7 @@ from pvcore.dashboard.visit import kept
 from pvcore.diode import DIODE_MODELS, spec_of
 from pvcore.drawing.curves import pretty
 from pvcore.export import recipe, summary
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Fit
 from pvcore.plots import diagnostics, fits
 
@@ -28,8 +29,12 @@ def show_details(
     origin: recipe.Origin | None = None,
     adapted: Adapted = (),
     more: Mapping[str, Callable[[], None]] | None = None,
+    joint: JointFit | None = None,
 ) -> None:
-    """``adapted`` is what the optimiser adapted, by evaluations. ``more`` adds a page's own tabs."""
+    """``adapted`` is what the optimiser adapted, by evaluations. ``more`` adds a page's own tabs.
+
+    ``joint`` is the joint fit that ``fit`` is part of, if any.
+    """
     views = {
         "All numbers": lambda: _numbers(fit),
         "Curves and IAE": lambda: _curves(fit, key),
@@ -37,9 +42,9 @@ def show_details(
         "Physics": lambda: _plots(
             fit, key, "physics", *diagnostics.of_the_junction(fit) or [fits.current_voltage(fit)]
         ),
-        "Confidence": lambda: _confidence(fit, key),
+        "Confidence": lambda: _confidence(fit, key, profiled=not joint and fit.model in DIODE_MODELS),
         **(more or {}),
-        "Repeat this fit": lambda: _repeat(fit, origin),
+        "Repeat this fit": lambda: _repeat_jointly(joint) if joint else _repeat(fit, origin),
     }
     tabs = st.tabs(list(views), key=f"{key}.view", on_change="rerun")
     for tab, view in zip(tabs, views.values(), strict=True):
@@ -103,9 +108,9 @@ def _search(fit: Fit, key: str, adapted: Adapted) -> None:
         _plots(fit, key, "search", fits.convergence(fit), fits.adaptation(adapted, picked))
 
 
-def _confidence(fit: Fit, key: str) -> None:
+def _confidence(fit: Fit, key: str, profiled: bool) -> None:
     _plots(fit, key, "confidence", fits.residuals(fit), diagnostics.correlation(fit))
-    if fit.model not in DIODE_MODELS:
+    if not profiled:
         return
     name = st.pills(
         "Profile likelihood: hold one parameter and refit the others",
@@ -120,6 +125,12 @@ def _confidence(fit: Fit, key: str) -> None:
                 f"{key}-profile",
                 f"{stem_of(fit)}-profile",
             )
+
+
+def _repeat_jointly(joint: JointFit) -> None:
+    st.caption("Download the JSON, which holds the points and every setting. Then run this.")
+    separate = "".join(f" --separate {name}" for name in joint.separate)
+    st.code(f"pvcore fit {stem_of(joint)}.json --jointly{separate}", "bash", wrap_lines=True)
 
 
 def _repeat(fit: Fit, origin: recipe.Origin | None) -> None:

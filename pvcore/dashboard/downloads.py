@@ -1,7 +1,7 @@
 """The download menu. A file is made only when it is asked for."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import PurePosixPath
 from typing import TypeAlias
@@ -13,6 +13,7 @@ from pvcore.diode import model_of
 from pvcore.diode.models.diodes import SingleDiode
 from pvcore.export.files import render
 from pvcore.export.tables import points_csv
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Failure, Fit
 
 # By its label, each file's name, its purpose, and the function that makes it: without one, why there is none.
@@ -28,10 +29,15 @@ _FORMATS = {
 }
 
 
-def offer_fit(fit: Fit | None, key: str) -> None:
+def offer_fit(fit: Fit | JointFit | None, key: str) -> None:
     """Without a fit the menu keeps its place, disabled."""
     if fit is None:
         download_menu({}, key)
+        return
+    if isinstance(fit, JointFit):
+        download_menu(
+            {label: file for label, file in _files(fit, stem_of(fit)).items() if label != "pvlib"}, key
+        )
         return
     files = dict(_files([fit], stem := stem_of(fit)))
     if (kind := model_of(fit.parameters)) is not SingleDiode:
@@ -48,8 +54,10 @@ def offer_batch(results: Sequence[Fit | Failure]) -> None:
     download_menu(_files(results, "fits"), "batch")
 
 
-def stem_of(fit: Fit) -> str:
+def stem_of(fit: Fit | JointFit) -> str:
     """A download's name without its extension: the fit's file, its curve if that has another name, and its model."""
+    if isinstance(fit, JointFit):
+        return f"{stem_of(fit.fits[0])}-joint"
     parts = (PurePosixPath(fit.source or "").stem, fit.name or "", fit.model, "stopped" * fit.stopped)
     file, curve, *rest = (re.sub(r"[\W_]+", "_", part).strip("_")[:50] for part in parts)
     names = (
@@ -62,7 +70,7 @@ def stem_of(fit: Fit) -> str:
     return "-".join(filter(None, (*names, *rest)))
 
 
-def _files(results: Sequence[Fit | Failure], stem: str) -> Files:
+def _files(results: Iterable[Fit | Failure], stem: str) -> Files:
     return {
         label: (stem + extension, purpose, partial(render, results, extension))
         for label, (extension, purpose) in _FORMATS.items()

@@ -15,6 +15,7 @@ from pvcore.dashboard.losses import show_losses
 from pvcore.dashboard.symbols import findings, html_symbol, with_symbols
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.verdicts import listed, verdict_box
+from pvcore.diagnostics import Diagnosed
 from pvcore.diode import spec_of
 from pvcore.drawing.curves import pretty
 from pvcore.export import summary
@@ -42,7 +43,7 @@ def show_fit(fit: Fit, key: str) -> None:
         chart(fit.plot().update_layout(title_text="Measured and fitted"), f"{key}-curve")
     with words:
         st.html(verdict_box(fit.verdict, status_of(fit), fit.model) + fit_tables(fit))
-    show_warnings(fit)
+    show_warnings(fit, fit.model)
     show_losses(fit)
     show_details(fit, key)
     show_notes(fit.notes)
@@ -53,10 +54,10 @@ def show_notes(notes: Sequence[str]) -> None:
         st.caption("  \n".join(f":material/info: {literal(note)}" for note in notes))
 
 
-def show_warnings(fit: Fit) -> None:
+def show_warnings(result: Diagnosed, model: str) -> None:
     """A single warning is in the verdict already."""
-    if len(fit.warnings) > 1:
-        items = listed(fit.warnings, fit.model)
+    if len(result.warnings) > 1:
+        items = listed(result.warnings, model)
         st.html(f'<div class="pv-verdict pv-warning pv-warnings"><b>What to look into</b>{items}</div>')
 
 

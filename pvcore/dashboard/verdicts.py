@@ -13,8 +13,14 @@ from pvcore.diagnostics import Diagnostic, doubts
 def show_verdict(sentence: str, diagnostics: Iterable[Diagnostic] = (), model: str = "") -> None:
     """A result's verdict, in the colour of its weightiest diagnostic, with all further warnings listed below it."""
     found = doubts(diagnostics)
-    status = "suspect" if any(each.severity == "suspect" for each in found) else "warning" if found else "ok"
-    st.html(verdict_box(sentence, status, model, listed((each.message for each in found[1:]), model)))
+    st.html(
+        verdict_box(sentence, status_among(found), model, listed((each.message for each in found[1:]), model))
+    )
+
+
+def status_among(diagnostics: Iterable[Diagnostic]) -> str:
+    severities = {each.severity for each in diagnostics}
+    return next((severity for severity in ("suspect", "warning") if severity in severities), "ok")
 
 
 def verdict_box(sentence: str, status: str, model: str = "", after: str = "") -> str:

@@ -20,10 +20,11 @@ from pvcore.dashboard.fit.stage.film import Film
 from pvcore.dashboard.result import fit_tables
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
+from pvcore.export.files import render
 from pvcore.studies.compare.entrants import VARIANTS
 from tests.dashboard import pages
-from tests.dashboard.pages import desk_of, finish, open_page, press, reload, type_in
-from tests.devices import module_curve, night_curve, write_csv
+from tests.dashboard.pages import desk_of, finish, open_page, press, reload, run, type_in
+from tests.devices import MODULE, module_curve, night_curve, write_csv
 
 
 def visit(**address):
@@ -48,9 +49,9 @@ def latest_fit(app):
 
 
 def filmed(curve, **settings):
-    search, film = Run(curve, Settings(**settings)), Film(curve)
+    search, film = Run(curve, Settings(**settings)), Film([curve])
     for step in search:
-        film.add(step, search.solutions)
+        film.add([step], search.solutions)
     film.end()
     return film, pvcore.Fit.of(search.solutions())
 
@@ -138,11 +139,11 @@ def test_pinned_fits_outlast_the_others_and_are_labelled_by_what_differs(rtc):
     past = History()
     for seed in range(12):
         fit = pvcore.fit(rtc, seed=seed)
-        past = past.with_latest(Outcome(request_of(rtc, fit.settings), fit, Film(rtc)))
+        past = past.with_latest(Outcome(request_of([rtc], fit.settings), fit, Film([rtc])))
         if not seed:
             past = past.toggled(1)
     assert list(past.outcomes) == [1, *range(4, 13)]
-    assert past.label(1, fit) == "#1 seed 0"
+    assert past.label(1, past.outcomes[12]) == "#1 seed 0"
 
 
 @pytest.mark.parametrize(
@@ -216,8 +217,8 @@ def test_a_cut_film_gives_the_fit_that_stopped_at_that_generation(rtc, model):
 
 def test_a_stopped_run_leaves_the_pinned_fit_of_the_same_set_up(rtc):
     film, fit = filmed(rtc, mode="thorough")
-    request, cut = request_of(rtc, fit.settings), film.until((0, 3))
-    past = History().with_latest(Outcome(request, fit, Film(rtc))).toggled(1)
+    request, cut = request_of([rtc], fit.settings), film.until((0, 3))
+    past = History().with_latest(Outcome(request, fit, Film([rtc]))).toggled(1)
     past = past.with_latest(Outcome(request, fit, film)).without(film)
     past = past.with_latest(Outcome(request, pvcore.Fit.of(cut.solutions()), cut))
     assert [each.fit.stopped for each in past.outcomes.values()] == [False, True]
@@ -298,3 +299,44 @@ def test_a_table_of_jsc_and_voc_gets_its_plot_and_no_refusal():
     app = pages.drop(visit(), "suns.csv", f"Jsc (mA/cm2),Voc (V)\n{rows}".encode())
     assert app.get("plotly_chart")
     assert not app.error and not any(button.label == "Fit" for button in app.button)
+
+
+def test_curves_are_fitted_together_on_film_and_the_saved_joint_fit_opens_again():
+    link = {
+        "sample": "synthetic_light_and_dark",
+        "with": "2",
+        "separate": "rs",
+        "model": "double",
+        "n1": "1:1",
+    }
+    app = press(visit(**link), "Fit")
+    assert link.items() <= address_of(app).items()
+    curves = pvcore.read_curves(pvcore.sample_path(link["sample"]))
+    expected = pvcore.fit_jointly(curves, "double", separate=["rs"], bounds={"n1": 1}, mode="thorough")
+    (outcome,) = desk_of(app).results["fit.history"].outcomes.values()
+    assert outcome.joint.to_dict() == expected.to_dict()
+    shown = stage(app)
+    assert [each["points"]["light"] for each in shown["partners"]] == [False]
+    assert len({str(frame["partners"]) for frame in shown["film"]["frames"]}) >= 10
+
+    other = pages.drop(visit(), "joint.json", render(expected, ".json"))
+    assert stage(other)["result"]["partners"] == shown["result"]["partners"]
+    assert latest_fit(press(other, "Fit")).parameters == pytest.approx(expected.fits[0].parameters)
+
+
+def test_a_curve_of_another_file_can_be_a_partner_unless_its_temperature_differs():
+    files = {
+        f"{name}.csv": f"# Temperature: {temperature} C\n".encode()
+        + "".join(f"{v},{i}\n" for v, i in zip(curve.voltage, curve.current, strict=True)).encode()
+        for name, temperature, iph in (("a", 25, 9), ("b", 25, 4), ("hot", 60, 4))
+        for curve in [module_curve(40, MODULE | {"iph": iph}, 0.002)]
+    }
+    app = open_page("Fit", files, mode="quick")
+    first, second, hot = (file.key for file in desk_of(app).files)
+    desk_of(app).values.update({"fit.file": first, f"fit.{first}.1.with": [f"{second}:1"]})
+    app.session_state["fit.together"] = True
+    assert len(run(app).multiselect[0].options) == 2
+    assert stage(press(app, "Fit"))["name"] == "a + b"
+    assert latest_fit(app).parameters["rs"] == pytest.approx(MODULE["rs"], rel=0.05)
+    desk_of(app).values[f"fit.{first}.1.with"] = [f"{hot}:1"]
+    assert "pv-failed" in stage(run(app))["verdict"]

@@ -13,6 +13,7 @@ from pvcore.dashboard.corrections import CONDITIONS, point_numbers
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.setups import DEFAULT, SET_UP
 from pvcore.dashboard.fit.sources import FILE, key_of, sample
+from pvcore.dashboard.fit.together import SEPARABLE
 from pvcore.dashboard.numbers import LARGEST_WHOLE, write_number
 from pvcore.dashboard.setup import VARIANTS, bounded_model, set_choices, set_options
 from pvcore.dashboard.text import literal
@@ -99,6 +100,15 @@ class _Link:
             self.number = whole_number(name, _number(text), 1)
         elif name in (*CONDITIONS, *_POINTS):
             self.of_curve[name] = self._of_curve(name, text)
+        elif name == "with":
+            if not re.fullmatch(r"(([0-9a-f]{16}:)?\d{1,6}(,|$))+", text):
+                raise InputError("Give the numbers of the other curves, such as 2,3.")
+            partners = filter(None, text.split(","))
+            self.of_curve[name] = [each if ":" in each else f"{self.key}:{each}" for each in partners]
+        elif name == "separate":
+            for each in text.split(","):
+                check_name("parameter to keep separate", each, SEPARABLE)
+            self.of_curve[name] = text.split(",")
         elif name in choices:
             check_name("variant" if name == "algorithm" else name, text.lower(), choices[name])
             self._set(name, None if (name, text.lower()) == ("objective", "auto") else text.lower())
@@ -178,6 +188,9 @@ def write_address(file: Loaded, chosen: Chosen | InputError, settings: Settings 
         ends = zip(_POINTS, given.get("voltage_range", ()), strict=False)
         values |= {name: end for name, end in ends if math.isfinite(end)}
         values["exclude"] = desk().values[f"{chosen.key}.exclude"] if "exclude" in given else None
+        if chosen.partners:
+            values["with"] = ",".join(desk().values[f"{chosen.key}.with"]).replace(f"{file.key}:", "")
+            values["separate"] = ",".join(chosen.separate) or None
     values |= {"model": settings.model, "variant": settings.algorithm_name, "mode": settings.mode}
     values |= {"objective": settings.objective or "auto"}
     values |= {name: getattr(settings, name) for name in _COUNTS}

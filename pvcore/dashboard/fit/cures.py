@@ -32,9 +32,9 @@ class _Applied:
 
 
 def remedies_for(outcome: Outcome) -> list[Remedy]:
-    """Those that this page can apply, the weightiest first. A saved fit's points are as they are."""
+    """Those that this page can apply to one curve, the weightiest first. A saved fit's points are as they are."""
     known = _SETTINGS | ({"voltage_range"} if outcome.origin else set())
-    found = [each.remedy for each in doubts(outcome.fit.diagnostics) if each.remedy]
+    found = [each.remedy for each in doubts(outcome.fit.diagnostics) if each.remedy and not outcome.joint]
     return [each for place, each in enumerate(found) if each.keys() <= known and each not in found[:place]]
 
 

@@ -1,15 +1,23 @@
 """The Fit page's curve: which one of its file, how it is read, and its conditions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pvcore.curves import Curve
 from pvcore.dashboard.corrections import CONDITIONS, correct_columns, correct_points, edit_conditions
+from pvcore.dashboard.fit.outcome import Request, request_of
 from pvcore.dashboard.fit.places import Places
 from pvcore.dashboard.fit.sources import key_of, step_through
+from pvcore.dashboard.fit.together import choose_partners
+from pvcore.dashboard.visit import desk
 from pvcore.dashboard.workspace.files import Loaded
+from pvcore.engine.joint_curves import made_alike
+from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.export.recipe import Origin
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Fit
 from pvcore.module.saved import holds_module
 from pvcore.wording import counted
@@ -17,13 +25,26 @@ from pvcore.wording import counted
 
 @dataclass(frozen=True)
 class Chosen:
-    """The ``curve`` of that ``number`` in a ``file``. ``saved`` is its fit, if the file holds one."""
+    """The ``curve`` of that ``number`` in a ``file``. ``saved`` is its fit, if the file holds one.
+
+    It may be fitted jointly with ``partners``, each with its own values of the ``separate`` parameters.
+    """
 
     file: Loaded
     number: int
     curve: Curve
     origin: Origin | None = None
-    saved: Fit | None = None
+    saved: Fit | JointFit | None = None
+    partners: Sequence[Curve] = ()
+    separate: Sequence[str] = ()
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """All that are fitted, with the points and in the unit that the fit will use."""
+        return made_alike([self.curve, *self.partners]) if self.partners else [self.curve]
+
+    def request(self, settings: Settings | None) -> Request:
+        return request_of([self.curve, *self.partners], settings, self.separate)
 
     @property
     def key(self) -> str:
@@ -42,9 +63,9 @@ def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
         )
     try:
         chosen = _choose_saved(file, places) if file.is_saved_fit else _choose_measured(file, places)
+        curve = chosen.curves[0]
     except InputError as error:
         return error
-    curve = chosen.curve
     light = "dark" if not curve.light else curve.irradiance and f"{curve.irradiance:g} W/m²"
     notes = f"{counted(len(curve.notes), 'note')} on the file, below" * bool(curve.notes)
     places.facts.caption(
@@ -60,7 +81,11 @@ def _choose_saved(file: Loaded, places: Places) -> Chosen:
     number = _pick(file, [fit.curve for fit in fits], places)
     saved, key = fits[number - 1], key_of(file.key, number)
     changes = _conditions(key, saved.curve, places)
-    return Chosen(file, number, replace(saved.curve, **changes), saved=None if changes else saved)
+    curve = replace(saved.curve, **changes)
+    if not isinstance(joint := file.saved(), JointFit):
+        return Chosen(file, number, curve, saved=None if changes else saved)
+    partners = [replace(fit.curve, **changes) for fit in fits if fit is not saved]
+    return Chosen(file, number, curve, None, None if changes else joint, partners, joint.separate)
 
 
 def _choose_measured(file: Loaded, places: Places) -> Chosen:
@@ -73,6 +98,7 @@ def _choose_measured(file: Loaded, places: Places) -> Chosen:
     with panel:
         corrections = correct_columns(file)
     curves = file.curves(corrections)
+    desk().values[key_of(file.key, "columns")] = dict(corrections)
     number = _pick(file, curves, places)
     curve, key = curves[number - 1], key_of(file.key, number)
     changes = _conditions(key, curve, places)
@@ -81,7 +107,11 @@ def _choose_measured(file: Loaded, places: Places) -> Chosen:
     corrections |= changes | ({"curve": number} if len(curves) > 1 else {})
     if changes:
         curve = file.curves(corrections)[0]
-    return Chosen(file, number, curve, Origin(file.sample or file.name, corrections, bool(file.sample)))
+    desk().values[f"{key}.corrections"] = corrections  # for when it is another curve's partner
+    with places.curves:
+        partners, separate = choose_partners(file, number, len(curves), changes)
+    origin = Origin(file.sample or file.name, corrections, bool(file.sample))
+    return Chosen(file, number, curve, origin, None, partners, separate)
 
 
 def _pick(file: Loaded, curves: list[Curve], places: Places) -> int:
@@ -93,7 +123,7 @@ def _pick(file: Loaded, curves: list[Curve], places: Places) -> int:
         for number, curve in enumerate(curves, 1)
     }
     with places.curves:
-        return step_through("Curve", names, key_of(file.key, "curve"), 280, "curve", list(names))
+        return step_through("Curve", names, key_of(file.key, "curve"), 250, "curve", list(names))
 
 
 def _conditions(key: str, curve: Curve, places: Places) -> dict[str, Any]:

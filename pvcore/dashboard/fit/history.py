@@ -18,7 +18,6 @@ from pvcore.diode import unit_of
 from pvcore.drawing.theme import GREEN, GREY, PINK, SKY, VERMILION
 from pvcore.export import summary
 from pvcore.export.quantities import quantity
-from pvcore.fitting.result import Fit
 
 _COLOURS = (GREEN, PINK, VERMILION, SKY, GREY)
 _UNPINNED_KEPT = 8
@@ -76,10 +75,10 @@ class History:
             pins[number] = free[0] if free else pins.pop(next(iter(pins)))
         return replace(self, pins=pins)
 
-    def label(self, number: int, beside: Fit | None = None) -> str:
+    def label(self, number: int, beside: Outcome | None = None) -> str:
         """A fit's number and what tells it from the other pinned ones, and from the one ``beside`` it."""
-        others = [_traits(fit) for fit in (*(self.outcomes[each].fit for each in self.pins), beside) if fit]
-        own = _traits(self.outcomes[number].fit)
+        others = [_traits(each) for each in (*(self.outcomes[pin] for pin in self.pins), beside) if each]
+        own = _traits(self.outcomes[number])
         telling = [text for name, text in own.items() if any(other[name] != text for other in others)]
         return f"#{number} {', '.join(telling or [own['Model'], own['Variant']])}"
 
@@ -92,9 +91,10 @@ def _toggle(number: int) -> None:
     history().toggled(number).keep()
 
 
-def _traits(fit: Fit) -> dict[str, str]:
+def _traits(outcome: Outcome) -> dict[str, str]:
+    fit = outcome.fit
     return {
-        "Curve": fit.name or fit.source,
+        "Curve": (fit.name or fit.source) + ", jointly" * bool(outcome.joint),
         "Model": model_title(fit.model),
         "Variant": variant_title(fit.settings.algorithm_name),
         "Mode": fit.settings.mode + ", stopped" * fit.stopped,
@@ -118,7 +118,7 @@ def show_history(outcome: Outcome | None, bar: DeltaGenerator) -> None:
             on_click=_toggle,
             args=(number,),
         )
-        offer_fit(outcome.fit if outcome else None, "fit")
+        offer_fit(outcome.whole if outcome else None, "fit")
     if past.outcomes.keys() <= {number}:
         return
     row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
@@ -135,7 +135,7 @@ def show_history(outcome: Outcome | None, bar: DeltaGenerator) -> None:
 
 
 def _side_by_side(past: History) -> str:
-    columns = [_column(outcome.fit) for _, outcome in sorted(past.outcomes.items())]
+    columns = [_column(outcome) for _, outcome in sorted(past.outcomes.items())]
     titles = [
         f'<i class="pv-key" style="color: {past.pins[number]}"></i>#{number}'
         if number in past.pins
@@ -148,11 +148,11 @@ def _side_by_side(past: History) -> str:
     return table(("", *titles), telling, "pv-wide")
 
 
-def _column(fit: Fit) -> dict[str, str]:
+def _column(outcome: Outcome) -> dict[str, str]:
     """Texts by their rows' titles, which are HTML."""
-    unit = fit.curve.current_unit
+    fit, unit = outcome.fit, outcome.fit.curve.current_unit
     return {
-        **_traits(fit),
+        **_traits(outcome),
         "Seed": str(fit.settings.seed),
         "Evaluations": f"{fit.evaluations:,}",
         "RMSE": f"{fit.rmse[fit.objective]:.4e}",

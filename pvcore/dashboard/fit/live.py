@@ -8,14 +8,17 @@ import streamlit as st
 
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.history import history
-from pvcore.dashboard.fit.outcome import Outcome, Request, request_of
+from pvcore.dashboard.fit.outcome import Outcome, Request
 from pvcore.dashboard.fit.sources import AT_ONCE, START
 from pvcore.dashboard.fit.stage.film import Film
 from pvcore.dashboard.visit import desk
+from pvcore.engine.joint_run import JointRun
 from pvcore.engine.problem import Solution
 from pvcore.engine.run import Run
+from pvcore.engine.search import Step
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Fit
 
 _LIVE = "fit.live"
@@ -24,21 +27,30 @@ _STOPPING = 5.0
 
 
 class LiveFit:
-    """A search that fills the ``film``; or, if the film was cut, the fit that stopped at its end."""
+    """A search that fills the ``film``; or, if the film was cut from that of a ``run``, the fit that stopped there."""
 
-    def __init__(self, chosen: Chosen, settings: Settings, film: Film) -> None:
-        self.request = request_of(chosen.curve, settings)
-        self.chosen, self.settings, self.film = chosen, settings, film
+    def __init__(
+        self, chosen: Chosen, settings: Settings, film: Film, run: Run | JointRun | None = None
+    ) -> None:
+        self.request = chosen.request(settings)
+        self.chosen, self.settings, self.film, self.run = chosen, settings, film, run
         self.job = desk().start(self._work)
 
     def _work(self, stop: threading.Event) -> Iterator[Outcome]:
         solutions = self.film.solutions() if self.film.is_cut else self._search(stop)
-        yield Outcome(self.request, Fit.of(solutions), self.film, self.chosen.origin)
+        joint = JointFit.of(self.run, solutions) if isinstance(self.run, JointRun) else None
+        fit = joint.fits[0] if joint else Fit.of(solutions)
+        yield Outcome(self.request, fit, self.film, self.chosen.origin, joint=joint)
 
     def _search(self, stop: threading.Event) -> list[Solution]:
-        run = Run(self.chosen.curve, self.settings)
-        for step in run:
-            self.film.add(step, run.solutions)
+        curve, partners = self.chosen.curve, self.chosen.partners
+        self.run = run = (
+            JointRun([curve, *partners], self.settings, self.chosen.separate)
+            if partners
+            else Run(curve, self.settings)
+        )
+        for steps in run:
+            self.film.add([steps] if isinstance(steps, Step) else steps, run.solutions)
             if stop.is_set():
                 break
         self.film.end()
@@ -74,7 +86,9 @@ def stop_at(film: str, take: int, generation: int) -> None:
     if live and live.film.id == film:
         live.cancel()
         history().without(live.film).keep()  # nobody has seen how it ended
-        desk().results[_LIVE] = LiveFit(live.chosen, live.settings, live.film.until((take, generation)))
+        desk().results[_LIVE] = LiveFit(
+            live.chosen, live.settings, live.film.until((take, generation)), live.run
+        )
 
 
 def run_fit(chosen: Chosen | InputError, settings: Settings | None) -> State:
@@ -94,7 +108,7 @@ def run_fit(chosen: Chosen | InputError, settings: Settings | None) -> State:
 
 
 def _advance(chosen: Chosen | InputError, settings: Settings | None) -> State:
-    request = request_of(chosen.curve, settings) if isinstance(chosen, Chosen) else None
+    request = chosen.request(settings) if isinstance(chosen, Chosen) else None
     results, watched = desk().results, desk().values.get(START)
     live: LiveFit | None = results.get(_LIVE)
     if live and live.job.running and (live.request != request or watched):
@@ -103,7 +117,7 @@ def _advance(chosen: Chosen | InputError, settings: Settings | None) -> State:
     _collect(live)
     asked = watched or (watched is not None and not history().find(request))
     if asked and settings and isinstance(chosen, Chosen):
-        live = results[_LIVE] = LiveFit(chosen, settings, Film(chosen.curve))
+        live = results[_LIVE] = LiveFit(chosen, settings, Film(chosen.curves))
         if watched and settings.mode != "quick":
             st.session_state["fit.playing"] = live.film.id  # and not again after a reload
     desk().values.pop(START, None)

@@ -5,7 +5,7 @@ import streamlit as st
 from pvcore.dashboard.bounds import set_bounds, typed_ends
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.history import history
-from pvcore.dashboard.fit.outcome import Outcome, request_of
+from pvcore.dashboard.fit.outcome import Outcome
 from pvcore.dashboard.fit.sources import key_of
 from pvcore.dashboard.fit.stage.film import Film
 from pvcore.dashboard.setup import VARIANTS, bounded_model, choose_settings, set_choices, set_options
@@ -15,6 +15,7 @@ from pvcore.dashboard.workspace.files import Loaded
 from pvcore.diode import expand_bounds, unit_of
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.literature import Case, recognise
 from pvcore.fitting.result import Fit
 
@@ -28,15 +29,16 @@ def set_up(file: Loaded, chosen: Chosen | InputError) -> Settings | None:
         return choose_settings(SET_UP, None, key, DEFAULT)
     if not file.sample:
         _inherit_bounds(key, chosen.curve.current_unit)
-    opening = chosen.saved if values.get("fit.opened") != chosen.key else None
-    if opening:
-        _restore(opening, key)
+    saved = chosen.saved if values.get("fit.opened") != chosen.key else None
+    joint, fit = (saved, saved.fits[chosen.number - 1]) if isinstance(saved, JointFit) else (None, saved)
+    if fit:
+        _restore(fit, key)
     settings = choose_settings(SET_UP, chosen.curve, key, DEFAULT)
-    if opening:
-        saved = Outcome(request_of(chosen.curve, settings), opening, Film(opening.curve), saved=True)
-        history().with_latest(saved).keep()
+    if fit:
+        outcome = Outcome(chosen.request(settings), fit, Film(chosen.curves), saved=True, joint=joint)
+        history().with_latest(outcome).keep()
     values["fit.opened"] = chosen.key
-    if case := recognise(chosen.curve):
+    if not chosen.partners and (case := recognise(chosen.curve)):
         st.button(
             "Use the papers' set-up",
             help="Their bounds, the residual objective, and published mode with 50,000 evaluations.",

@@ -13,6 +13,7 @@ from pvcore.dashboard.fit.live import State, stop_at
 from pvcore.dashboard.fit.places import Places
 from pvcore.dashboard.fit.stage import mount
 from pvcore.dashboard.fit.stage.film import points_of, result_of
+from pvcore.dashboard.frame import table
 from pvcore.dashboard.losses import show_losses
 from pvcore.dashboard.module.curves import show_at_stc
 from pvcore.dashboard.remedies import remedy_label, undo_label
@@ -24,10 +25,12 @@ from pvcore.dashboard.result import (
     show_warnings,
 )
 from pvcore.dashboard.setup import bounded_model, variant_title
-from pvcore.dashboard.verdicts import verdict_box
-from pvcore.dashboard.visit import desk
+from pvcore.dashboard.verdicts import status_among, verdict_box
+from pvcore.dashboard.visit import desk, select
 from pvcore.diode import parameter_names
-from pvcore.fitting.fields import status_of
+from pvcore.drawing.curves import pretty
+from pvcore.export import summary
+from pvcore.fitting.joint import JointFit
 from pvcore.proof.bound import LowerBound
 from pvcore.wording import counted
 
@@ -66,25 +69,30 @@ def show_stage(state: State) -> None:
 
 def _still(state: State) -> dict[str, Any]:
     """All that the stage shows but the film and the verdict."""
-    curve, outcome, past = state.chosen.curve if state.chosen else None, state.outcome, history()
+    outcome, past = state.outcome, history()
+    curves = state.chosen.curves if state.chosen else []
+    if outcome and outcome.joint:  # a saved one's points have been made alike already
+        curves = [outcome.fit.curve, *(each.curve for each in outcome.joint if each is not outcome.fit)]
+    curve = curves[0] if curves else None
     fit = outcome.fit if outcome else None
     settings = fit.settings if fit else state.settings
     model = bounded_model(settings.model) if settings else "single"
     figures = figure_table(curve, measured_figures(curve), None) if curve else ""
     blank = parameter_table(model, dict.fromkeys(parameter_names(model), ("", "")))
     pins = [
-        {"label": past.label(number, fit), "colour": colour, "points": points_of(each.fit.curve)}
-        | {"result": result_of(each.fit, each.film)}
+        {"label": past.label(number, outcome), "colour": colour, "points": points_of(each.fit.curve)}
+        | {"result": result_of(each.fit, each.film, each.joint)}
         for number, colour in past.pins.items()
         if (each := past.outcomes[number]) is not outcome
     ]
     return {
-        "name": (curve.name or curve.source) if curve else "No curve",
+        "name": " + ".join(each.name or each.source for each in curves) or "No curve",
         "points": curve and points_of(curve),
+        "partners": [{"name": each.name or each.source, "points": points_of(each)} for each in curves[1:]],
         "variant": settings and variant_title(settings.algorithm_name),
         "model": settings and settings.model,
         "polishes": not settings or settings.mode != "published",
-        "result": outcome and result_of(outcome.fit, outcome.film),
+        "result": outcome and result_of(outcome.fit, outcome.film, outcome.joint),
         "pins": pins,
         "tables": fit_tables(fit) if fit else blank + figures,
         "figures": figures,
@@ -98,14 +106,14 @@ def _verdict(state: State, bound: LowerBound | None, buttons: list[tuple[str, in
         for action, argument, label in buttons
     )
     if outcome := state.outcome:
-        fit, more = outcome.fit, len(outcome.fit.warnings) - 1
+        fit, whole, more = outcome.fit, outcome.whole, len(outcome.whole.warnings) - 1
         remarks = [f"{counted(more, 'more warning')} below the plots."] * (more > 0)
         remarks += ["This is the saved fit. Fit runs it again."] * outcome.saved
         if bound:
             closeness = bound.closeness(fit.rmse[fit.objective])
             remarks.append(f'<span title="{html.escape(bound.statement)}">{closeness}</span>')
         after = f"<small>{' '.join(remarks)}</small>" * bool(remarks)
-        return verdict_box(fit.verdict, status_of(fit), fit.model, after + actions)
+        return verdict_box(whole.verdict, status_among(whole.diagnostics), fit.model, after + actions)
     if state.error or not state.settings:
         error = state.error or "The set-up cannot be used: see the message in the sidebar."
         return verdict_box(error, "failed", after=actions)
@@ -119,12 +127,31 @@ def _verdict(state: State, bound: LowerBound | None, buttons: list[tuple[str, in
 
 def show_below(state: State, places: Places) -> None:
     outcome = state.outcome
+    if not outcome:
+        with places.remarks:
+            show_notes(state.chosen.curve.notes if state.chosen else [])
+        return
+    fit, joint = outcome.fit, outcome.joint
     with places.remarks:
-        if outcome:
-            show_warnings(outcome.fit)
-            show_losses(outcome.fit)
-        show_notes(outcome.fit.notes if outcome else state.chosen.curve.notes if state.chosen else [])
-    if outcome:
-        more = {"At STC": lambda: show_at_stc(outcome.fit, "fit")} if outcome.fit.curve.light else {}
-        with places.details:
-            show_details(outcome.fit, "fit", outcome.origin, outcome.film.adapted(outcome.fit), more)
+        show_warnings(outcome.whole, fit.model)
+        if joint:
+            _show_each_curve(joint)
+        show_losses(next((each for each in (fit, *(joint or ())) if each.losses), fit))
+        show_notes(outcome.whole.notes)
+    with places.details:
+        if joint:
+            names = {place: each.name or each.source for place, each in enumerate(joint)}
+            fit = joint.fits[select("The tabs below show", names, "fit.partner", width=340)]
+        more = {"At STC": lambda: show_at_stc(fit, "fit")} if fit.curve.light else {}
+        show_details(fit, "fit", outcome.origin, outcome.film.adapted(fit), more, joint)
+
+
+def _show_each_curve(joint: JointFit) -> None:
+    rows = summary.curve_rows(joint, typeset=True)
+    st.html(
+        table(
+            map(html.escape, rows[0]),
+            [map(html.escape, map(pretty, row.values())) for row in rows],
+            "pv-wide",
+        )
+    )

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 
 from pvcore.curves import Curve, Table, read_curves, read_tables
 from pvcore.errors import InputError
+from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Failure, Fit
-from pvcore.fitting.saved import load_fits, looks_saved
+from pvcore.fitting.saved import looks_saved, open_saved
 
 Reading = TypeVar("Reading")
 
@@ -45,8 +46,11 @@ class Loaded:
             f"tables {corrections}", lambda: read_tables(self.content, filename=self.name, **corrections)
         )
 
+    def saved(self) -> list[Fit | Failure] | JointFit:
+        return self.remembered("saved", lambda: open_saved(self.content))
+
     def fits(self) -> list[Fit | Failure]:
-        return self.remembered("fits", lambda: load_fits(self.content))
+        return list(self.saved())
 
 
 class Files:

@@ -3,7 +3,7 @@
 import base64
 import uuid
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -31,6 +31,7 @@ _FRAME_VOLTAGES = 72
 _EVERY_GENERATION = 90  # up to here; a longer search is filmed at intervals that grow with its length
 _INTERVAL = 1 / 12
 _GLIMPSES_KEPT = 20
+_JOINT = "joint"  # the objective of a joint fit: each error is in units of its curve's RMSE when fitted alone
 
 Moment = tuple[int, int]  # a take, and a generation of it
 
@@ -67,34 +68,36 @@ def points_of(curve: Curve) -> dict[str, Any]:
 class Film:
     """The generations of one fit. A worker adds to it while the page reads it.
 
-    A take is one search from its generation 0: ``auto`` makes one for each model.
+    A take is one search from its generation 0: ``auto`` makes one for each model. A joint fit has several
+    ``curves``, of which the first is shown in full.
     """
 
-    def __init__(self, curve: Curve) -> None:
+    def __init__(self, curves: Sequence[Curve]) -> None:
+        curve, *self._partners = curves
         self._curve, self.id, self.is_cut = curve, uuid.uuid4().hex, False
         self._drawn = _drawn(curve)
         self._voltage = np.append(line_voltages(curve, _FRAME_VOLTAGES), curve.voltage[self._drawn])
         self._shots: list[_Shot] = []
         self._glimpses: deque[_Shot] = deque(maxlen=_GLIMPSES_KEPT)
         self._takes: list[dict[str, Any]] = []
-        self._skipped: tuple[Step, int, list[Solution]] | None = None
+        self._skipped: tuple[Sequence[Step], int, list[Solution]] | None = None
         self._spent_before = 0
 
     @property
     def _frames(self) -> list[dict[str, Any]]:
         return [shot.frame for shot in self._shots]
 
-    def add(self, step: Step, solutions: Callable[[], list[Solution]]) -> None:
-        """``solutions`` gives what the fit would be if it stopped at this ``step``."""
-        generation = step.snapshot.generation
+    def add(self, steps: Sequence[Step], solutions: Callable[[], list[Solution]]) -> None:
+        """A generation, as a step for each curve. ``solutions`` gives what the fit would be if it stopped there."""
+        generation = steps[0].snapshot.generation
         if generation == 0:
             self.end()
             self._spent_before = self._shots[-1].frame["spent"] if self._shots else 0
-            self._takes.append(self._take(step))
+            self._takes.append(self._take(steps[0]))
         so_far = []
         with suppress(InputError):  # every member may still overflow
             so_far = solutions()
-        self._skipped = step, len(self._takes) - 1, so_far
+        self._skipped = steps, len(self._takes) - 1, so_far
         if generation < _EVERY_GENERATION or generation >= self._shots[-1].moment[1] * (1 + _INTERVAL):
             self.end()
 
@@ -107,14 +110,14 @@ class Film:
     def reel(self) -> dict[str, Any]:
         """The film so far, with a glimpse of the latest generation of a search that is still running."""
         shots, latest = self._shots.copy(), self._skipped
-        if latest and shots and (latest[1], latest[0].snapshot.generation) > shots[-1].moment:
+        if latest and shots and (latest[1], latest[0][0].snapshot.generation) > shots[-1].moment:
             shots.append(self._shoot(*latest))
             self._glimpses.append(shots[-1])
         return {"id": self.id, "frames": [shot.frame for shot in shots], "takes": self._takes.copy()}
 
     def until(self, moment: Moment) -> "Film":
         """A film that ends at a ``moment`` that this one has shown."""
-        cut = Film(self._curve)
+        cut = Film([self._curve, *self._partners])
         glimpses = [shot for shot in list(self._glimpses) if shot.moment == moment]
         cut._shots = [shot for shot in self._shots if shot.moment <= moment]
         cut._shots += [shot for shot in glimpses[:1] if shot.moment > cut._shots[-1].moment]
@@ -149,9 +152,10 @@ class Film:
         wanted = self.take_of(fit)
         return [(frame["spent"], frame["best"]) for frame in self._frames if frame["take"] == wanted]
 
-    def _shoot(self, step: Step, take: int, solutions: list[Solution]) -> _Shot:
-        adapted = step.snapshot.evaluations, step.snapshot.adapting
-        return _Shot((take, step.snapshot.generation), self._frame(step, take), adapted, solutions)
+    def _shoot(self, steps: Sequence[Step], take: int, solutions: list[Solution]) -> _Shot:
+        snapshot = steps[0].snapshot
+        adapted = snapshot.evaluations, snapshot.adapting
+        return _Shot((take, snapshot.generation), self._frame(steps, take), adapted, solutions)
 
     @np.errstate(all="ignore")
     def _take(self, step: Step) -> dict[str, Any]:
@@ -174,16 +178,22 @@ class Film:
         return {
             "name": problem.model,
             "model": model_title(problem.model) + f", {levels} levels" * (levels > 1),
-            "objective": problem.objective.name,
+            "objective": _JOINT if self._partners else problem.objective.name,
             "terms": terms,
             "plane": [*own, DIODES[0][1].name, RS.name][:2],
         }
 
     @np.errstate(all="ignore")
-    def _frame(self, step: Step, take: int) -> dict[str, Any]:
+    def _frame(self, steps: Sequence[Step], take: int) -> dict[str, Any]:
+        step, *others = steps
         snapshot, members = step.snapshot, step.members
         ranked = np.argsort(snapshot.costs, kind="stable")
-        currents = np.atleast_2d(step.currents(self._voltage))[ranked[shown(len(ranked), _MOST_CURVES)]]
+        some = ranked[shown(len(ranked), _MOST_CURVES)]
+        currents = np.atleast_2d(step.currents(self._voltage))[some]
+        partners = (
+            np.atleast_2d(other.currents(line_voltages(curve, _FRAME_VOLTAGES)))[some[:: len(others)]]
+            for other, curve in zip(others, self._partners, strict=True)
+        )
         spread = ranked[shown(len(ranked), _MOST_MEMBERS)]
         unit = self._curve.current_unit
         best = {name: (quantity(row[ranked[0]], unit_of(name, unit), 5), "") for name, row in members.items()}
@@ -195,6 +205,7 @@ class Film:
             "median": _finite(snapshot.costs[ranked[len(ranked) // 2]]),
             "members": {name: packed(row[spread], "d") for name, row in members.items()},
             "curves": [packed(row[:_FRAME_VOLTAGES]) for row in currents],
+            "partners": [{"curves": [packed(row) for row in rows]} for rows in partners],
             "errors": packed(np.abs(currents[0, _FRAME_VOLTAGES:] - self._curve.current[self._drawn])),
             "table": parameter_table(step.problem.model, best),
         }
@@ -209,8 +220,8 @@ def _is_polished(fit: Fit) -> bool:
 
 
 @np.errstate(all="ignore")
-def result_of(fit: Fit, film: Film) -> dict[str, Any]:
-    curve = fit.curve
+def result_of(fit: Fit, film: Film, joint: Iterable[Fit] | None = None) -> dict[str, Any]:
+    curve, partners = fit.curve, [each for each in joint or () if each is not fit]
     outliers = np.array(fit.outliers, dtype=int)[shown(len(fit.outliers), _MOST_POINTS)]
     marked = np.union1d(_drawn(curve), outliers)
     spent, costs = np.array(film.trace(fit), dtype=float).reshape(-1, 2).T
@@ -229,8 +240,9 @@ def result_of(fit: Fit, film: Film) -> dict[str, Any]:
         "trace": {"x": packed(spent), "y": packed(costs, "d")},
         "parameters": {name: _finite(value) for name, value in fit.parameters.items()},
         "take": film.take_of(fit),
-        "objective": fit.objective,
-        "rmse": _finite(fit.rmse[fit.objective]),
+        "partners": [{"line": packed(each.current(line_voltages(each.curve)))} for each in partners],
+        "objective": _JOINT if partners else fit.objective,
+        "rmse": _finite(fit.convergence[-1][1] if partners else fit.rmse[fit.objective]),
         "evaluations": fit.evaluations,
         "polished": _is_polished(fit),
         "stopped": fit.stopped,

@@ -119,7 +119,7 @@ class Player {
 
   searching(frame) {
     const { name, model, objective } = this.data.film.takes[frame.take];
-    const unit = objective === "log" ? "" : escaped(this.data.points.unit);
+    const unit = UNITLESS.includes(objective) ? "" : escaped(this.data.points.unit);
     const size = Object.values(frame.members)[0].length;
     return `<div class="pv-verdict pv-searching"><p><b>${escaped(this.data.variant)}, generation ${frame.generation.toLocaleString("en")}</b><br>
       ${escaped(model)}${![name, "auto"].includes(this.data.model) ? " to compare with" : ""}${size < 100 ? `, ${size} members` : ""}<br>Best RMSE so far: ${exponential(frame.best)} ${unit}</p></div>`;

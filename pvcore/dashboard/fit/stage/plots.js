@@ -2,6 +2,7 @@
 
 const [MEASURED, FITTED, OUTLIER, GREY] = ["var(--measured)", "var(--fitted)", "var(--outlier)", "#8c8c8c"];
 const FOLLOWED = 7; // frames that a moving axis keeps in view
+const UNITLESS = ["log", "joint"]; // objectives
 const POLISH_PIXELS = 50;
 
 const digits = (value) => minus(+value.toPrecision(5));
@@ -49,7 +50,27 @@ function drawCurve(figure, scene) {
   figure.querySelector(".pv-pins").innerHTML = [...pins, ...elements].map((each) => key(each.label, each.colour, "pv-dashed")).join("");
 }
 
+// The other curves of a joint fit, in the place of the errors.
+function drawPartners(figure, { data, frame, result }) {
+  const all = data.partners.map((each) => each.points);
+  const log = all.some((points) => !points.light);
+  const currents = joined(all.map((points) => points.current));
+  const yAxis = { name: log ? "|Current|" : "Current", unit: all[0].unit, log, values: log ? currents.map(Math.abs) : currents };
+  const plot = new Frame(figure.querySelector("svg"), { name: "Voltage", unit: "V", values: joined(all.map((points) => points.voltage)) }, yAxis);
+  all.forEach((points, k) => {
+    const [best, ...others] = frame?.partners[k].curves ?? [result?.partners[k].line];
+    for (const curve of others) plot.line(voltagesOf(points, curve), curve, FITTED, 1.1, 0.45);
+    plot.dots(points.voltage, points.current, MEASURED, 4.5);
+    if (best) plot.line(voltagesOf(points, best), best, FITTED, 2.2);
+  });
+  plot.draw();
+}
+
 function drawErrors(figure, scene) {
+  const names = scene.data.partners.map((each) => each.name).join(", ");
+  figure.querySelector(".pv-legend").textContent = names;
+  figure.querySelectorAll("b").forEach((title, k) => (title.hidden = Boolean(names) === !k));
+  if (names) return drawPartners(figure, scene);
   const { points, pins, frame, result, past } = scene;
   const log = points ? !points.light : false;
   const errors = result?.errors ?? (frame && { x: points.voltage, y: frame.errors });
@@ -82,7 +103,7 @@ function drawConvergence(figure, scene) {
     { name: "Evaluations", zero: true, room: 0.01, blank: !spent.length, values: spent },
     {
       name: objective && objective !== "current" ? `RMSE, ${escaped(objective)}` : "RMSE",
-      unit: objective === "log" ? "" : (points?.unit ?? "A"),
+      unit: UNITLESS.includes(objective) ? "" : (points?.unit ?? "A"),
       log: true,
       blank: !costs.length,
       values: [...costs, floor].filter((cost) => cost < 1e9 * lowest || cost < 1), // a first population may be wild beyond all measure
