@@ -26,11 +26,38 @@ _LONGEST_WAIT = 0.5  # s: a slow source, such as a tracer at work, gets each res
 def fit_many(
     sources: Source | Iterable[Source], *, jobs: int = 1, scheduler: str | None = None, **keywords: Any
 ) -> Iterator[Fit | Failure]:
-    """Yield a ``Fit`` or a ``Failure`` for every curve of ``sources``, in order: files, folders and curves.
+    """Fit every curve of some files, folders and curves with one set-up.
 
-    ``keywords`` are those of ``fit`` and the corrections of ``read_curves``. ``jobs`` is the number of worker
-    processes (-1: one per core), and ``scheduler`` the address of a Dask scheduler to use instead. Unless an
-    ``algorithm`` is named, quick single-diode fits are searched in stacks, by ``stacked-de``.
+    Parameters
+    ----------
+    sources : path, wildcard or Curve, or an iterable of them
+        A folder is read with its subfolders. A saved fit is fitted again.
+    jobs : int, default 1
+        The number of worker processes, or -1 for one on each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to use instead.
+    **keywords
+        The settings of `fit` and the corrections of `read_curves`. Among those, ``labels`` is a table (a path or a
+        DataFrame) whose first column is ``source`` or ``device`` and whose others are labels or conditions such as
+        ``area`` [cm2], and ``pattern`` takes labels from the files' names. Unless an ``algorithm`` is named, quick
+        single-diode fits are searched many at once, by ``stacked-de``.
+
+    Returns
+    -------
+    iterator of Fit or Failure
+        One for each curve, in order, fitted as you iterate. A file that gives no curve is one `Failure`.
+
+    Raises
+    ------
+    InputError
+        At once, if a keyword, the table or the pattern is wrong.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> results = pvcore.fit_many(pvcore.sample_path("synthetic_perovskite"), pattern="{group}_{device}")
+    >>> [(result.curve.labels["device"], result.error) for result in results]
+    [('perovskite', None), ('perovskite', None)]
     """
     setting_names = [field.name for field in fields(Settings)]
     for name in keywords:

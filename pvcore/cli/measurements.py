@@ -10,6 +10,7 @@ from pvcore.batch.sources import Batch
 from pvcore.cli.printing import one_line
 from pvcore.curves import Curve
 from pvcore.fitting.result import Failure
+from pvcore.module.checks import SLOPE_OF
 from pvcore.module.laws import TYPICAL
 
 
@@ -19,7 +20,7 @@ def add_coefficients(group: argparse._ArgumentGroup, *names: str) -> None:
             f"--{name.replace('_', '-')}",
             type=float,
             metavar="%/K",
-            help=f"the temperature coefficient of {name[-3:].capitalize()}, such as {TYPICAL[name]:g}",
+            help=f"the temperature coefficient of {SLOPE_OF[name][0]}, such as {TYPICAL[name]:g}",
         )
 
 

@@ -13,27 +13,36 @@ from pvcore.errors import InputError, check_name, whole_number
 class Corrections:
     """Each field replaces a guess of the reader, or what the file says. Numbering starts at 1.
 
-    Attributes:
-        table: Read only this table of the file.
-        curve: Keep only the curve of this number or name.
-        voltage_column: Number or header of the column that holds the voltage.
-        current_column: Number or header of the column that holds the current.
-        voltage_unit: One of ``VOLTAGE_UNITS``.
-        current_unit: One of ``CURRENT_UNITS``.
-        voltage_sign: +1 or -1, by which the file's voltages are multiplied.
-        current_sign: +1 or -1, by which the file's currents are multiplied.
-        light: Whether the device was lit.
-        voltage_range: Keep the points from ``low`` to ``high`` volts, after the signs are put right.
-        exclude: Numbers of points to leave out, counted in the curve as read without range or exclusion.
-        keep_clipped: Keep the points at the instrument's compliance limit.
-        keep_offset: Do not subtract the meter's offset from a dark curve.
-        temperature: In degrees Celsius.
-        cells: Cells in series.
-        strings: Strings in parallel.
-        area: In cm2.
-        irradiance: In W/m2.
-        labels: A table of labels and conditions, whose first column is ``source`` or ``device``.
-        pattern: Takes labels from the file's name, as ``"I-V_{group}_{device}_*"`` does.
+    Attributes
+    ----------
+    table : int
+        Read only this table of the file.
+    curve : int or str
+        Keep only the curve of this number or name.
+    voltage_column, current_column : int or str
+        The number or the header of the column.
+    voltage_unit, current_unit : str
+        One of ``VOLTAGE_UNITS``, and one of ``CURRENT_UNITS``.
+    voltage_sign, current_sign : {1, -1}
+        The factors by which the file's values are multiplied.
+    light : bool
+        Whether the device was lit.
+    voltage_range : (float, float)
+        Keep the points from the one voltage to the other [V], after the signs are put right.
+    exclude : sequence of int
+        The points to leave out, counted in the curve as it is read without range or exclusion.
+    keep_clipped : bool
+        Keep the points at the instrument's compliance limit.
+    keep_offset : bool
+        Do not subtract the meter's offset from a dark curve.
+    temperature, irradiance, area : float
+        In degrees Celsius, W/m2 and cm2. A current density is rescaled from the file's area to this one.
+    cells, strings : int
+        The cells in series, and the strings of them in parallel.
+    labels : path, bytes, file object or DataFrame
+        A table of labels and conditions, whose first column is ``source`` or ``device``.
+    pattern : str
+        Takes labels from the file's name, as ``"I-V_{group}_{device}_*"`` does.
     """
 
     table: int | None = None

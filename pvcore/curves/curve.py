@@ -21,22 +21,45 @@ LABELS = ("group", "device", "direction", "time")
 class Curve:
     """An I-V curve, with photocurrent positive at positive voltage.
 
-    Args:
-        voltage: Volts, in any order.
-        current: Amperes, or A/cm2 if ``current_unit`` says so.
-        temperature: Of the cells, in degrees Celsius.
-        cells: Cells in series.
-        strings: Strings of cells in parallel.
-        area: In cm2.
-        irradiance: In W/m2.
-        current_unit: ``"A"`` or ``"A/cm2"``.
-        name: What the curve is called.
-        source: The name of the file it came from.
-        notes: What was guessed or left out on the way, as sentences.
-        light: Whether the device was lit. If ``None``, this and the signs are judged from the
-            points; otherwise the points are taken exactly as they are.
-        labels: Strings by name. ``group``, ``device``, ``direction`` and ``time`` have a meaning.
-        diagnostics: What the reader found beyond its notes. A fit of the curve repeats them.
+    Parameters
+    ----------
+    voltage : array_like
+        In V, in any order.
+    current : array_like
+        In A, or in A/cm2 if ``current_unit`` says so.
+    temperature : float, optional
+        Of the cells, in degrees Celsius.
+    cells, strings : int, optional
+        The cells in series, and the strings of them in parallel.
+    area : float, optional
+        In cm2.
+    irradiance : float, optional
+        In W/m2.
+    current_unit : {"A", "A/cm2"}
+    name, source : str
+        What the curve is called, and the name of the file that it came from.
+    notes : iterable of str
+        What was guessed or left out on the way, as sentences.
+    light : bool, optional
+        Whether the device was lit. By default this and the signs are judged from the points. If it is given,
+        the points are taken exactly as they are.
+    labels : mapping, optional
+        Strings by name. Four have a meaning: ``group`` (a sample or an inverter), ``device`` (a pixel or a
+        string), ``direction`` (``"forward"``, from short circuit to open circuit, or ``"reverse"``) and
+        ``time`` (ISO 8601).
+    diagnostics : iterable of Diagnostic
+        What the reader found beyond its notes, such as a change of the light. A fit of the curve repeats them.
+
+    Raises
+    ------
+    InputError
+        If the points are no finite numbers, or a condition is impossible.
+
+    Examples
+    --------
+    >>> cell = Curve([0, 0.5, 0.6], [-0.03, -0.028, 0], labels={"device": "a1"})
+    >>> cell.light, cell.current.tolist()
+    (True, [0.03, 0.028, 0.0])
     """
 
     voltage: Array

@@ -40,15 +40,34 @@ class _Found(NamedTuple):
 
 
 def read_curves(source: Source, *, filename: str | None = None, **corrections: Any) -> list[Curve]:
-    """Every sweep in a text file or workbook, in file order.
+    """Read every sweep in a text file or a workbook.
 
-    Args:
-        source: A path, the bytes of a file or of pasted text, or a file object.
-        filename: What to call the file, if ``source`` does not tell.
-        **corrections: Fields of `Corrections`, which replace the reader's guesses.
+    Parameters
+    ----------
+    source : path, bytes or file object
+        Pass pasted text as ``io.StringIO(text)``.
+    filename : str, optional
+        What to call the file, if ``source`` does not tell. Labels may come from it.
+    **corrections
+        The fields of `pvcore.curves.Corrections`, which replace the reader's guesses: a column, a unit, a sign,
+        a condition such as ``temperature`` [C] or ``area`` [cm2], or ``labels`` and ``pattern``.
 
-    Raises:
-        InputError: If no curve can be read. What was guessed or left out is in each curve's notes.
+    Returns
+    -------
+    list of Curve
+        In file order, in V and in A or A/cm2. Each one's ``notes`` say what was guessed or left out.
+
+    Raises
+    ------
+    InputError
+        If no curve can be read.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> curves = pvcore.read_curves(pvcore.sample_path("synthetic_perovskite"))
+    >>> [curve.labels["direction"] for curve in curves]
+    ['reverse', 'forward']
     """
     given = Corrections.from_keywords(corrections)
     name = source_name(source, filename)
@@ -62,7 +81,30 @@ def read_curves(source: Source, *, filename: str | None = None, **corrections: A
 
 
 def read_curve(source: Source, *, filename: str | None = None, **corrections: Any) -> Curve:
-    """The one curve in a file, or the one that ``curve=`` picks. Otherwise as `read_curves`."""
+    """Read the one curve in a file, or the one that ``curve=`` picks by its number or its name.
+
+    Parameters
+    ----------
+    source, filename, **corrections
+        As for `read_curves`.
+
+    Returns
+    -------
+    Curve
+        In V and in A or A/cm2.
+
+    Raises
+    ------
+    InputError
+        If no curve can be read, or several are left.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> curve = pvcore.read_curve(pvcore.sample_path("rtc_france"))
+    >>> curve.voltage.size, curve.temperature
+    (26, 33.0)
+    """
     curves = read_curves(source, filename=filename, **corrections)
     if len(curves) > 1:
         raise InputError(

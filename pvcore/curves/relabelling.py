@@ -15,7 +15,7 @@ from pvcore.curves.reader.facts.conditions import CONDITIONS
 from pvcore.diagnostics import note
 from pvcore.errors import InputError
 
-_PATTERN_PART = re.compile(r"\{(\w+)\}|(\*)|(\?)|(.)", re.S)
+_PATTERN_PART = re.compile(r"\{(\w+)\}|(\*+)|(\?)|(.)", re.S)
 _EXAMPLE = "I-V_{group}_{device}_*"
 
 

@@ -24,14 +24,20 @@ from pvcore.errors import InputError
 class Table:
     """One table of a file. Tables and columns are in the order that corrections number from 1.
 
-    Attributes:
-        title: Where it is: the sheet and the lines.
-        columns: The header of each column, or "" if it has none. Headers may repeat.
-        values: By row and column, in the file's units and signs; NaN where a cell is no number.
-        roles: Of each column: "voltage", "current", "curve name", a condition such as
-            "temperature", or "" if it is not used.
-        texts: The cells of each column that holds words, by the column's index from 0.
-        conditions: Those that the text around the table states, by the names and in the units of a curve.
+    Attributes
+    ----------
+    title : str
+        Where it is: the sheet and the lines.
+    columns : tuple of str
+        The header of each column, or "" if it has none. Headers may repeat.
+    values : ndarray
+        By row and column, in the file's units and signs. NaN stands where a cell is no number.
+    roles : tuple of str
+        Of each column: "voltage", "current", "curve name", a condition such as "temperature", or "".
+    texts : dict
+        The cells of each column that holds words, by the column's index from 0.
+    conditions : dict
+        Those that the text around the table states, by the names and in the units of a curve.
     """
 
     title: str
@@ -43,7 +49,24 @@ class Table:
 
 
 def read_tables(source: Source, *, filename: str | None = None, **corrections: Any) -> list[Table]:
-    """The tables of a file, also where no curve is recognised in them. Arguments as `read_curves`."""
+    """Read the tables of a file as they stand, also where no curve is recognised in them.
+
+    Parameters
+    ----------
+    source, filename, **corrections
+        As for `pvcore.read_curves`.
+
+    Returns
+    -------
+    list of Table
+        In file order, with their values in the file's own units.
+
+    Examples
+    --------
+    >>> (table,) = read_tables(b"U (mV),I (mA)\\n0,30\\n300,29\\n500,25\\n600,0\\n")
+    >>> table.columns, table.roles
+    (('U (mV)', 'I (mA)'), ('voltage', 'current'))
+    """
     given = Corrections.from_keywords(corrections)
     with reading_file(source_name(source, filename)):
         sheets, tables = find_tables(source)

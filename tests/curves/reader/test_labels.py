@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from pvcore.curves import read_curve, read_curves
@@ -167,3 +168,31 @@ def test_a_tracers_nameplate_is_kept(table):
 def test_curves_are_named_after_their_settings_and_still_picked_by_their_columns(name, names, plain_name):
     assert [curve.name for curve in read_curves(FAULTS / name)] == names
     assert read_curve(FAULTS / name, curve=plain_name).name == read_curve(FAULTS / name, curve=names[1]).name
+
+
+def test_cells_of_label_columns_stay_as_written_and_a_spreadsheets_dates_are_read(lit, rows):
+    points = lit(points=15)
+    text = "".join(rows(f"{string},a,45829.5," + "{:.3f},{:.3f}", *points) for string in ("1.1", "1.10"))
+    expected = [(string, "a", "2025-06-21T12:00:00") for string in ("1.1", "1.10")]
+    assert labels_of(f"Substrate,Pixel,Date,V,I\n{text}", "group", "device", "time") == expected
+
+
+@pytest.mark.parametrize(
+    ("sheets", "header", "expected"),
+    [
+        (
+            ["Control", "Tin"],
+            ["V", "a", "b"],
+            [("Control", "a"), ("Control", "b"), ("Tin", "a"), ("Tin", "b")],
+        ),
+        (["px1", "px2"], ["V", "I fwd", "I rev"], [("day", "px1")] * 2 + [("day", "px2")] * 2),
+    ],
+)
+def test_a_sheet_is_a_sample_if_it_holds_several_devices(lit, tmp_path, sheets, header, expected):
+    v, i = lit()
+    with pd.ExcelWriter(tmp_path / "day.xlsx") as book:
+        for sheet in sheets:
+            pd.DataFrame(dict(zip(header, (v, i, 0.9 * i), strict=True))).to_excel(
+                book, sheet_name=sheet, index=False
+            )
+    assert [(x.labels["group"], x.labels["device"]) for x in read_curves(tmp_path / "day.xlsx")] == expected

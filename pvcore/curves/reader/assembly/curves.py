@@ -116,15 +116,24 @@ class Assembly:
 
     def _clues(self, places: list[Places]) -> list[Clues]:
         block, pairs = self.block, self.roles.pairs
-        around = [self.context.title, self.sheet_name]
-        names = {pair: " ".join(filter(None, [*around, column_name(block, pair)])) for pair in pairs}
+        names = {pair: f"{self.context.title} {column_name(block, pair)}".strip() for pair in pairs}
         users = Counter(voltage for voltage, _ in pairs)
         clues = []
         for trace, own, beside in zip(self.traces, places, words_in_columns(block, self.traces), strict=True):
             stated, voltage = stated_words(self.context.statements, own), trace.pair[0]
             shared = (id(block), voltage, int(trace.rows[0])) if users[voltage] > 1 else None
             is_listed = not beside and ("device" in stated or "name" in stated)
-            clues.append(Clues(stated | beside, names[trace.pair], "", shared, trace.upside_down, is_listed))
+            clues.append(
+                Clues(
+                    stated | beside,
+                    names[trace.pair],
+                    self.sheet_name,
+                    "",
+                    shared,
+                    trace.upside_down,
+                    is_listed,
+                )
+            )
         return clues
 
     def _without_instrument(

@@ -8,7 +8,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 
 from pvcore.curves.reader.clues.column_names import split_unit
-from pvcore.curves.reader.clues.dates import CLOCK, find_stamps, is_day_first, iso_time
+from pvcore.curves.reader.clues.dates import CLOCK, find_stamps, from_serial, is_day_first, iso_time
 from pvcore.curves.reader.clues.fact_names import Key
 from pvcore.curves.reader.clues.label_names import (
     INSTRUMENT,
@@ -39,7 +39,8 @@ class Clues:
 
     Attributes:
         said: The value under each kind of key, such as "sample" or "time".
-        name: What its columns, its table and its sheet are called.
+        name: What its columns and its table are called.
+        sheet: The name of its sheet, if several sheets hold curves.
         order: The direction in which its points stand, or "" if they are in no order.
         shared: The voltages that it shares with other curves, by their table, column and first row; or None.
         listed: The text around its table says what it is called, or which device it is.
@@ -47,6 +48,7 @@ class Clues:
 
     said: dict[str, str]
     name: str
+    sheet: str
     order: str = ""
     shared: tuple[int, int, int] | None = None
     upside_down: bool = False
@@ -88,23 +90,33 @@ def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
         kind, texts = keys[column].quantity, table.texts.get(column)
         if kind == "name" and not texts:
             continue  # A number only counts the curves.
+        is_date = kind == "time" and re.search("dat[eu]|stamp", table.labels[column], re.I)
         filled = np.isfinite(table.values[:, column]) | (np.array(texts, bool) if texts else False)
         # A turning point belongs to two sweeps, and so does not tell the direction.
         lines = block.lines[[trace.rows[trace.rows.size // 2 * (kind != "time")] for trace in traces]]
         above = np.maximum.accumulate(np.where(filled, np.arange(filled.size), -1))
         for own, row in zip(said, above[table.lines.searchsorted(lines)].tolist(), strict=True):
-            cell = "" if row < 0 else (texts and texts[row]) or f"{table.values[row, column]:.14g}"
-            if kind == "time" and not iso_time(cell)[0]:
-                own.setdefault("clock" if CLOCK.fullmatch(cell) else "", cell)
-            elif not _NOT_STATED.fullmatch(cell):
+            cell = "" if row < 0 else (texts and texts[row]) or _as_written(table, row, column)
+            if is_date and row >= 0:
+                cell = from_serial(table.values[row, column]) or cell
+            if kind == "time" and CLOCK.fullmatch(cell):
+                own.setdefault("clock", cell)
+            elif iso_time(cell)[0] if kind == "time" else not _NOT_STATED.fullmatch(cell):
                 own.setdefault(kind, cell)
     return said
 
 
+def _as_written(table: Block, row: int, column: int) -> str:
+    """String 1.10 is not string 1.1."""
+    cells = [] if table.turned else table.sheet.cells(table.lines[row])
+    return cells[column].removesuffix(".0") if column < len(cells) else f"{table.values[row, column]:.14g}"
+
+
 def column_name(block: Block, pair: Pair) -> str:
     """The words over a curve's columns. A key over one with its value over the other is a setting."""
-    names = [] if block.parent else [split_unit(block.labels[k])[0].strip() for k in reversed(pair)]
-    names = [re.sub(r"^[IJVU](?=\d)", "", name) for name in names]
+    headers = [] if block.parent else [block.labels[k] for k in reversed(pair)]
+    # A lone a is a pixel, not the unit, and I1 is the first of some currents.
+    names = [x if x == "a" else re.sub(r"^[IJVU](?=\d)", "", split_unit(x)[0].strip()) for x in headers]
     own = next((name for name in names if parse_name(name) != Name()), "")
     over = [block.titles[k] for k in sorted(pair)]
     repeated = abs(pair[0] - pair[1]) == 1 and over[0] != over[1] and block.titles.count(over[0]) > 1
@@ -116,7 +128,7 @@ def settle_labels(curves: list[Clues], path: str) -> None:
     """Fill in the labels of all curves of a file. ``path`` is its name, with the folders that were named with it."""
     *folders, filename = PureWindowsPath(path).parts or [""]
     file = _with_folders(parse_name(without_extension(filename)), folders)
-    named = parse_names([clues.name for clues in curves])
+    named = parse_names(_with_sheets(curves))
     called = [clues.said.get("name", "") for clues in curves]
     listed = parse_names([name and without_extension(_last_part(name)) for name in called])
     varying = {kind for kind in _WORDED if len({clues.said.get(kind) for clues in curves}) > 1}
@@ -141,6 +153,8 @@ def settle_labels(curves: list[Clues], path: str) -> None:
         time, note = iso_time(stamp, day_first) if stamp else ("", "")
         found = {"direction": direction, "time": time, **_nameplate(clues.said)}
         clues.labels |= {label: value for label, value in found.items() if value}
+        if clues.labels.get("module", "") == clues.labels.get("device"):
+            del clues.labels["module"]  # It was the device's name, not its model.
         clues.notes += [note] * bool(note)
 
 
@@ -161,6 +175,21 @@ def labelled_names(curves: list[Clues], names: list[str]) -> list[str]:
         sweep = direction if not called or (device and (device in called or called.isdecimal())) else called
         renamed.append(", ".join(filter(None, [group, device, sweep])))
     return renamed
+
+
+def _with_sheets(curves: list[Clues]) -> list[str]:
+    """The names of the curves. A sheet with several devices is their sample, and any other is part of the name."""
+    devices: dict[str, set[tuple[str, str | None]]] = {}
+    for clues in curves:
+        if clues.sheet:
+            devices.setdefault(clues.sheet, set()).add(
+                (parse_name(clues.name).rest, clues.said.get("device"))
+            )
+    samples = {sheet for sheet, own in devices.items() if len(own) > 1 and not parse_name(sheet).sweep}
+    for clues in curves:
+        if clues.sheet in samples:
+            clues.said.setdefault("sample", clues.sheet)
+    return [x.name if x.sheet in samples else f"{x.sheet} {x.name}".strip() for x in curves]
 
 
 def _last_part(path: str) -> str:

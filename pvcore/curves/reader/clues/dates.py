@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_MONTH = rf"(?:{'|'.join(_MONTHS)})(?:r?uary?|ch|il|[eiy]|ust|t|t?ember|ober)?\.?"
 _YEAR = r"(?:19|20)\d\d"
 _CLOCK = (
     r"(?P<hour>[012]?\d):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+(?![.\d]))?)?(?![:\d])"
@@ -15,7 +15,7 @@ CLOCK = re.compile(rf"(?<![\d:]){_CLOCK}", re.I)
 # The name of a file cannot hold a colon.
 _PACKED_CLOCK = re.compile(
     r"[T_ -]{0,2}(?P<hour>[01]\d|2[0-3])(?P<mark>[-_.h]?)(?P<minute>[0-5]\d)"
-    r"(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)s?)?(?![.,]?\d)"
+    r"(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)s?)?(?![.,]?\d)(?: ?(?P<noon>[AP])M\b)?"
 )
 _DATE = re.compile(
     rf"(?<![\d.])(?:{_YEAR}([-/._])\d\d?\1\d\d?|\d\d?([-/._])\d\d?\2{_YEAR}|\d\d?([/.])\d\d?\3\d\d(?![./]\d)"
@@ -24,6 +24,7 @@ _DATE = re.compile(
     re.I,
 )
 _UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?(?:\.\d+)?")
+_SERIALS = (32_874, 73_051)  # 1990 to 2100
 _LAST_MONTH = 12
 
 
@@ -40,6 +41,14 @@ def find_stamps(text: str) -> list[str]:
         if iso_time(text[start:stop])[0]:
             stamps.append(text[start:stop])
     return stamps
+
+
+def from_serial(days: float) -> str:
+    """A date as a spreadsheet counts it, written out; or "" if the number is none of our time."""
+    if not _SERIALS[0] < days < _SERIALS[1]:
+        return ""
+    when = datetime(1899, 12, 30) + timedelta(days=days, milliseconds=500)
+    return f"{when:%Y-%m-%d %H:%M:%S}" if days % 1 else f"{when:%Y-%m-%d}"
 
 
 def is_day_first(stamps: Iterable[str]) -> bool | None:
@@ -72,8 +81,8 @@ def iso_time(stamp: str, day_first: bool | None = None) -> tuple[str, str]:
         if max(day, month) > _LAST_MONTH or day == month:
             day_first = day >= month
         elif day_first is None:
-            # With slashes, a 12-hour clock and numbers without a leading zero are American habits.
-            american = re.search(r"(?<!\d)\d/|[ap]\.?m\b", stamp, re.I) and "/" in written[0]
+            # A 12-hour clock, and slashes between numbers without a leading zero, are American habits.
+            american = re.search(r"(?<!\d)\d/|[ap]\.?m\b", stamp, re.I)
             day_first, guessed = not american, written[0]
         day, month = (day, month) if day_first else (month, day)
     try:

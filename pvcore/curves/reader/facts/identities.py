@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.column_names import OTHER, parse_label
@@ -77,12 +77,14 @@ def _in_columns(names: list[str], rows: list[list[str]]) -> Iterator[Statement]:
 
 
 def _in_cells(cells: list[str]) -> Iterator[Statement]:
-    cells = [cell.strip(' "') for cell in cells]
+    cells = [cell.strip(' ",;') for cell in cells]
     for index, cell in enumerate(cells):
         own = _KEY_AND_VALUE.fullmatch(cell)
         name, value = own.groups() if own else (cell, "")
         key = parse_label_key(name := name.strip("#%*;/ "))
-        after = cells[index + 1 :]
+        if index and not key:
+            continue
+        after = islice(cells, index + 1, None)
         values = [value] if value else [*takewhile(lambda x: not (x.endswith(":") or _is_known(x)), after)]
         values = list(filter(None, values))
         # A row of a summary table has a value for each curve, and they are all spelt alike.

@@ -8,6 +8,7 @@ import numpy as np
 from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.column_names import CURRENT, VOLTAGE, parse_label, split_unit
 from pvcore.curves.reader.clues.fact_names import parse_key
+from pvcore.curves.reader.clues.label_names import parse_label_key
 from pvcore.curves.reader.clues.sweep_likeness import is_counter, is_curve
 from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.reader.text.dialect import NUMBER, SPACES, TEXT, tagged_parts
@@ -223,6 +224,11 @@ def _continues(block: Block, previous: Block, bare: bool) -> bool:
     return same and is_curve(voltage, current)
 
 
+def _has_own_meaning(header: str) -> bool:
+    """Whether the words under a header are no units: under "Pixel", an A is a name."""
+    return parse_label(header).electrical or bool(parse_label_key(header))
+
+
 def _label_from_cells(block: Block) -> None:
     """Take the names and units that stand in the rows: "I=5 mA", or a column of units."""
     for column in block.numeric_columns if block.texts else ():
@@ -239,7 +245,7 @@ def _label_from_cells(block: Block) -> None:
             name = " ".join(
                 text for text in own[max(rows[0] - 2, 0) : rows[0]] if parse_label(text).electrical
             )
-        elif after and parse_unit(after[rows[0]]) and not parse_label(block.labels[column + 1]).electrical:
+        elif after and parse_unit(after[rows[0]]) and not _has_own_meaning(block.labels[column + 1]):
             units = [parse_unit(after[row]) or "" for row in rows]
         if before and before[rows[0]] == before[rows[-1]] and before[rows[0]].endswith((":", "=")):
             name = before[rows[0]][:-1]
