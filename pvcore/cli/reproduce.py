@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from pvcore.batch.workers import check_jobs
+from pvcore.cli.checkpoint import checkpoint, collect, may_write
 from pvcore.cli.compare import plain_table
-from pvcore.cli.keeping import collect, keeping, may_write
 from pvcore.cli.options import add_force, add_resume
 from pvcore.errors import check_name
 from pvcore.export.atomic_write import atomic_write, check_replaceable
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
 
     digest = hashlib.sha256("".join(run.key for run in runs).encode()).hexdigest()[:12]
     flags = {name: value for name in _FLAGS if (value := getattr(args, name))}
-    with keeping(args, [], flags, f"{args.paper}-{digest}") as journal:
+    with checkpoint(args, [], flags, f"{args.paper}-{digest}") as journal:
         finished, ending = collect(complete(runs, journal, args.jobs), len(runs))
         if outcomes := [it for it in outcomes_of(plan, dict(finished)) if it.runs]:
             _report(outcomes, ending, args)
