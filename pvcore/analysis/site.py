@@ -355,7 +355,7 @@ def _titled(entries: list[Entry]) -> list[Entry]:
 def _on_site(entries: Sequence[Entry], module: Module, limits: Limits) -> Iterator[Diagnostic]:
     if unrated := [each.title for each in entries if not each.rating]:
         which = f"{len(unrated):,} could not be rated ({some_of(unrated)})"
-        yield warning("not_rated", f"{which}: see why in the table.", count=len(unrated))
+        yield warning("not_rated", f"{which}: each says why.", count=len(unrated))
     ratings = [each.rating for each in entries if each.rating]
     power, stated = module.stc["pmp"], stated_powers(each.curve for each in ratings)
     if others := [words for each, words in stated.items() if abs(each / power - 1) > _SAME_POWER]:
@@ -364,12 +364,12 @@ def _on_site(entries: Sequence[Entry], module: Module, limits: Limits) -> Iterat
         )
         yield warning("other_nameplate", message)
     shares = [each.share for each in ratings if not any(found.code in RETESTS for found in each.diagnostics)]
-    if len(shares) >= _FEWEST_PEERS and (usual := median(shares)) < limits.passing:
+    if len(shares) >= _FEWEST_PEERS and (level := sorted(shares)[3 * len(shares) // 4]) < limits.passing:
         yield warning(
             "most_are_low",
-            f"Half of the curves give {100 * usual:.1f} % of the nameplate or less: before you blame single "
+            f"Three quarters of the curves give {100 * level:.1f} % of the nameplate or less: before you blame single "
             "strings, check the sensors, the module's datasheet, and for soiling or ageing of them all.",
-            median=usual,
+            share=level,
         )
     # The model's own doubts, such as an assumed temperature coefficient, move every share.
     yield from doubts(module.diagnostics)

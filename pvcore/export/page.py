@@ -30,6 +30,7 @@ td { max-width: 30rem; overflow-wrap: break-word }
 .wide { width: 100%; font-size: .87rem }
 .wide :is(th, td) { padding-right: .7rem }
 .number { text-align: right }
+.number + :not(.number) { padding-left: .6rem }
 td.number, td.short { white-space: nowrap }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .3rem 1.5rem }
 dt, .quiet { color: #595959 }
@@ -48,7 +49,7 @@ tr.warning, tr.suspect, tr.failed { background: var(--pale) }
 .tiles b { display: block; font-size: 1.8rem; line-height: 1.2 }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr)); gap: 1.5rem }
 figure { margin: 0 }
-figure p { margin: .2rem 0; font-size: .93rem }
+figure p { margin: 0; font-size: .87rem; line-height: 1.35 }
 @media screen and (max-width: 992px) { body { margin: 1rem } }
 @media screen and (max-width: 560px) { dl { display: block } dd { margin-bottom: .5rem } }
 @page { size: A4; margin: 14mm 12mm 16mm;

@@ -18,7 +18,7 @@ from pvcore.export.workbook import write_sheets
 from pvcore.module.rating import OUTCOMES
 from pvcore.version import VERSION
 
-_WIDE, _SMALL = (960, 250), (468, 230)  # pixels
+_WIDE, _SMALL = (960, 250), (468, 215)  # pixels
 _MOST_POINTS = 200
 
 

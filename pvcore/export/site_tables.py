@@ -90,7 +90,7 @@ def basis(rated: RatedSite) -> dict[str, str]:
         "Module": f"{module.name}: "
         * bool(module.name)
         + f"{stc['pmp']:.4g} W at STC (1000 W/m², 25 °C), with Isc {stc['isc']:.4g} A and Voc {stc['voc']:.4g} V. "
-        f"Its power changes by {module.coefficients['gamma_pmp']:.2f} %/K.",
+        f"Pmp changes by {module.coefficients['gamma_pmp']:.2f} %/K.",
         "Strings": listed([f"{counted(count, 'module')} ({count * stc['pmp']:.0f} W)" for count in counts])
         * (counts != [1]),
         "Tolerance": f"{limits.tolerance:g} %, with a measurement uncertainty of {limits.uncertainty:g} %. A curve "
