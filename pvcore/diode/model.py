@@ -84,6 +84,7 @@ class Model(ABC):
         step = NUDGE * self.vt
         return (self.current(voltage + step) - current) / step
 
+    @np.errstate(all="ignore")
     def jacobian(self, voltage: Array, current: Array) -> Array:
         """(k, parameters, points): the derivatives of the ``current`` (k, points) by each spec's coordinate."""
         vt = np.reshape(self.vt, (-1, 1, 1))
@@ -120,6 +121,7 @@ class Model(ABC):
             voc = voc * np.exp(np.where(self.current(voc) > 0, step, -step))
         return voc
 
+    @np.errstate(all="ignore")
     def figures(self) -> Array:
         """(k, 6): the ``FIGURE_NAMES`` at the highest of the power's peaks, with NaN where there is no power."""
         isc, voc = self.current(np.zeros((1, 1))), self.open_circuit()

@@ -59,4 +59,6 @@ def _solve(matrix: Array, side: Array) -> Array:
         return np.linalg.solve(matrix, side)
     except np.linalg.LinAlgError:
         singular = np.linalg.slogdet(matrix).sign == 0
-        return np.linalg.solve(matrix + _FIRM_RIDGE * singular[:, None, None] * np.eye(matrix.shape[-1]), side)
+        return np.linalg.solve(
+            matrix + _FIRM_RIDGE * singular[:, None, None] * np.eye(matrix.shape[-1]), side
+        )

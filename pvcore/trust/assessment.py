@@ -63,7 +63,9 @@ def assess(
         MODELS[settings.model].absent if settings.model in MODELS and settings.levels != 1 else ""
     )
     if kind.name == settings.model and not issubclass(kind, Diodes):
-        own = problem.circuit(parameters).interpret(Observed(evidence.voltage, evidence.figures, intervals, bool(settings.levels)))
+        own = problem.circuit(parameters).interpret(
+            Observed(evidence.voltage, evidence.figures, intervals, bool(settings.levels))
+        )
     said = [*doubts(own.diagnostics), *said, *(each for each in own.diagnostics if each.severity == "note")]
     remedies = (each.remedy for each in doubts(said) if each.remedy)
     advised = (MODELS[remedy["model"]].explains for remedy in remedies if "model" in remedy)

@@ -1,4 +1,7 @@
 import math
+import shutil
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -50,3 +53,20 @@ def test_only_the_missing_curves_are_fitted_and_all_come_in_order(tmp_path, monk
         results = [result.to_dict() for result in resuming.resumed(items, fit, journal)]
     assert fitted == [1, 6, 7, 9]
     assert results == [result.to_dict() for result in fit_items(items)]
+
+
+@pytest.mark.parametrize("earlier", [True, False], ids=["with notes in its keys", "of today"])
+def test_a_journal_outlives_the_wording_of_the_readers_notes(tmp_path, earlier):
+    fixtures, path = Path(__file__).parents[1] / "fixtures", tmp_path / "journal"
+    files = sorted((fixtures / "bare_journal").glob("*/*.csv"))[:3]
+    items = list(Batch(files, {"seed": 4, "bounds": {"rs": (0, 1)}}, {"cells": 60}))
+    if earlier:
+        shutil.copy(fixtures / "journal-with-notes-in-keys.partial", path)
+    else:
+        with Journal(path, "fit") as journal:
+            list(resuming.resumed(items, fit_items, journal))
+    reworded = [(replace(c, notes=["Reworded."], name="better", labels={"group": "A"}), s) for c, s in items]
+    with Journal(path, "fit") as journal:
+        results = list(resuming.resumed(reworded, lambda _: pytest.fail("fitted again"), journal))
+    assert [fit.curve.labels for fit in results] == [{"group": "A"}] * 3
+    assert [fit.rmse for fit in results] == [pytest.approx(fit.rmse) for fit in fit_items(items)]

@@ -11,6 +11,7 @@ from tests.devices import module_curve
 from tests.trust.faulty import module
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1.json"
+WITH_VERDICTS = FORMAT_1.with_name("format-1-with-verdicts.json")
 
 
 def contains(new, old):
@@ -22,11 +23,19 @@ def contains(new, old):
     return new == (pytest.approx(old, rel=1e-9, abs=1e-13) if isinstance(old, float) else old)
 
 
-def test_a_format_1_file_opens_whole_and_runs_again():
-    entries, results = json.loads(FORMAT_1.read_text())["fits"], pvcore.load_fits(FORMAT_1)
+@pytest.mark.parametrize("path", [FORMAT_1, WITH_VERDICTS])
+def test_a_format_1_file_opens_whole_and_runs_again(path):
+    entries, results = json.loads(path.read_text())["fits"], pvcore.load_fits(path)
     assert contains([result.to_dict() for result in results], entries)
     for fit in (result for result in results if not result.error):
         assert fit.repeat().rmse[fit.objective] == pytest.approx(fit.rmse[fit.objective], rel=1e-5)
+
+
+def test_a_fit_saved_without_codes_gets_those_that_it_tells_and_its_losses():
+    good, stepped, *_ = pvcore.load_fits(WITH_VERDICTS)
+    assert {each.code for each in good.diagnostics} == {"uncoded"}
+    assert good.losses == pytest.approx(pvcore.fit(good.curve).losses, abs=1e-7)
+    assert (stepped.diagnostics[0].code, stepped.suspect, stepped.losses) == ("step", True, None)
 
 
 def test_a_format_1_fit_gets_a_verdict_a_shape_and_measured_figures():

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from pvlib.pvsystem import v_from_i
 
 import pvcore
 from benchmarks.devices import s_shaped_cell, shaded_module
@@ -60,6 +61,26 @@ def test_a_healthy_curve_keeps_the_single_diode(model, rtc):
     fit, single = pvcore.fit(rtc, model), pvcore.fit(rtc)
     assert (fit.model, fit.parameters, fit.to_pvlib()) == (model, single.parameters, single.to_pvlib())
     assert fit.levels == [{"light": 1.0, "share": 1.0}] * (model == "shaded")
+
+
+def string_with_one_module_in_the_sun(points):
+    current = np.linspace(9.05, -0.2, 4000)
+    lit, dim = (3 * np.maximum(v_from_i(current, iph, 1e-10, 0.1, 150, 0.54), -0.35) for iph in (9, 4.5))
+    voltage = np.linspace(0, 1, points) * np.interp(0, -current, lit + 19 * dim)
+    measured = np.interp(voltage, lit + 19 * dim, current) + np.random.default_rng(0).normal(0, 0.005, points)
+    return pvcore.Curve(voltage, measured, temperature=25, cells=1200)
+
+
+def test_one_module_in_the_sun_sets_the_full_light_of_its_string():
+    fit = pvcore.fit(string_with_one_module_in_the_sun(100), "shaded")
+    assert fit.levels[1] == pytest.approx({"light": 0.5, "share": 0.95}, abs=0.02)
+    assert f"gets {100 * fit.levels[1]['light']:.0f} % of the light" in fit.verdict
+
+
+def test_levels_that_the_points_leave_open_are_said_to_be_so():
+    fit = pvcore.fit(string_with_one_module_in_the_sun(100), "shaded", bounds={"iph": (4, 6)})
+    assert "light1" in next(each for each in fit.diagnostics if each.code == "undetermined").numbers
+    assert "of the light" not in fit.verdict
 
 
 def test_the_number_of_levels_can_be_fixed(shaded):

@@ -34,3 +34,13 @@ def module(rng, light=1.0, shaded_cells=0, barrier=0.0, points=None, noise=None,
     jitter = rng.uniform(0, noise / 2) * voc * rng.normal(size=len(swept))
     amperes = np.interp(swept + jitter, voltage, current) + sun * noise * rng.normal(size=len(swept))
     return pvcore.Curve(swept, 9 * amperes, temperature=25, cells=60)
+
+
+def said(result, severity=None):
+    """The numbers of each diagnostic by its code, weightiest first: of one severity, or else of all but the notes."""
+    wanted = [severity] if severity else ["suspect", "warning"]
+    found = {}
+    for each in result.diagnostics:
+        if each.severity in wanted:
+            found[each.code] = {**found.get(each.code, {}), **each.numbers}
+    return found

@@ -1,18 +1,18 @@
-import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pvcore
-from pvcore.trust.shapes import dent_in
+from pvcore.trust.shapes import shape_fault
 from tests.devices import DARK, MODULE, module_curve
-from tests.trust.faulty import module
+from tests.trust.faulty import module, said
 
 
 def names(change=lambda curve, rng: curve, **kind):
     rng = np.random.default_rng(0)
-    return [getattr(dent_in(change(module(rng, **kind), rng)), "name", None) for _ in range(40)]
+    return [getattr(shape_fault(change(module(rng, **kind), rng)), "code", None) for _ in range(40)]
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_healthy_modules_of_other_physics_are_not_warned_of():
 def test_the_verdict_names_the_model_to_try(kind, model):
     fit = pvcore.fit(module(np.random.default_rng(0), **kind))
     assert (fit.suspect, fit.model_to_try) == (True, model)
-    assert f"try the {model} model" in fit.verdict
+    assert fit.diagnostics[0].remedy == {"model": model}
 
 
 @pytest.mark.parametrize("limit", [0.01, -3])
@@ -88,7 +88,7 @@ def test_a_limit_in_points_that_no_reader_saw_is_named_with_a_range_that_cures_i
     current = np.maximum(curve.current, limit) + np.random.default_rng(0).normal(0, 0.002, 80)
     fit = pvcore.fit(replace(curve, current=current))
     assert (fit.suspect, fit.model_to_try) == (True, None)
-    kept = curve.voltage < float(re.search(r"instrument's limit.* to (\S+) V", fit.verdict)[1]) + 0.01
+    kept = curve.voltage < fit.diagnostics[0].remedy["voltage_range"][1] + 0.01
     cured = pvcore.fit(replace(curve, voltage=curve.voltage[kept], current=current[kept]))
     assert cured.parameters["rs"] == pytest.approx(MODULE["rs"], rel=0.02)
 
@@ -103,8 +103,8 @@ def test_a_noisy_rest_at_voc_is_no_s_shape():
 def test_an_offset_in_points_that_no_reader_saw_is_named():
     voltage = np.linspace(0, 0.8, 60)
     current = pvcore.current(voltage, DARK | {"rsh": 1e11}) - 5e-7
-    verdict = pvcore.fit(pvcore.Curve(voltage, current, light=False)).verdict
-    assert float(re.search(r"meter's offset.* subtract (\S+)", verdict)[1]) == pytest.approx(-5e-7, rel=0.05)
+    fit = pvcore.fit(pvcore.Curve(voltage, current, light=False))
+    assert said(fit)["instrument"]["offset"] == pytest.approx(-5e-7, rel=0.05)
 
 
 def test_a_dropout_on_the_long_slope_of_a_resistive_cell_is_two_outliers_and_no_s_shape():
@@ -112,4 +112,19 @@ def test_a_dropout_on_the_long_slope_of_a_resistive_cell_is_two_outliers_and_no_
     current = pvcore.current(voltage, {"iph": 5.5, "i01": 1e-7, "n1": 1.55, "rs": 0.07, "rsh": 50})
     current[[32, 33]] -= 0.3, 0.4
     fit = pvcore.fit(pvcore.Curve(voltage, current + np.random.default_rng(0).normal(0, 0.005, 70)))
-    assert not fit.suspect and "2 points are outliers" in fit.verdict
+    assert not fit.suspect and said(fit)["outliers"] == {"count": 2}
+
+
+def test_a_weak_cells_low_ramp_on_few_points_is_a_step():
+    path = Path(__file__).parents[1] / "fixtures" / "shapes" / "weak_cell_ramp_on_few_flash_points.csv"
+    assert 30 < said(pvcore.fit(pvcore.read_curve(path)), "suspect")["step"]["voltage"] < 39
+
+
+@pytest.mark.parametrize("points", [5, 11, 20, 50, 101])
+@pytest.mark.parametrize(
+    ("voc", "isc", "slope"), [(1, 1, 1), (40, 8, 0.2), (0.6, 0.035, 0.05), (10, 2, 0.1), (1, 0, 1)]
+)
+def test_an_exact_straight_line_is_a_suspect_fit(points, voc, isc, slope):
+    voltage = np.linspace(0, voc, points)
+    fit = pvcore.fit(pvcore.Curve(voltage, isc - slope * voltage))
+    assert (fit.suspect, fit.shape) == (True, "line")

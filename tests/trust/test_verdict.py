@@ -2,26 +2,28 @@
 
 import math
 import re
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
 
 import pvcore
 from tests.curves.reader.test_faults import EXPECTED, FAULTS
+from tests.trust.faulty import said
 
-# For each expectation: whether the fit is suspect, the words of its verdict, and words that no warning has.
+# For each expectation: whether the fit is suspect, the code that leads its verdict, and codes of no warning.
 SAID = {
-    "warns: step": (True, "has a step", "S-shaped"),
-    "warns: S-shaped": (True, "S-shaped", "step"),
-    "warns: no points on the plateau": (False, "no points on the plateau", "outlier"),
-    "no warning": (False, "Good fit", " "),
-    "no step warning": (False, "", "step|S-shaped"),
+    "warns: step": (True, "step", {"s_shape"}),
+    "warns: S-shaped": (True, "s_shape", {"step"}),
+    "warns: no points on the plateau": (False, "plateau_gap", {"outliers"}),
+    "no warning": (False, None, set()),
+    "no step warning": (False, ANY, {"step", "s_shape"}),
     "warns: suspect, naming a non-ohmic contact, with no advice to widen a bound": (
         True,
-        "non-ohmic contact",
-        "widen",
+        "contact",
+        {"on_bound"},
     ),
-    "no warning that rsh is not determined": (False, "", "rsh"),
+    "no warning that rsh is not determined": (False, ANY, {"undetermined", "rising_plateau"}),
 }
 
 
@@ -31,10 +33,10 @@ SAID = {
 )
 def test_a_file_with_a_known_fault_is_judged_as_expected(name):
     expected, fit = EXPECTED[name], pvcore.fit(pvcore.read_curve(FAULTS / name))
-    suspect, words, unsaid = SAID.get(expected.get("fit"), (False, "", "cell count"))
+    suspect, first, unsaid = SAID.get(expected.get("fit"), (False, ANY, {"unusual_ideality"}))
     assert fit.suspect == suspect
-    assert words in fit.verdict
-    assert not re.search(unsaid, " ".join(fit.warnings))
+    assert next(iter(said(fit)), None) == first
+    assert unsaid.isdisjoint(said(fit))
     assert not re.search(r"\. [A-Z]", fit.verdict)
     assert fit.cells == expected.get("cells", fit.cells)
     if "pmp" in expected:
@@ -54,7 +56,7 @@ def test_the_field_curves_are_quiet_and_their_power_is_the_laboratorys(outside_d
     print(
         f"{warned} warned of, {sum(fit.suspect for fit in fits)} suspect; Pmp off by {misses.max():.3%} at most"
     )
-    assert warned <= 0.1 * len(fits)
+    assert warned <= 0.01 * len(fits)
     assert np.mean(misses <= 0.002) >= 0.99
 
 
