@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from pvcore.batch.inputs import matches
-from pvcore.engine.settings import LOSSES, MODEL_CHOICES, MODES, OBJECTIVES, Settings
+from pvcore.engine.settings import LOSSES, MODES, OBJECTIVES, Settings, model_choices
 from pvcore.errors import InputError
 from pvcore.locations import sample_path
 
@@ -44,7 +44,7 @@ def add_settings(parser: argparse.ArgumentParser, default_mode: str = "quick") -
     add = group.add_argument
     add(
         "--model",
-        choices=MODEL_CHOICES,
+        choices=model_choices(),
         help="the diodes; shaded for steps, barrier for an S (default: single)",
     )
     add(
