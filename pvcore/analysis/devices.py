@@ -153,6 +153,9 @@ def devices_of(results: Sequence[Fit | Failure]) -> list[Device]:
         else:
             key, name = (curve.source,), PurePosixPath(curve.source).stem
         devices.setdefault((group, sample, key), Device(group, sample, name, [])).sweeps.append(sweep)
+    samples = Counter(group for group, _ in {key[:2] for key in devices})
+    for device in devices.values():
+        device.sample *= samples[device.group] > 1  # a group's only sample tells nothing apart
     _find_faults([device for device in devices.values() if device.measured])
     return list(devices.values())
 

@@ -32,6 +32,7 @@ _DEVICE_COLUMNS = (
     "name",
 )
 _ALIKE = 1.1  # irradiances that differ by more than this factor are warned of
+_NAMED = 5  # of more devices, a note names only the groups
 _QUANTILES = {"median": 50, "q1": 25, "q3": 75}
 
 
@@ -190,9 +191,13 @@ def _percentile(ascending: Sequence[float], percent: float) -> float:
 
 def _diagnostics(results: Sequence[Fit | Failure], devices: Sequence[Device]) -> Iterator[Diagnostic]:
     def notes(code: str, found: Iterable[Device], words: str) -> Iterator[Diagnostic]:
-        if names := [f"{each.title} ({each.fault})" if each.fault else each.title for each in found]:
-            which = "" if len(names) == len(devices) else f": {some_of(names)}"
-            yield note(code, f"{words.format(counted(len(names), 'device'))}{which}.", count=len(names))
+        if not (named := list(found)):
+            return
+        which = f": {some_of(f'{each.title} ({each.fault})' if each.fault else each.title for each in named)}"
+        if len(named) > _NAMED and not named[0].fault:
+            groups = dict.fromkeys(each.group for each in named)
+            which = f", in {some_of(groups)}" if all(groups) and len(named) < len(devices) else ""
+        yield note(code, f"{words.format(counted(len(named), 'device'))}{which}.", count=len(named))
 
     if unread := [result.name or result.source for result in results if result.curve is None]:
         message = f"No curve could be had from {some_of(unread)}, so a device there is not counted."

@@ -15,7 +15,8 @@ from pvcore.drawing.curves import VOLTAGE, shown
 from pvcore.drawing.theme import GREY, PALETTE, figure, label
 from pvcore.drawing.units import UNGROUPED, Shown, by_area, current_scale, leading, shown_as
 
-_MOST_CURVES, _MOST_POINTS_A_CURVE, _MOST_POINTS = 120, 120, 1500
+_MOST_CURVES, _MOST_POINTS_A_CURVE, _MOST_TARGETS = 120, 120, 1000
+_MOST_POINTS, _MOST_POINTS_ON_BOXES = 5000, 600
 _LONGEST_NAME = 40
 _GOLDEN = 0.618034  # its multiples fill an interval evenly, so that points seldom hide each other
 
@@ -57,7 +58,7 @@ def scatter(rows: pd.DataFrame, name: str, look: Shown, against: str, against_lo
     rows = rows[np.isfinite(rows[name]) & rows[against].notna()]
     plot = figure("", against_look.title, look.title, log_y=_spans_decades(rows[name]))
     x = rows[against] if against_look.factor == 1 else rows[against] * against_look.factor
-    _add_points(plot, rows, x, name, look, {})
+    _add_points(plot, rows, x, name, look, {}, _MOST_POINTS)
     return plot.update_traces(showlegend=_grouped(rows))
 
 
@@ -98,7 +99,7 @@ def _add_curves(plot: go.Figure, rows: pd.DataFrame, panel: dict[str, str]) -> N
             lines += [points, np.full((1, 2), np.nan)]
             generating = points[(points >= 0).all(axis=1)]
             right, top = np.max([(right, top), *generating], axis=0)
-            spots = generating[shown(len(generating), max(12, _MOST_POINTS // len(drawable)))]
+            spots = generating[shown(len(generating), max(12, _MOST_TARGETS // len(drawable)))]
             targets += [(*spot, index) for spot in spots]
             texts += [title] * len(spots)
         if not targets:
@@ -138,10 +139,6 @@ def _add_curves(plot: go.Figure, rows: pd.DataFrame, panel: dict[str, str]) -> N
         panel,
         xaxis={"title": {"text": VOLTAGE, "standoff": 8}, "range": [0, 1.06 * right or 1]},
         yaxis={"title": {"text": y_title, "standoff": 14}, "range": [0, 1.08 * top or 1]},
-    )
-    plot.update_layout(
-        legend={"orientation": "v", "x": 0.01, "y": 0.02, "yref": "paper", "tracegroupgap": 0},
-        legend_bgcolor="rgba(0,0,0,0)",
     )
     if count < len(rows):
         reason = "" if len(drawable) == len(rows) else f"; {len(rows) - len(drawable):,} need an area"
@@ -184,7 +181,7 @@ def _add_boxes(
             **panel,
         )
     jitter = (0.5 + places.groupby(places).cumcount() * _GOLDEN) % 1 - 0.5
-    _add_points(plot, rows, places + 0.44 * jitter, name, look, panel)
+    _add_points(plot, rows, places + 0.44 * jitter, name, look, panel, _MOST_POINTS_ON_BOXES)
     ticks = shown(len(kinds), 24)
     names = _told_apart([str(kinds[tick]) for tick in ticks], max(room // max(len(ticks), 1), 7))
     axis = {"tickvals": ticks, "ticktext": names, "showgrid": False, "showline": True, "linecolor": GREY}
@@ -200,10 +197,16 @@ def _add_boxes(
 
 
 def _add_points(
-    plot: go.Figure, rows: pd.DataFrame, x: pd.Series, name: str, look: Shown, panel: dict[str, str]
+    plot: go.Figure,
+    rows: pd.DataFrame,
+    x: pd.Series,
+    name: str,
+    look: Shown,
+    panel: dict[str, str],
+    most: int,
 ) -> None:
-    """Of very many points an even share of each group is drawn, from its lowest to its highest."""
-    share = min(1, _MOST_POINTS / max(len(rows), 1))
+    """Of more than the ``most`` points an even share of each group is drawn, from its lowest to its highest."""
+    share, few = min(1, most / max(len(rows), 1)), len(rows) < 300
     for place, group in enumerate(rows["group"].cat.categories):
         members = rows[rows["group"] == group].sort_values(name)
         if members.empty:
@@ -216,7 +219,7 @@ def _add_points(
             customdata=members.index.tolist(),
             text=list(map("{}<br>{}".format, _titles(members), values)),
             mode="markers",
-            marker={"color": colour_of(place), "size": 6 if len(rows) < 300 else 3, "opacity": 0.85},
+            marker={"color": colour_of(place), "size": 6 if few else 3, "opacity": 0.85 if few else 0.45},
             hovertemplate="%{text}<extra></extra>",
             name=_name(group),
             legendgroup=str(place),

@@ -11,7 +11,10 @@ if TYPE_CHECKING:
 
 
 class Shown(NamedTuple):
-    """How a number is shown: times ``factor`` it is in ``unit``, and is printed to so many ``digits``."""
+    """How a number is shown: times ``factor`` it is in ``unit``, and is printed to so many ``digits``.
+
+    Those are significant digits, or for a percentage decimals.
+    """
 
     symbol: str
     unit: str = ""
@@ -32,8 +35,8 @@ class Shown(NamedTuple):
         value *= self.factor
         if not math.isfinite(value):
             return "" if math.isnan(value) else "∞"
-        if self.unit == "%" and abs(value) < 1:  # of a share, more digits would be noise
-            return f"{value:z.{self.digits - 1}f}"
+        if self.unit == "%":
+            return f"{value:z.{self.digits}f}"
         if 0 < abs(value) < 1e-4 or abs(value) >= 1e7:
             return f"{value:.2e}"
         before = math.floor(math.log10(abs(value))) + 1 if value else 1
@@ -42,19 +45,19 @@ class Shown(NamedTuple):
 
 UNGROUPED = "Ungrouped"
 LOSS_COLUMNS = {
-    "loss_series": Shown("FF lost to Rs", "%", 100, 2),
-    "loss_shunt": Shown("FF lost to the shunt", "%", 100, 2),
-    "loss_recombination": Shown("FF lost to recombination", "%", 100, 2),
-    "pseudo_ff": Shown("Pseudo FF", "%", 100, 3),
+    "loss_series": Shown("FF lost to Rs", "%", 100, 1),
+    "loss_shunt": Shown("FF lost to the shunt", "%", 100, 1),
+    "loss_recombination": Shown("FF lost to recombination", "%", 100, 1),
+    "pseudo_ff": Shown("Pseudo FF", "%", 100, 1),
 }
 SHOWN = {
-    "efficiency": Shown("Efficiency", "%", 100),
+    "efficiency": Shown("Efficiency", "%", 100, 2),
     "pmp": Shown("Pmp", "W"),
     "voc": Shown("Voc", "V"),
     "jsc": Shown("Jsc", "mA/cm²", 1000),
     "isc": Shown("Isc", "A"),
-    "ff": Shown("FF", "%", 100, 3),
-    "hysteresis": Shown("Hysteresis", "%", 100, 2),
+    "ff": Shown("FF", "%", 100, 1),
+    "hysteresis": Shown("Hysteresis", "%", 100, 1),
     "n": Shown("n", digits=3),
     "rs": Shown("Rs", "Ω cm²", digits=3),
     "rsh": Shown("Rsh", "Ω cm²", digits=3),

@@ -8,6 +8,7 @@ from pvlib.pvsystem import i_from_v, singlediode
 
 import pvcore
 from pvcore.analysis.summary import summarize
+from pvcore.curves.relabelling import relabelled
 from pvcore.export.laboratory import WRITERS, answer
 from tests.devices import night_curve
 
@@ -105,6 +106,15 @@ def test_one_sun_is_assumed_and_said_and_no_area_is_guessed():
         [power() / 0.1, power() / 0.05, np.nan], rel=1e-3, nan_ok=True
     )
     assert counts(summary) == {"one_sun_assumed": 1, "no_area": 1, "unequal_irradiance": None}
+
+
+def test_pixels_of_one_name_on_two_substrates_of_a_group_are_two_devices():
+    curves = [relabelled(pixel("a", group), {"group": "both"}) for group in ("s1", "s1", "s2")]
+    devices = summary_of(*curves).devices
+    assert devices[["group", "sample", "sweeps"]].to_numpy().tolist() == [
+        ["both", "s1", 2],
+        ["both", "s2", 1],
+    ]
 
 
 def test_without_labels_a_file_is_a_device_unless_it_repeats_a_direction():

@@ -52,9 +52,9 @@ def test_dropped_files_lead_to_box_plots_a_workbook_a_fit_and_a_figure(visit):
         expect(page.get_by_role("dialog")).to_contain_text(re.compile("Result: .*Passivated"))
         close_dialog(page)
 
-    page.locator(".js-plotly-plot").last.hover()
+    (plot := page.locator(".js-plotly-plot").last).hover()
     with page.expect_download() as started:
-        page.locator("[data-attr=pv-paper]").last.click()
+        plot.locator("[data-attr=pv-paper]").click()
     figure = ElementTree.parse(started.value.path()).getroot()
     assert figure.get("width") == "85mm" and "Efficiency (%)" in figure.itertext()
 

@@ -14,13 +14,21 @@ from pvcore.dashboard.text import literal
 from pvcore.dashboard.verdicts import verdict_box
 from pvcore.dashboard.visit import desk
 from pvcore.drawing import groups
-from pvcore.drawing.curves import pretty
 from pvcore.drawing.units import known, shown_as
 from pvcore.export.laboratory import LOSSES, METHOD, answer, group_rows, loss_rows
 from pvcore.wording import counted
 
 _SAMPLE = '<small title="Drop your own files in the sidebar.">Synthetic sample</small> '
 _PLOT_HEIGHT = 300  # leaves room for the table of groups on a laptop's first screen
+# The table of groups is the page's legend. This one is hidden and takes no room, and shows in a saved figure.
+_LEGEND = {
+    "orientation": "v",
+    "x": 0.01,
+    "y": 0.02,
+    "yref": "paper",
+    "tracegroupgap": 0,
+    "bgcolor": "rgba(0,0,0,0)",
+}
 
 
 def show_summary(table: BatchTable) -> None:
@@ -38,7 +46,7 @@ def show_summary(table: BatchTable) -> None:
         figures = {"curves": groups.curves(plotted), "box-plots": groups.four_boxes(plotted)}
         for panel, (name, figure) in zip(frame.panels("batch", [4, 5]), figures.items(), strict=True):
             with panel:
-                clickable(table, figure.update_layout(height=_PLOT_HEIGHT), name)
+                clickable(table, figure.update_layout(height=_PLOT_HEIGHT, legend=_LEGEND), name)
     _show_groups(group_rows(summary))
 
     row = st.container(horizontal=True, vertical_alignment="center")
@@ -46,18 +54,22 @@ def show_summary(table: BatchTable) -> None:
         to_them = {"batch.view": "Curves", "batch.statuses": ["warning", "suspect", "failed"]}
         words = f"{counted(doubtful, 'fit')} to look into"
         row.button(words, icon=":material/rule:", on_click=desk().values.update, args=(to_them,))
-    row.caption(CLICK_HINT)
+    row.caption(f"The table gives medians. {CLICK_HINT}")
     for warning in summary.warnings:
-        st.html(verdict_box(pretty(warning), "warning"))
+        st.html(verdict_box(_typeset(warning), "warning"))
     tables = [f"Labels and conditions were taken from {name}." for name in table.run.tables]
     if notes := [*tables, *summary.notes]:
-        st.caption("  \n".join(f":material/info: {literal(note.replace('W/m2', 'W/m²'))}" for note in notes))
+        st.caption("  \n".join(f":material/info: {literal(_typeset(note))}" for note in notes))
     if losses := loss_rows(summary):
         st.subheader("What limits the fill factor", anchor=False)
         st.caption(LOSSES)
         _show_groups(losses, "")
     _show_devices(table, summary)
     st.caption(literal(" ".join(METHOD)))
+
+
+def _typeset(sentence: str) -> str:
+    return sentence.replace(" W/m2", " W/m²")
 
 
 def _show_groups(rows: list[dict[str, str]], style: str = "pv-leading") -> None:
@@ -71,9 +83,9 @@ def _show_groups(rows: list[dict[str, str]], style: str = "pv-leading") -> None:
 def _show_devices(table: BatchTable, summary: Summary) -> None:
     devices = summary.devices
     looks = {name: shown_as(name, devices) for name in known(devices)}
-    texts = {"group": "Group", "sample": "Sample", "device": "Device"}
+    texts = {"group": "Group", "sample": "Sample", "device": "Device", "fault": "Dead"}
     shown = {name: title for name, title in texts.items() if devices[name].any()}
     st.subheader("Devices", anchor=False)
-    picked = pick_row(devices, shown | looks | {"fault": "Dead"}, "devices")
+    picked = pick_row(devices, shown | looks, "devices")
     if picked is not None:
         open_row(table, best_places(summary)[picked])
