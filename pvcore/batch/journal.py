@@ -139,13 +139,13 @@ def _opened(path: Path) -> BinaryIO:
     return file
 
 
-def fingerprint(curve: Curve, name: str | None = None, notes: Sequence[str] | None = None) -> str:
+def fingerprint(curve: Curve, name: str | None = None, notes: Sequence[str] = ()) -> str:
     """The same for two curves only if their points, conditions and names are.
 
-    A journal's keys once took in the reader's ``notes``. They and the ``name`` can be given as they were then.
+    The keys of earlier journals took in the reader's ``notes``, which can be given with the ``name`` of that time.
     """
     conditions = curve.temperature, curve.cells, curve.strings, curve.area, curve.irradiance
-    words = curve.name if name is None else name, curve.source, tuple(curve.notes if notes is None else notes)
+    words = curve.name if name is None else name, curve.source, tuple(notes)
     described = repr((conditions, curve.current_unit, curve.light, *words))
     return digest(described.encode() + curve.voltage.tobytes() + curve.current.tobytes())
 

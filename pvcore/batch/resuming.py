@@ -41,7 +41,7 @@ def _looked_up(items: Iterable[Item], journal: Journal) -> Iterator[tuple[str | 
         curve, settings = item
         if settings is not last:
             last, described = settings, digest(repr(settings).encode())
-        run = fingerprint(curve, notes=()) + described
+        run = fingerprint(curve) + described
         # Earlier releases had the reader's notes in the key, and the reader may since have found a better name.
         then = wordings.get(curve.source, {})
         names = [curve.name] if curve.name in then else then

@@ -31,9 +31,29 @@ def minimize(
     population: int | None = None,
     options: Mapping[str, object] | None = None,
 ) -> Snapshot:
-    """Minimise ``cost`` within ``bounds``: the last snapshot of ``search``, which explains the arguments.
+    """Minimise any function within bounds.
 
-    The result has the best point ``x``, its ``cost``, and the number of ``evaluations``.
+    Parameters
+    ----------
+    cost, bounds, algorithm, evaluations, seed, population, options
+        As for `search`.
+
+    Returns
+    -------
+    Snapshot
+        The last one of the search, with the best point ``x``, its ``cost``, and the number of ``evaluations``.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the cost was not finite at any point.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> best = pvcore.minimize(lambda x: ((x - 1) ** 2).sum(axis=1), [(-5, 5)] * 2, evaluations=2000)
+    >>> best.x.round(3)
+    array([1., 1.])
     """
     snapshots = search(
         cost,
@@ -64,12 +84,36 @@ def search(
     options: Mapping[str, object] | None = None,
     _start: Array | None = None,
 ) -> Iterator[Snapshot]:
-    """Yield a snapshot of the initial population, then one whenever each individual has had a trial.
+    """Minimise any function within bounds, one generation at a time.
 
-    ``cost`` maps an (n, dimension) array to n values; one that is not finite counts as ``inf``.
-    ``bounds`` holds a (low, high) pair a coordinate. ``algorithm`` is a name, a preset or a subclass of
-    ``Optimizer``, and ``options`` sets its options by name. ``evaluations`` is the budget, by default
-    10,000 a coordinate. ``population`` is the initial size, by default that of the algorithm's paper.
+    Parameters
+    ----------
+    cost : callable
+        Maps an (n, dimension) array to n values. A value that is not finite counts as infinite.
+    bounds : sequence
+        A (low, high) pair for each coordinate.
+    algorithm : str or Optimizer subclass
+        A variant's name, one of its ablations, or your own class.
+    evaluations : int, optional
+        The budget, by default 10,000 for each coordinate.
+    seed : int
+        The same seed gives the same run.
+    population : int, optional
+        The initial size, by default that of the algorithm's paper.
+    options : dict, optional
+        The algorithm's constants, by name.
+
+    Yields
+    ------
+    Snapshot
+        One of the initial population, and then one whenever each individual has had a trial.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> run = pvcore.search(lambda x: x[:, 0] ** 2, [(-5, 5)], algorithm="de", evaluations=30, population=10)
+    >>> [snapshot.evaluations for snapshot in run]
+    [10, 20, 30]
     """
     if not callable(cost):
         raise InputError("The cost must be a function that maps an (n, dimension) array to n values.")

@@ -16,10 +16,20 @@ Adapting: TypeAlias = dict[str, float | NDArray]
 
 
 class Optimizer(ABC):
-    """Proposes trial points (``ask``) and learns from their costs (``tell``). ``search`` owns the loop.
+    """The base class of an algorithm. It proposes points in `ask` and learns their costs in `tell`.
 
-    ``population`` holds one point a row and ``costs`` their costs, in which whatever was not finite is
-    ``inf``. Draw all random numbers from ``rng``, so that a seed repeats a run.
+    `search` owns the loop, so a subclass needs only `ask`.
+
+    Attributes
+    ----------
+    population : ndarray
+        One point a row.
+    costs : ndarray
+        Their costs, in which whatever was not finite is ``inf``.
+    box : Box
+        The bounds, as ``low`` and ``high``.
+    rng : numpy.random.Generator
+        Draw all random numbers from it, so that a seed repeats a run.
     """
 
     label: ClassVar[str]

@@ -61,7 +61,34 @@ class Option:
 def option(
     default: Value, help: str, low: float = -math.inf, high: float = math.inf, choices: tuple[str, ...] = ()
 ) -> Value:
-    """Declare an option in a class body. On an instance the attribute holds the value in force."""
+    """Declare a constant of an `Optimizer` subclass that users can set by name.
+
+    Parameters
+    ----------
+    default : bool, int, float or str
+        Its type is the option's.
+    help : str
+        One sentence for the command and the pages.
+    low, high : float
+        The range of a number.
+    choices : tuple of str
+        The values that a text can have.
+
+    Returns
+    -------
+    object
+        To assign in the class body. On an instance, that attribute holds the value in force.
+
+    Examples
+    --------
+    >>> import pvcore
+    >>> class Jiggle(pvcore.Optimizer):
+    ...     step = pvcore.option(0.1, "The size of a move.", low=0)
+    ...     def ask(self):
+    ...         return self.population + self.rng.normal(0, self.step, self.population.shape)
+    >>> pvcore.minimize(lambda x: x[:, 0] ** 2, [(-1, 1)], algorithm=Jiggle, options={"step": 0.01}).cost < 1e-6
+    True
+    """
     return cast(Value, Option("", default, help, choices, low, high))
 
 

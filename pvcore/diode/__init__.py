@@ -1,6 +1,5 @@
 """The circuits: their physics, the specs of their parameters, and the catalogue of models."""
 
-from pvcore.diode import catalogue
 from pvcore.diode.catalogue import DIODE_MODELS, model_of, parameter_names, spec_of, unit_of
 from pvcore.diode.circuit import Circuit, as_columns, as_numbers, exact_current, residual, thermal_voltage
 from pvcore.diode.figures import FIGURE_NAMES, curve_figures, figures_of_each
@@ -8,14 +7,6 @@ from pvcore.diode.model import Model
 from pvcore.diode.models.diodes import Diodes, to_circuit, to_parameters
 from pvcore.diode.parameters import check_bounds, current, expand_bounds
 from pvcore.diode.specs import Bounds, ParameterSpec
-
-MODELS = {"single": 1, "double": 2, "triple": 3}
-SERIES_MODELS = {name: model for name, model in catalogue.MODELS.items() if name not in DIODE_MODELS}
-
-
-def any_circuit(parameters: dict[str, float], vt: float) -> Model:
-    return model_of(parameters)(parameters, vt)
-
 
 __all__ = [
     "DIODE_MODELS",

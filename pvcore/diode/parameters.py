@@ -120,7 +120,3 @@ def _checked_value(spec: ParameterSpec, value: float | None) -> float:
     if number < 0 and spec is not IPH:  # a meter's offset can be put into iph
         raise InputError(f"{spec.name} is {value}: give a value of 0 or more.")
     return float(number)
-
-
-def model_name(model: str) -> str:
-    return MODELS[model].title

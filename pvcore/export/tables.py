@@ -7,10 +7,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pvcore.fitting.fields import columns, row_of, status_of
+from pvcore.fitting.fields import columns, row_of
 from pvcore.fitting.result import Failure, Fit, point_columns
-
-__all__ = ["row_of", "status_of"]
 
 
 def inert(value: Any) -> Any:

@@ -22,7 +22,7 @@ from pvcore.wording import listed
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-# The error of silicon cells grows by up to 1.3 times, and that of thin films that break superposition by 2.2 or more.
+# The error of silicon cells grows by up to 1.3 times, and that of thin films that break superposition by far more.
 MOST_GROWTH = 1.7
 
 

@@ -1,7 +1,6 @@
 """Curves that no diode model describes, recognised from their points, which are in order of voltage."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -42,15 +41,6 @@ def shape_fault(curve: Curve) -> Diagnostic | None:
     voltage, current = curve.voltage[order], curve.current[order]
     outliers = outliers_in(current[None], np.ones((1, len(order))))[0] & curve.light
     return dent(voltage[~outliers], current[~outliers], curve.light, voltage[outliers].tolist())
-
-
-class Shape(NamedTuple):
-    name: str
-    warning: str
-
-
-def dent_in(curve: Curve) -> Shape | None:
-    return Shape(found.code, found.message) if (found := shape_fault(curve)) else None
 
 
 @np.errstate(all="ignore")

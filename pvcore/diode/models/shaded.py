@@ -224,7 +224,7 @@ class Shaded(Chain):
             "of their cells are shaded, and masked and breakdown only shape the steps."
         )
         said = [note("model_limits", limits)]
-        lights = [name for name, _, _ in _NAMES if parameters.get(name) in (each["light"] for each in shaded)]
+        lights = [name for name, _, _ in _NAMES if parameters.get(name) in [each["light"] for each in shaded]]
         if loose := [name for name in lights if np.ptp(seen.intervals.get(name, 0)) > _UNDETERMINED]:
             finding = "the module is partly shaded"
             message = "The levels of light are not determined: measure more points on each step, from 0 V on."
