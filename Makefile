@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PYTEST = $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: run test test-all lint bench
+.PHONY: run test test-all lint bench pictures
 
 run: .venv/has-product
 	$(BIN)/pvcore app $(ARGS)
@@ -21,6 +21,9 @@ lint: .venv/has-dev
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+pictures: .venv/has-test
+	$(BIN)/python -m docs.pictures.make $(ARGS)
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
