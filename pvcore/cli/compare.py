@@ -12,8 +12,8 @@ from pvcore.batch.inputs import expand, path_of
 from pvcore.batch.sources import Batch
 from pvcore.batch.workers import check_jobs
 from pvcore.cli.algorithms import FROM_FILE, algorithm_from
+from pvcore.cli.checkpoint import checkpoint, collect, may_write
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.keeping import collect, keeping, may_write
 from pvcore.cli.options import (
     add_force,
     add_resume,
@@ -122,7 +122,7 @@ def run(args: argparse.Namespace) -> int:
         check_output(args.output, Comparison, inputs, force=args.force)
     problems, failures = _problems(args, each_model)
     failed = {"failures": [failure.to_dict() for failure in failures]}
-    with suppress(_NoProblems), keeping(args, args.files, _asked(args, entrants)) as journal:
+    with suppress(_NoProblems), checkpoint(args, args.files, _asked(args, entrants)) as journal:
         if not problems:
             if args.json:
                 print(json.dumps({"format": FORMAT, "algorithms": []} | failed))

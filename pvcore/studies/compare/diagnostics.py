@@ -37,7 +37,7 @@ def _identical(results: Results) -> Iterator[Diagnostic]:
         cause = "what sets them apart never came into play"
         if first.swept and all(entrant.name == first.name for entrant in group):
             labels = f"The values {listed([entrant.swept_value for entrant in group])} of {first.swept}"
-            cause = "between them the option makes no difference"
+            cause = "among them the option makes no difference"
         yield note(
             "identical_runs",
             f"{labels} gave identical runs, seed for seed: {cause} in this set-up.",
