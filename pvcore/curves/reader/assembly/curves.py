@@ -71,9 +71,9 @@ class Assembly:
         statements = with_units_from_name(self.context.statements, source)
         self.context.statements = listed(statements) if total > 1 else statements
         places = self._places(before, total)
-        clues = self._clues(places)
+        clues, named_dark = self._clues(places), total == 1 and is_named_dark(source)
         signs = [
-            self._signs(trace, (total == 1 and is_named_dark(source)) or self._is_unlit(own, place))
+            self._signs(trace, named_dark or (bool(statements or own.said) and self._is_unlit(own, place)))
             for trace, own, place in zip(traces, clues, places, strict=True)
         ]
         units = self._units(signs, self._conditions(0, places[0], signs[0].light)[0])

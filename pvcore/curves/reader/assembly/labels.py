@@ -77,7 +77,7 @@ def stated_words(statements: list[Statement], places: Places) -> dict[str, str]:
 def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
     """What the columns that are headed as labels hold beside the middle of each sweep, or above it."""
     table = block.parent or block
-    taken = {column for trace in traces for column in trace.pair} if table is block else set()
+    taken = set().union(*{trace.pair for trace in traces}) if table is block else set()
     keys = {
         k: key for k in range(table.width) if k not in taken and (key := parse_label_key(table.labels[k]))
     }
@@ -131,7 +131,8 @@ def settle_labels(curves: list[Clues], path: str) -> None:
     named = parse_names(_with_sheets(curves))
     called = [clues.said.get("name", "") for clues in curves]
     listed = parse_names([name and without_extension(_last_part(name)) for name in called])
-    varying = {kind for kind in _WORDED if len({clues.said.get(kind) for clues in curves}) > 1}
+    kinds = {kind for clues in curves for kind in clues.said}
+    varying = {kind for kind in kinds if len({clues.said.get(kind) for clues in curves}) > 1}
     # The thousands of curves of a logger differ in their time alone.
     alike = varying <= {"time", "clock"} and len(set(named)) == 1
     for clues, *names in zip(curves, named, listed, strict=True):

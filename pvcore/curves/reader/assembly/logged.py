@@ -56,6 +56,8 @@ class LoggedConditions:
             f"it was not taken as the {keys[k].quantity}."
             for k in foreign
         ]
+        # How often each has changed down to each row: most tables repeat one reading beside a whole sweep.
+        self._changes = {k: np.cumsum(np.diff(block.values[:, k], prepend=0) != 0) for k in self.columns}
         lights = [k for k, key in self.columns.items() if key.quantity == "irradiance"]
         self._lights = [k for k in lights if keys[k].rank == min(keys[k].rank for k in lights)]
         labels = {k: parse_label(block.labels[k]) for k in spare}
@@ -68,6 +70,11 @@ class LoggedConditions:
         statements = []
         for column in self._beside(trace, list(self.columns)):
             values, key = self._block.values[:, column], self.columns[column]
+            if self._is_steady(trace, column):
+                statements.append(
+                    Statement(self._block.labels[column], key, key.unit, (values.item(trace.rows[0]),))
+                )
+                continue
             readings = np.sort(values[trace.rows])
             if not readings[0] < np.inf:
                 # A condition that is written once may stand in a row that gave no point.
@@ -81,10 +88,18 @@ class LoggedConditions:
 
     def light_change(self, trace: Trace) -> float:
         """By what share of its highest value the logged light changes during the sweep, beyond its noise."""
-        if not (columns := self._beside(trace, self._lights or self._monitors)):
+        if not (columns := self._beside(trace, self._lights or self._monitors)) or self._is_steady(
+            trace, columns[0]
+        ):
             return 0.0
         change = _change(self._block.values[:, columns[0]][trace.rows])
         return change if self._lights or change < _SWEPT else 0.0
+
+    def _is_steady(self, trace: Trace, column: int) -> bool:
+        changes = self._changes.get(column)
+        return (
+            changes is not None and trace.rows.size > 1 and changes[trace.rows[0]] == changes[trace.rows[-1]]
+        )
 
     def _beside(self, trace: Trace, columns: list[int]) -> list[int]:
         """If each curve has columns of its own, those after its current or else those before it."""
