@@ -1,11 +1,12 @@
 """The ``pvcore`` command."""
 
 import argparse
+import gc
 import io
 import re
 import sys
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from pvcore.cli.endings import Terminated, guarded
@@ -38,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Streamlit handles signals and output itself.
         with nullcontext() if command == "app" else guarded():
-            args = _parser(command).parse_args(arguments)
+            with _starting() if argv is None else nullcontext():
+                args = _parser(command).parse_args(arguments)
             return int(args.run(args))
     except InputError as error:
         print(f"pvcore {command}: {error}" if command else f"pvcore: {error}", file=sys.stderr)
@@ -47,6 +49,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 143 if isinstance(ending, Terminated) else 130
     except BrokenPipeError:  # as after `| head`
         return 1
+
+
+@contextmanager
+def _starting() -> Iterator[None]:
+    """Imports make many objects and no garbage, so the collector is spared them, both now and at exit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:

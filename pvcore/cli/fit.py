@@ -1,4 +1,7 @@
-"""``pvcore fit``: fit every curve of some files and folders."""
+"""``pvcore fit``: fit every curve of some files and folders.
+
+What only a flag needs is imported where it is used, so that a plain fit starts quickly.
+"""
 
 import argparse
 import sys
@@ -7,20 +10,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
-
-from tqdm import tqdm
+from typing import TYPE_CHECKING, Any
 
 from pvcore.batch.doubts import Doubts
 from pvcore.batch.inputs import Input, expand, path_of
-from pvcore.batch.resuming import resumed
 from pvcore.batch.sources import Batch
 from pvcore.batch.stream import fit_items
 from pvcore.batch.workers import check_jobs
 from pvcore.cli.algorithms import FROM_FILE, algorithm_from
-from pvcore.cli.checkpoint import checkpoint
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.mismatches import check_legacy_journal
 from pvcore.cli.options import (
     add_force,
     add_resume,
@@ -32,16 +30,17 @@ from pvcore.cli.options import (
     without_defaults,
 )
 from pvcore.cli.printing import in_brief, in_full, joint_in_full, one_line
+from pvcore.cli.progress import Progress
 from pvcore.de import ALGORITHMS
 from pvcore.errors import InputError
-from pvcore.export.atomic_write import atomic_write, check_replaceable
-from pvcore.export.files import WRITERS, Writer, writer_for
+from pvcore.export.files import WRITERS, Writer, check_output, writer_for
 from pvcore.export.summary import title_of
 from pvcore.fitting.fields import status_of
-from pvcore.fitting.joint import fit_jointly_with
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
-from pvcore.proof.bound import LowerBound, check_provable
+
+if TYPE_CHECKING:
+    from pvcore.proof.bound import LowerBound
 
 _MOST_IN_FULL = 6
 
@@ -86,6 +85,8 @@ def run(args: argparse.Namespace) -> int:
     if args.separate:
         raise InputError("--separate names what a joint fit does not share: add --jointly.")
     if args.prove:
+        from pvcore.proof.bound import check_provable
+
         model = batch.settings.model
         check_provable("single" if model == "auto" else model, batch.settings.objective or "current")
     fit = partial(fit_items, jobs=args.jobs, scheduler=args.scheduler)
@@ -93,7 +94,9 @@ def run(args: argparse.Namespace) -> int:
     doubts = Doubts()
 
     def shown(results: Iterable[Fit | Failure]) -> Iterator[Fit | Failure]:
-        return _printed(_counted(results, batch, len(files), tally, doubts), args, batch, len(files))
+        with closing(Progress()) as progress:
+            counted = _counted(results, batch, len(files), tally, doubts, progress)
+            yield from _printed(counted, args, batch, len(files), progress)
 
     if args.output is None:
         if args.resume:
@@ -101,6 +104,11 @@ def run(args: argparse.Namespace) -> int:
         with closing(fit(batch)) as results:
             deque(shown(results), maxlen=0)
     else:
+        from pvcore.batch.resuming import resumed
+        from pvcore.cli.checkpoint import checkpoint
+        from pvcore.cli.mismatches import check_legacy_journal
+        from pvcore.export.atomic_write import atomic_write
+
         write = _writer(args, files, batch)
         asked = without_defaults(settings_from(args)) | batch.corrections
         with suppress(_NothingFitted), checkpoint(args, args.files, asked) as journal:
@@ -126,6 +134,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run_jointly(args: argparse.Namespace, files: list[Input], batch: Batch) -> int:
+    from pvcore.export.atomic_write import atomic_write
+    from pvcore.fitting.joint import fit_jointly_with
+
     if args.prove or args.resume:
         raise InputError(
             "A joint fit has no lower bound and nothing to resume: leave out --prove and --resume."
@@ -157,31 +168,34 @@ def _writer(args: argparse.Namespace, files: list[Input], batch: Batch) -> Write
     write = writer_for(args.output)
     if args.output.suffix.lower() == ".py" and batch.settings.model not in ("single", "auto"):
         raise InputError("pvlib has one diode: fit the single-diode model, or write a SPICE file (.cir).")
-    check_replaceable(args.output, filter(None, map(path_of, files)), force=args.force)
+    check_output(args.output, Fit, filter(None, map(path_of, files)), force=args.force)
     return write
 
 
 def _counted(
-    results: Iterable[Fit | Failure], batch: Batch, files: int, tally: Counter[str], doubts: Doubts
+    results: Iterable[Fit | Failure],
+    batch: Batch,
+    files: int,
+    tally: Counter[str],
+    doubts: Doubts,
+    progress: Progress,
 ) -> Iterator[Fit | Failure]:
-    with tqdm(total=files, unit="curve", delay=1, leave=False, disable=None) as progress:
-        for result in results:
-            tally[status_of(result)] += 1
-            doubts.add(result)
-            progress.total = batch.expected(files)
-            progress.update()
-            if isinstance(result, Failure):
-                named = result.error.startswith(result.source) and not result.name
-                where = "" if named else f"{title_of(result.source, result.name)}: "
-                progress.write(one_line(where + result.error), file=sys.stderr)
-            yield result
+    for result in results:
+        tally[status_of(result)] += 1
+        doubts.add(result)
+        progress.count(batch.expected(files))
+        if isinstance(result, Failure):
+            named = result.error.startswith(result.source) and not result.name
+            where = "" if named else f"{title_of(result.source, result.name)}: "
+            progress.write(one_line(where + result.error), file=sys.stderr)
+        yield result
 
 
 def _printed(
-    results: Iterable[Fit | Failure], args: argparse.Namespace, batch: Batch, files: int
+    results: Iterable[Fit | Failure], args: argparse.Namespace, batch: Batch, files: int, progress: Progress
 ) -> Iterator[Fit | Failure]:
     def proof(fit: Fit) -> dict[str, Any]:
-        bound = _proven(fit) if args.prove else None
+        bound = _proven(fit, progress) if args.prove else None
         return {} if bound is None else {"lower_bound": float(bound), "proof": vars(bound)}
 
     if args.json:
@@ -189,17 +203,17 @@ def _printed(
         return
     for result in results:
         if isinstance(result, Fit):
-            bound = _proven(result) if args.prove else None
+            bound = _proven(result, progress) if args.prove else None
             if batch.expected(files) <= _MOST_IN_FULL:
-                tqdm.write(in_full(result, bound))
+                progress.write(in_full(result, bound))
             elif args.output is None or args.prove:
-                tqdm.write(in_brief(result, bound))
+                progress.write(in_brief(result, bound))
         yield result
 
 
-def _proven(fit: Fit) -> LowerBound | None:
+def _proven(fit: Fit, progress: Progress) -> "LowerBound | None":
     try:
         return fit.lower_bound()
     except InputError as error:  # as for a dark curve among lit ones, whose fit still stands
-        tqdm.write(one_line(f"{title_of(fit.source, fit.name)}: {error}"), file=sys.stderr)
+        progress.write(one_line(f"{title_of(fit.source, fit.name)}: {error}"), file=sys.stderr)
         return None

@@ -1,14 +1,17 @@
 """Results as text for a terminal."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from pvcore.diode import spec_of
 from pvcore.export import summary
 from pvcore.export.spice import diode_card
 from pvcore.fitting.fields import status_of
-from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Fit
-from pvcore.proof.bound import LowerBound
+
+if TYPE_CHECKING:
+    from pvcore.fitting.joint import JointFit
+    from pvcore.proof.bound import LowerBound
 
 
 def one_line(text: str) -> str:
@@ -34,7 +37,7 @@ def remarks(warnings: Sequence[str], notes: Sequence[str]) -> list[str]:
     return [*(f"Warning: {warning}" for warning in warnings), *(f"Note: {note}" for note in notes)]
 
 
-def in_full(fit: Fit, bound: LowerBound | None = None) -> str:
+def in_full(fit: Fit, bound: "LowerBound | None" = None) -> str:
     figures = (summary.error_figures(fit), summary.resistances_per_area(fit) | summary.without_shade(fit))
     blocks = [
         [summary.title_of(fit.source, fit.name), fit.verdict, summary.setup_sentence(fit)],
@@ -50,7 +53,7 @@ def in_full(fit: Fit, bound: LowerBound | None = None) -> str:
     return in_blocks(*blocks)
 
 
-def joint_in_full(joint: JointFit) -> str:
+def joint_in_full(joint: "JointFit") -> str:
     lit = next((fit for fit in joint if fit.losses), None)
     return in_blocks(
         [joint.verdict, summary.setup_sentence(joint.fits[0])],
@@ -63,7 +66,7 @@ def joint_in_full(joint: JointFit) -> str:
     )
 
 
-def in_brief(fit: Fit, bound: LowerBound | None = None) -> str:
+def in_brief(fit: Fit, bound: "LowerBound | None" = None) -> str:
     found = {name: value for name, value in fit.parameters.items() if spec_of(name).reported}
     values = {**found, f"rmse_{fit.objective}": fit.rmse[fit.objective]}
     numbers = "  ".join(f"{name}={summary.number(value, 5)}" for name, value in values.items())

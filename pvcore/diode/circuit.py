@@ -9,12 +9,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import Boltzmann, elementary_charge, zero_Celsius
 from scipy.special import wrightomega
 
 from pvcore.arrays import Array
 
 Value: TypeAlias = float | Array
+
+# Exact by the definition of the SI units; importing scipy.constants for them would slow every start.
+BOLTZMANN = 1.380649e-23  # J/K
+ELEMENTARY_CHARGE = 1.602176634e-19  # C
+ZERO_CELSIUS = 273.15  # K
 
 _LARGEST_EXPONENT = 700.0
 _NEWTON_STEPS = 50
@@ -62,7 +66,7 @@ def as_numbers(circuit: Circuit) -> list[Circuit]:
 
 def thermal_voltage(temperature: float, cells: int) -> float:
     """``cells * k * T / q`` [V] at ``temperature`` [C]."""
-    return float(cells * Boltzmann * (temperature + zero_Celsius) / elementary_charge)
+    return float(cells * BOLTZMANN * (temperature + ZERO_CELSIUS) / ELEMENTARY_CHARGE)
 
 
 def diode_currents(vd: Array, circuit: Circuit) -> list[Array]:

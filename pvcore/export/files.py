@@ -8,21 +8,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
-from pvcore.analysis.site import RatedSite
-from pvcore.analysis.summary import Summary
-from pvcore.analysis.suns_voc import SunsVoc
 from pvcore.batch.sources import SavedCurve
 from pvcore.errors import InputError, check_name
-from pvcore.export.atomic_write import atomic_write, check_replaceable
-from pvcore.export.pvlib_keywords import write_pvlib
-from pvcore.export.spice import write_spice
-from pvcore.export.tables import write_csv
-from pvcore.export.workbook import write_workbook
-from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
-from pvcore.module.result import Module
-from pvcore.studies.compare.comparison import Comparison
 
 Results: TypeAlias = Iterable[Fit | Failure]
 Writer: TypeAlias = Callable[[Any, BinaryIO], None]
@@ -32,35 +21,41 @@ def write_json(results: Results, file: BinaryIO) -> None:
     deque(written_as_json(results, lambda text: file.write(text.encode())), maxlen=0)
 
 
-def _write_report(results: Results, file: BinaryIO) -> None:
-    from pvcore.export.report import write_report  # loads Plotly
-
-    write_report(results, file)
+def _on_first_use(module: str, writer: str) -> Writer:
+    """A writer whose module is imported only when it writes, so that the command starts quickly."""
+    return lambda results, file: getattr(import_module(f"pvcore.export.{module}"), writer)(results, file)
 
 
 # Fits are written as they come, so that a batch of any size takes little memory.
 WRITERS: dict[str, Writer] = {
     ".json": write_json,
-    ".csv": write_csv,
-    ".xlsx": write_workbook,
-    ".html": _write_report,
-    ".py": write_pvlib,
-    **dict.fromkeys([".cir", ".lib", ".sp", ".spice", ".sub", ".subckt"], write_spice),
+    ".csv": _on_first_use("tables", "write_csv"),
+    ".xlsx": _on_first_use("workbook", "write_workbook"),
+    ".html": _on_first_use("report", "write_report"),
+    ".py": _on_first_use("pvlib_keywords", "write_pvlib"),
+    **dict.fromkeys(
+        [".cir", ".lib", ".sp", ".spice", ".sub", ".subckt"], _on_first_use("spice", "write_spice")
+    ),
 }
-# Every other kind of result has a file with WRITERS of its own, which is imported on first use.
-_WRITTEN_BY: dict[type, str] = {
-    Comparison: "pvcore.export.comparison",
-    JointFit: __name__,  # its fits, whose JSON says that they are one
-    Module: "pvcore.export.module_files",
-    RatedSite: "pvcore.export.site_files",
-    Summary: "pvcore.export.laboratory",
-    SunsVoc: "pvcore.export.suns_voc",
+# Every other class of result has a module with WRITERS of its own. Both are named, so that neither is imported.
+_WRITTEN_BY: dict[str, str] = {
+    "pvcore.studies.compare.comparison.Comparison": "pvcore.export.comparison",
+    "pvcore.fitting.joint.JointFit": __name__,  # its fits, whose JSON says that they are one
+    "pvcore.module.result.Module": "pvcore.export.module_files",
+    "pvcore.analysis.site.RatedSite": "pvcore.export.site_files",
+    "pvcore.analysis.summary.Summary": "pvcore.export.laboratory",
+    "pvcore.analysis.suns_voc.SunsVoc": "pvcore.export.suns_voc",
 }
 
 
 def writers_of(kind: type) -> Mapping[str, Writer]:
     """The writers of a ``kind`` of result, by extension. Any kind that is not listed is taken for fits."""
-    return import_module(_WRITTEN_BY[kind]).WRITERS if kind in _WRITTEN_BY else WRITERS
+    module = _module_for(kind)
+    return import_module(module).WRITERS if module else WRITERS
+
+
+def _module_for(kind: type) -> str | None:
+    return _WRITTEN_BY.get(f"{kind.__module__}.{kind.__qualname__}")
 
 
 def writer_for(path: Path, kind: type = Fit) -> Writer:
@@ -71,6 +66,8 @@ def writer_for(path: Path, kind: type = Fit) -> Writer:
 
 def check_output(path: Path, kind: type, inputs: Iterable[str | os.PathLike[str]], *, force: bool) -> None:
     """Refuse, before a command does its work, an output that `save` would refuse or that is one of the ``inputs``."""
+    from pvcore.export.atomic_write import check_replaceable
+
     writer_for(path, kind)
     check_replaceable(path, inputs, force=force)
 
@@ -113,9 +110,11 @@ def save(results: object, path: str | os.PathLike[str], *, force: bool = False) 
     ...     pvcore.load_fit(pathlib.Path(folder, "cell.json")).parameters == fit.parameters
     True
     """
+    from pvcore.export.atomic_write import atomic_write
+
     destination = Path(path)
     write = writer_for(destination, type(results))
-    if type(results) not in _WRITTEN_BY:
+    if not _module_for(type(results)):
         listed = results if isinstance(results, Iterable) else [results]
         results = _guarded(listed, destination, os.path.exists(destination) and not force)
     with atomic_write(destination, force=force) as file:
