@@ -57,7 +57,8 @@ class Curve:
 
     Examples
     --------
-    >>> cell = Curve([0, 0.5, 0.6], [-0.03, -0.028, 0], labels={"device": "a1"})
+    >>> import pvcore
+    >>> cell = pvcore.Curve([0, 0.5, 0.6], [-0.03, -0.028, 0], labels={"device": "a1"})
     >>> cell.light, cell.current.tolist()
     (True, [0.03, 0.028, 0.0])
     """

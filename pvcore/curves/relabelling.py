@@ -38,6 +38,8 @@ def relabelled(curve: Curve, changes: Mapping[str, Any]) -> Curve:
 
     Examples
     --------
+    >>> from pvcore import Curve
+    >>> from pvcore.curves.relabelling import relabelled
     >>> cell = Curve([0, 0.5, 0.6], [0.03, 0.028, 0], current_unit="A/cm2", area=0.5)
     >>> corrected = relabelled(cell, {"device": "a1", "area": 0.6})
     >>> corrected.labels, float(corrected.current[0])
@@ -55,7 +57,7 @@ def relabelled(curve: Curve, changes: Mapping[str, Any]) -> Curve:
     labels, group = curve.labels | given, curve.labels.get("group")
     if group and given.get("group", group) != group and "device" in labels and "device" not in given:
         # Substrates that are put into one group still have pixels of the same names.
-        labels.setdefault("sample", group)
+        labels["sample"] = given.get("sample") or f"{group} {labels.get('sample', '')}".strip()
     if not (fields or given):
         return curve
     return replace(curve, labels={name: text for name, text in labels.items() if text}, **fields)

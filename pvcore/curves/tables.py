@@ -63,6 +63,7 @@ def read_tables(source: Source, *, filename: str | None = None, **corrections: A
 
     Examples
     --------
+    >>> from pvcore.curves import read_tables
     >>> (table,) = read_tables(b"U (mV),I (mA)\\n0,30\\n300,29\\n500,25\\n600,0\\n")
     >>> table.columns, table.roles
     (('U (mV)', 'I (mA)'), ('voltage', 'current'))

@@ -153,3 +153,15 @@ def test_a_table_of_labels_is_told_from_a_measurement(pixel):
         b"\x89PNG",
     ]
     assert list(map(is_label_table, files)) == [True, True, False, False, False, False]
+
+
+def test_two_devices_never_become_one_by_a_new_group(lit, rows):
+    for samples in ("", "1,"):
+        text = "Group," + "Substrate," * bool(samples) + "Pixel,V,I\n"
+        text += "".join(rows(f"{group},{samples}a1," + "{:.3f},{:.3f}", *lit()) for group in ("Tin", "Lead"))
+        curves = pvcore.read_curves(text.encode(), filename="day.csv", labels=b"device,group\na1,Tin\n")
+        assert [curve.labels["group"] for curve in curves] == ["Tin", "Tin"]
+        assert [curve.labels.get("sample", "") for curve in curves] == [
+            samples[:1],
+            f"Lead {samples[:1]}".strip(),
+        ]

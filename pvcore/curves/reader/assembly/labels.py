@@ -236,6 +236,7 @@ def _identity(
     site = " ".join(said[kind] for kind in ("inverter", "combiner") if kind in said)
     # Another file may have pixels of the same names as the several in this one.
     around = file.rest if found in own and found.device not in ("", file.device) else file.group
+    around *= "group" not in varying  # A file of several groups is no sample.
     groups = (name.group for name in (found, *names) if several or name is found or not name.vague)
     sample = site or sample or next(filter(None, groups), around)
     group = said.get("group", sample)
