@@ -33,21 +33,22 @@ def resumed(items: Iterable[Item], fit: Fitter, journal: Journal) -> Generator[F
 
 def _looked_up(items: Iterable[Item], journal: Journal) -> Iterator[tuple[str | None, Any]]:
     """``None`` with a result, or the key of a run with the item that is still to be fitted."""
-    last, described, wordings = None, "", _wordings(journal)
+    last, described, wordings = None, [""], _wordings(journal)
     for item in items:
         if isinstance(item, Failure):
             yield None, item
             continue
         curve, settings = item
         if settings is not last:
-            last, described = settings, digest(repr(settings).encode())
-        run = fingerprint(curve) + described
+            # An earlier release stacked only single diodes, so its key for more has the algorithm of a single fit.
+            forms = [settings] if settings.model == "single" else [settings, settings.single_way]
+            last, described = settings, [digest(repr(each).encode()) for each in forms]
+        run = fingerprint(curve) + described[0]
         # Earlier releases had the reader's notes in the key, and the reader may since have found a better name.
         then = wordings.get(curve.source, {})
         names = [curve.name] if curve.name in then else then
-        runs = chain(
-            [run], (fingerprint(curve, name, notes) + described for name in names for notes in then[name])
-        )
+        curves = (fingerprint(curve, name, notes) for name in names for notes in then[name])
+        runs = chain([run], (each + setup for each in curves for setup in described))
         kept = _kept(journal, runs, curve, settings) if journal.inherited else None
         yield (run, item) if kept is None else (None, kept)
 

@@ -13,7 +13,7 @@ from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import load_fits
-from pvcore.module.saved import holds_module
+from pvcore.module.recognition import holds_module
 
 __all__ = ["Batch", "File", "Item", "SavedCurve", "Source", "expand"]
 

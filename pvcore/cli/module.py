@@ -24,9 +24,10 @@ from pvcore.module.laws import MODEL_TITLES, POINTS, STC_IRRADIANCE, STC_TEMPERA
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.measured.matrix import Matrix
 from pvcore.module.measured.tables import matrices_in_file
+from pvcore.module.recognition import holds_module
 from pvcore.module.result import Module
 from pvcore.module.revising import revised
-from pvcore.module.saved import holds_module, load_module, to_document
+from pvcore.module.saved import load_module, to_document
 
 _OF_A_DATASHEET = (*POINTS, "low_light")
 _KEYWORDS = (*_OF_A_DATASHEET, "alpha_isc", "beta_voc", "gamma_pmp", "cells", "model", "technology", "name")

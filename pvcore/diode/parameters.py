@@ -6,11 +6,10 @@ from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.constants import zero_Celsius
 
 from pvcore.arrays import Array
 from pvcore.diode.catalogue import MODELS, model_of, spec_of
-from pvcore.diode.circuit import thermal_voltage
+from pvcore.diode.circuit import ZERO_CELSIUS, thermal_voltage
 from pvcore.diode.specs import I0, IPH, Bounds, Domain, N, ParameterSpec, Transform
 from pvcore.errors import InputError, check_name, whole_number
 
@@ -98,7 +97,7 @@ def current(
     >>> pvcore.current([0, 0.45], cell, temperature=33).round(2)
     array([0.76, 0.69])
     """
-    if not isinstance(temperature, Real) or not -zero_Celsius < temperature < math.inf:
+    if not isinstance(temperature, Real) or not -ZERO_CELSIUS < temperature < math.inf:
         raise InputError(f"The temperature is {temperature!r}: give it in C, above absolute zero (-273.15).")
     cells = whole_number("cell count", int(cells) if isinstance(cells, bool) else cells)
     try:

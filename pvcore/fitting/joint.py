@@ -10,7 +10,6 @@ from pvcore.curves import Curve
 from pvcore.de import Algorithm
 from pvcore.diagnostics import Diagnosed, Diagnostic, by_weight, clause, note, suspect, verdict
 from pvcore.diode import Bounds
-from pvcore.engine.joint_run import JointRun
 from pvcore.engine.problem import Solution
 from pvcore.engine.settings import Settings
 from pvcore.fitting.fields import plain
@@ -21,6 +20,8 @@ from pvcore.wording import listed
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
+
+    from pvcore.engine.joint_run import JointRun
 
 # The error of silicon cells grows by up to 1.3 times, and that of thin films that break superposition by far more.
 MOST_GROWTH = 1.7
@@ -51,7 +52,7 @@ class JointFit(Diagnosed):
     diagnostics: list[Diagnostic] = field(repr=False)
 
     @classmethod
-    def of(cls, run: JointRun, solutions: Sequence[Solution] | None = None) -> "JointFit":
+    def of(cls, run: "JointRun", solutions: Sequence[Solution] | None = None) -> "JointFit":
         """The fit that a ``run`` amounts to, now or when it gave these ``solutions``."""
         solutions = solutions or run.solutions()
         growth = [run.rmse(each) / least for each, least in zip(solutions, run.least, strict=True)]
@@ -149,6 +150,8 @@ def fit_jointly(
 
 
 def fit_jointly_with(curves: Iterable[Curve], settings: Settings, separate: Iterable[str]) -> JointFit:
+    from pvcore.engine.joint_run import JointRun  # only here, so that the command starts faster
+
     run = JointRun(curves, settings, separate)
     for _ in run:
         pass
@@ -174,7 +177,7 @@ def _of_all(fits: Sequence[Fit], names: Sequence[str]) -> Iterator[Diagnostic]:
         yield from (replace(each, message=f"For {name}, {clause(each.message)}.") for each in own)
 
 
-def _on_growth(growth: Sequence[float], names: Sequence[str], run: JointRun) -> Diagnostic:
+def _on_growth(growth: Sequence[float], names: Sequence[str], run: "JointRun") -> Diagnostic:
     worst, separate, larger = int(np.argmax(growth)), run.separate, run.problems[0].kind.larger
     if growth[worst] <= MOST_GROWTH:
         message = (

@@ -34,12 +34,13 @@ from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
 from pvcore.fitting.fields import columns, outline, plain, row_of
 from pvcore.fitting.judging import judge, judge_each
-from pvcore.proof.bound import LowerBound, check_provable, prove
 from pvcore.trust.profile import Profile, profile
 
 if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
+
+    from pvcore.proof.bound import LowerBound
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,7 +192,7 @@ class Fit(Diagnosed):
         left_out = self.outliers if self.settings.loss == "robust" else []
         return profile(problem_of(self), diodes_of(self), name, left_out)
 
-    def lower_bound(self, budget: int | None = None) -> LowerBound:
+    def lower_bound(self, budget: int | None = None) -> "LowerBound":
         """Prove a floor under the RMSE of this fit's model and objective, within its bounds on rs and n.
 
         Parameters
@@ -216,6 +217,8 @@ class Fit(Diagnosed):
         >>> f"{fit.lower_bound():.4e}"
         '9.8602e-04'
         """
+        from pvcore.proof.bound import check_provable, prove
+
         check_provable(self.model, self.objective)
         return prove(problem_of(self), budget)
 

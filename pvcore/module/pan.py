@@ -38,10 +38,6 @@ _NOTABLE_MISS = 1.0  # % of Pmp
 _NOTABLE_SLOPE = 0.02  # %/K; the rounding of muGamma explains less
 
 
-def looks_like_pan(content: bytes, filename: str) -> bool:
-    return filename.lower().endswith(".pan") or b"pvobject_" in content[:400].replace(b"\0", b"").lower()
-
-
 def to_pan(module: Module) -> str:
     """The file's text. Its numbers have ten digits, since the usual three move Pmp by tenths of a percent."""
     if module.model != "pvsyst":

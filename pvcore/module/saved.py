@@ -3,9 +3,7 @@
 import json
 import math
 import os
-import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -17,12 +15,12 @@ from pvcore.errors import InputError, check_name, whole_number
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.checks import checked_conditions
 from pvcore.module.laws import FIGURES, KEYWORDS, POINTS, TYPICAL, check_parameters
-from pvcore.module.pan import from_pan, looks_like_pan
+from pvcore.module.pan import from_pan
+from pvcore.module.recognition import holds_module as holds_module
+from pvcore.module.recognition import looks_like_pan
 from pvcore.module.result import MEASURED_COLUMNS, Module
 
 FORMAT = 1
-_START = 400  # bytes
-_OPENING = re.compile(rb'\W*format"\s*:\s*\d+\s*,\s*"module"')
 
 
 def to_document(module: Module) -> dict[str, Any]:
@@ -35,23 +33,6 @@ def to_document(module: Module) -> dict[str, Any]:
 
 def to_json(module: Module) -> str:
     return json.dumps(to_document(module), allow_nan=False) + "\n"
-
-
-def first_bytes(source: str | os.PathLike[str] | bytes) -> bytes:
-    """Enough of a file to tell its kind. None of a pipe, whose start a look would use up."""
-    if isinstance(source, bytes):
-        return source[:_START]
-    with suppress(OSError, ValueError):  # whoever reads the file says why it cannot be
-        if Path(source).is_file():
-            with Path(source).open("rb") as file:
-                return file.read(_START)
-    return b""
-
-
-def holds_module(source: str | os.PathLike[str] | bytes, filename: str) -> bool:
-    """Whether a file is one for ``load_module``, and not measurements."""
-    start = first_bytes(source)
-    return looks_like_pan(start, filename) or _OPENING.match(start.replace(b"\0", b"")) is not None
 
 
 def load_module(source: str | os.PathLike[str] | bytes, *, filename: str | None = None) -> Module:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import next_fast_len
 from scipy.special import stdtrit
 
 from pvcore.arrays import Array
@@ -93,7 +92,7 @@ def _likelihoods(
 def _sandwich(influence: Array, variances: Array) -> Array:
     """The covariance of ``influence @ errors``, for a sum of AR(1) series with these (k, grid) ``variances``."""
     width = influence.shape[-1]
-    length = 2 * next_fast_len(width, real=True)
+    length = 2 * width if width % 32 == 0 else 2 ** (2 * width - 1).bit_length()  # quick for the FFT
     by_lag = variances[:, None] @ _CORRELATIONS[:, None] ** np.arange(width)
     # A product with a Toeplitz matrix is a convolution.
     spectrum = 2 * np.fft.rfft(by_lag, length).real - by_lag[..., :1]

@@ -70,3 +70,13 @@ def test_a_journal_outlives_the_wording_of_the_readers_notes(tmp_path, earlier):
         results = list(resuming.resumed(reworded, lambda _: pytest.fail("fitted again"), journal))
     assert [fit.curve.labels for fit in results] == [{"group": "A"}] * 3
     assert [fit.rmse for fit in results] == [pytest.approx(fit.rmse) for fit in fit_items(items)]
+
+
+@pytest.mark.parametrize("model", ["double", "auto"])
+def test_a_journal_from_before_the_model_was_stacked_is_resumed(tmp_path, model):
+    fixtures = Path(__file__).parents[1] / "fixtures"
+    path = shutil.copy(fixtures / "journal-of-unstacked-models.partial", tmp_path / "journal")
+    batch = Batch(sorted((fixtures / "bare_journal").glob("*/*.csv"))[:1], {"model": model}, {"cells": 60})
+    with Journal(path, "fit") as journal:
+        (fit,) = resuming.resumed(batch, lambda _: pytest.fail("fitted again"), journal)
+    assert (fit.settings.model, fit.settings.algorithm) == (model, "mlshade")

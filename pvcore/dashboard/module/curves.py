@@ -1,6 +1,5 @@
 """A measured curve against a module's rating, and at STC. The Fit page shows both too."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.curves import Curve
+from pvcore.curves.relabelling import relabelled
 from pvcore.dashboard.corrections import edit_conditions
 from pvcore.dashboard.frame import chart, panels, script_of
 from pvcore.dashboard.module.fields import edit_values, key_of
@@ -53,7 +53,7 @@ def check_a_curve(chosen: Chosen) -> None:
             number = select("Curve", names, f"module.{file.key}.curve") if len(curves) > 1 else 0
         curve = curves[number]
         with right.expander("Its conditions", expanded=not curve.irradiance or curve.temperature is None):
-            curve = replace(curve, **edit_conditions(f"module.{file.key}.{number}", curve))
+            curve = relabelled(curve, edit_conditions(f"module.{file.key}.{number}", curve))
         _show_rating(chosen.module, curve, "module")
         _show_translation(curve, "module", slopes_of(chosen.module), *panels("module-stc", [3, 2]))
 

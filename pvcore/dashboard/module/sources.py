@@ -23,9 +23,10 @@ from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.laws import TYPICAL
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.measured.picking import SeveralModules
+from pvcore.module.recognition import holds_module
 from pvcore.module.result import Module
 from pvcore.module.revising import values_of
-from pvcore.module.saved import holds_module, load_module
+from pvcore.module.saved import load_module
 from pvcore.wording import counted
 
 _SAMPLE, _TOGETHER = "sample", "together"

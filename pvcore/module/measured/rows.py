@@ -23,7 +23,7 @@ from pvcore.module.measured.matrix import CONDITIONS, Matrix
 from pvcore.module.measured.picking import of_one_module, place_among
 from pvcore.module.measured.tables import matrices_in_file, matrices_in_frame
 from pvcore.module.measurement import Measurement
-from pvcore.module.saved import first_bytes, holds_module
+from pvcore.module.recognition import first_bytes, holds_module
 from pvcore.wording import counted, some_of
 
 _SHAPE_VOLTAGES = np.array([0.15, 0.3, 0.45, 0.6, 0.7, 0.88, 0.95])  # shares of Voc
