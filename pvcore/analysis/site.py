@@ -357,7 +357,7 @@ def _on_site(entries: Sequence[Entry], module: Module, limits: Limits) -> Iterat
         which = f"{len(unrated):,} could not be rated ({some_of(unrated)})"
         yield warning("not_rated", f"{which}: each says why.", count=len(unrated))
     ratings = [each.rating for each in entries if each.rating]
-    power, stated = module.stc["pmp"], stated_powers(each.curve for each in ratings)
+    power, stated = module.stc["pmp"], stated_powers(filter(None, (each.result.curve for each in entries)))
     if others := [words for each, words in stated.items() if abs(each / power - 1) > _SAME_POWER]:
         message = (
             f"The curves state {some_of(others)}, but were rated against {power:.4g} W: check the module."

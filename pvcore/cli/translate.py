@@ -4,6 +4,7 @@ import argparse
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -116,7 +117,7 @@ def _entry(translation: Translation, rating: Rating | None) -> dict[str, Any]:
         "figures": measured_figures(translation.curve),
         "warnings": translation.warnings,
         "diagnostics": [each.to_dict() for each in translation.diagnostics],
-        "rating": rating.to_dict() if rating else None,
+        "rating": {name: x for name, x in asdict(rating).items() if name != "circuit"} if rating else None,
     }
 
 

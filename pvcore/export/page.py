@@ -47,7 +47,7 @@ tr.warning, tr.suspect, tr.failed { background: var(--pale) }
 .tiles { display: flex; flex-wrap: wrap; gap: .8rem; margin: 1rem 0 }
 .tiles div { flex: 1 0 7rem }
 .tiles b { display: block; font-size: 1.8rem; line-height: 1.2 }
-.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr)); gap: 1.5rem }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr)); gap: .9rem 1.5rem }
 figure { margin: 0 }
 figure p { margin: 0; font-size: .87rem; line-height: 1.35 }
 @media screen and (max-width: 992px) { body { margin: 1rem } }

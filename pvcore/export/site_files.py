@@ -18,7 +18,7 @@ from pvcore.export.workbook import write_sheets
 from pvcore.module.rating import OUTCOMES
 from pvcore.version import VERSION
 
-_WIDE, _SMALL = (960, 250), (468, 215)  # pixels
+_WIDE, _SMALL = (960, 250), (468, 195)  # pixels
 _MOST_POINTS = 200
 
 
@@ -106,10 +106,11 @@ def _figure(entry: Entry) -> str:
     """A curve against the expected one, and what to check."""
     curve, plot = entry.result.curve, ""
     if curve:
-        order = np.argsort(curve.voltage)
-        drawn = order[(curve.voltage[order] >= 0) & (curve.current[order] >= 0)] if entry.rating else order
-        drawn = drawn[shown(len(drawn), _MOST_POINTS)]
-        traces = [svg.Trace("Measured", curve.voltage[drawn], curve.current[drawn], MEASURED, "line")]
+        drawn = np.argsort(curve.voltage)[shown(len(curve.voltage), _MOST_POINTS)]
+        points = np.array([curve.voltage[drawn], curve.current[drawn]])
+        # Where there is power, the plot keeps to the quadrant that gives it.
+        voltage, current = points.clip(0) if entry.rating else points
+        traces = [svg.Trace("Measured", voltage, current, MEASURED, "line")]
         if entry.rating:
             expected = entry.rating.expected_curve(60)
             traces.append(svg.Trace("Expected", expected.voltage, expected.current.clip(0), FITTED, "dashes"))

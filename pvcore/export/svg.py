@@ -37,7 +37,7 @@ def plot(
     """The ``traces`` under their legend, in a ``size`` of pixels. ``x_text`` words a tick of the x axis."""
     width, height = size
     x_ticks = _ticks(np.hstack([trace.x for trace in traces]), min(width // 80, 7))
-    y_ticks = _ticks(np.hstack([trace.y for trace in traces]), height // 35)
+    y_ticks = _ticks(np.hstack([trace.y for trace in traces]), height // 32)
     right, bottom = width - _RIGHT, height - _BOTTOM
 
     def across(x: ArrayLike) -> Array:

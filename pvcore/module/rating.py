@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from statistics import median_high
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic, doubts, note, verdict, warning
-from pvcore.diode import exact_current
+from pvcore.diode import Circuit, exact_current
+from pvcore.diode.circuit import as_numbers
 from pvcore.errors import InputError, whole_number
 from pvcore.fitting.result import Fit, fit
 from pvcore.module import laws
@@ -75,7 +76,7 @@ class Limits:
         return self.passing - self.uncertainty / 100
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Rating(Diagnosed):
     """A measured curve against what its modules should give at the curve's irradiance and temperature.
 
@@ -92,8 +93,12 @@ class Rating(Diagnosed):
     outcome : str
         ``"pass"``, ``"fail"`` or ``"retest"``.
     cause : str or None
-        ``"step"`` if the curve has one. Otherwise, for a share below the tolerance, the largest loss:
+        ``"step"`` if the curve has one of 6 % of Isc or more. Otherwise, below the tolerance, the largest loss:
         ``"current"``, ``"voltage"``, ``"series_resistance"`` or ``"shunt"``.
+    verdict : str
+        One sentence: the share, the outcome, and what to check first.
+    doubtful : bool
+        Whether there is something to check.
     diagnostics : list of Diagnostic
         What to check, the weightiest first. ``warnings`` and ``notes`` are their messages.
     """
@@ -101,52 +106,21 @@ class Rating(Diagnosed):
     measured: dict[str, float]
     expected: dict[str, float]
     share: float
-    stc_pmp: float
     modules: int
+    doubtful: bool
+    verdict: str
+    stc_pmp: float
     outcome: str
     cause: str | None
     diagnostics: list[Diagnostic]
-    curve: Curve = field(repr=False)
-    parameters: laws.Parameters = field(repr=False)
-
-    @property
-    def doubtful(self) -> bool:
-        """Whether there is something to check."""
-        return bool(self.warnings)
-
-    @property
-    def verdict(self) -> str:
-        """One sentence: the share, the outcome, and what to check first."""
-        what = f"string of {self.modules} modules" if self.modules > 1 else "module"
-        opening = (
-            f"This {what} gives {100 * self.share:.0f} % of its rating ({_watts(self.measured['pmp'])}, where "
-            f"{_watts(self.expected['pmp'])} are expected at {self.curve.irradiance:.4g} W/m2 and "
-            f"{self.curve.temperature:.3g} C) and {OUTCOMES[self.outcome][0]}"
-        )
-        return verdict(self.diagnostics, opening, opening + (", but" if self.outcome == "pass" else ";"))
+    circuit: Circuit = field(repr=False)
 
     def expected_curve(self, points: int = 101) -> Curve:
         """The curve of sound modules at the same conditions, from Isc to Voc."""
-        circuit = laws.circuit_at(self.parameters, *conditions_of(self.curve))
         voltage = np.linspace(0, self.expected["voc"], points)
-        return Curve(voltage, exact_current(voltage / self.modules, circuit), name="Expected", light=True)
-
-    def to_dict(self) -> dict[str, Any]:
-        """This rating as it is printed in JSON."""
-        names = (
-            "measured",
-            "expected",
-            "share",
-            "stc_pmp",
-            "modules",
-            "outcome",
-            "cause",
-            "doubtful",
-            "verdict",
+        return Curve(
+            voltage, exact_current(voltage / self.modules, self.circuit), name="Expected", light=True
         )
-        return {name: getattr(self, name) for name in names} | {
-            "diagnostics": [each.to_dict() for each in self.diagnostics]
-        }
 
 
 def with_fill_factor(figures: dict[str, float]) -> dict[str, float]:
@@ -167,6 +141,14 @@ class Candidate(NamedTuple):
                 "The curve holds a current density: give one in amperes to hold it against a module."
             )
         return cls(measurement, fitted)
+
+
+class _Sound(NamedTuple):
+    """One sound module: its ``circuit`` and ``figures`` [A, V, W] at a curve's conditions, and its Pmp [W] at STC."""
+
+    circuit: Circuit
+    figures: dict[str, float]
+    stc_pmp: float
 
 
 def rate(parameters: laws.Parameters, cells: int, curve: Curve) -> Rating:
@@ -195,12 +177,14 @@ def rate_group(
     ]
     unknown = [length for length, count in zip(lengths, stated, strict=True) if not count]
     inferred = _inferred_modules(unknown or [1])
-    points["gsh"] = np.asarray(laws.circuit_at(parameters, *conditions).gsh)
-    points["stc_pmp"] = np.full_like(voc, laws.point_at(parameters)["pmp"])
-    one_module = (dict(zip(points, row, strict=True)) for row in np.transpose([*points.values()]).tolist())
+    circuits = as_numbers(
+        laws.circuit_at(parameters, *conditions).map(lambda x: np.broadcast_to(x, voc.shape)[:, None])
+    )
+    figures = (dict(zip(points, row, strict=True)) for row in np.transpose([*points.values()]).tolist())
+    stc_pmp = laws.point_at(parameters)["pmp"]
     return [
-        _rating(each, parameters, sound, *((count, []) if count else inferred), limits)
-        for each, sound, count in zip(group, one_module, stated, strict=True)
+        _rating(each, _Sound(circuit, sound, stc_pmp), *((count, []) if count else inferred), limits)
+        for each, count, circuit, sound in zip(group, stated, circuits, figures, strict=True)
     ]
 
 
@@ -237,16 +221,14 @@ def _inferred_modules(lengths: Sequence[float]) -> tuple[int, list[Diagnostic]]:
 
 def _rating(
     candidate: Candidate,
-    parameters: laws.Parameters,
-    sound: dict[str, float],
+    sound: _Sound,
     modules: int,
     on_modules: list[Diagnostic],
     limits: Limits,
 ) -> Rating:
-    """``sound`` is one module: its figures and shunt ``gsh`` [S] at the curve's conditions, and its ``stc_pmp``."""
     measurement, fitted = candidate
     measured = with_fill_factor(measurement.figures)
-    expected = with_fill_factor({name: sound[name] for name in laws.FIGURES})
+    expected = with_fill_factor(sound.figures)
     expected |= {name: modules * expected[name] for name in ("voc", "vmp", "pmp")}
     shares = {name: measured[name] / expected[name] for name in measured}
     share = shares["pmp"]
@@ -255,8 +237,8 @@ def _rating(
     if fitted:
         load = expected["vmp"] / expected["imp"]
         excess = {
-            "series_resistance": (fitted.parameters["rs"] - modules * parameters["R_s"]) / load,
-            "shunt": (1 / fitted.parameters["rsh"] - sound["gsh"] / modules) * load,
+            "series_resistance": (fitted.parameters["rs"] - modules * float(sound.circuit.rs)) / load,
+            "shunt": (1 / fitted.parameters["rsh"] - float(sound.circuit.gsh) / modules) * load,
         }
         # A fit trades rs and rsh against n, so a loss counts only as far as the fill factor shows it.
         larger = max(excess, key=excess.__getitem__)
@@ -281,9 +263,27 @@ def _rating(
         outcome = "retest"
     else:
         outcome = "pass" if share >= limits.passing else "fail"
-    stc_pmp = share * modules * sound["stc_pmp"]
+    # A share just short of the limit must not be rounded up to it.
+    places = int(share < limits.passing <= round(share, 2) + 1e-9)
+    opening = (
+        f"This {f'string of {modules} modules' if modules > 1 else 'module'} gives {100 * share:.{places}f} % of its "
+        f"rating ({_watts(measured['pmp'])}, where {_watts(expected['pmp'])} are expected at "
+        f"{measurement.irradiance:.4g} W/m2 and {measurement.temperature:.3g} C) and {OUTCOMES[outcome][0]}"
+    )
+    said = verdict(found, opening, opening + (", but" if outcome == "pass" else ";"))
+    stc_pmp = share * modules * sound.stc_pmp
     return Rating(
-        measured, expected, share, stc_pmp, modules, outcome, cause, found, measurement.curve, parameters
+        measured,
+        expected,
+        share,
+        modules,
+        bool(doubts(found)),
+        said,
+        stc_pmp,
+        outcome,
+        cause,
+        found,
+        sound.circuit,
     )
 
 

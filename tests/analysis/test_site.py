@@ -139,9 +139,10 @@ def test_what_cannot_be_rated_has_a_row_as_a_retest(tmp_path):
 def test_the_module_can_be_a_file_a_datasheet_or_the_curves_own_nameplate(tmp_path):
     pvcore.save(MODULE, tmp_path / "m.PAN")
     plate = {"nameplate_isc": "14.55", "nameplate_voc": "46.6", "nameplate_pmp": "540.15", "modules": "20"}
+    at_stc = MODULE.curve()  # the only conditions of which a nameplate tells
     for module in (tmp_path / "m.PAN", DATASHEET, None):
-        rated = pvcore.rate(replace(sound(), labels=plate), module)
-        assert rated.table["stc_pmp"][0] == pytest.approx(20 * 540.15, rel=1e-3 if module else 0.01)
+        rated = pvcore.rate(replace(at_stc, voltage=20 * at_stc.voltage, labels=plate), module)
+        assert rated.table["stc_pmp"][0] == pytest.approx(20 * 540.15, rel=1e-3)
         assert bool(doubts(rated.diagnostics)) == (
             module is None
         )  # a nameplate has no temperature coefficients

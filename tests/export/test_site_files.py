@@ -39,7 +39,7 @@ def test_the_report_ranks_all_curves_and_plots_those_that_do_not_pass(rated, tmp
 
 def test_excel_and_csv_have_the_rows_of_the_table(rated, tmp_path):
     excel, csv = (
-        pd.read_excel(saved(rated, tmp_path / "s.xlsx")),
+        pd.read_excel(saved(rated, tmp_path / "s.xlsx"), engine="openpyxl"),
         pd.read_csv(saved(rated, tmp_path / "s.csv")),
     )
     assert (excel["device"][24], csv["device"][24]) == (NAME, f"'{NAME}")

@@ -1,4 +1,5 @@
-from dataclasses import replace
+import json
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -42,7 +43,8 @@ def test_the_outcome_follows_the_share(module, share, outcome, found):
         share * truth.figures("desoto", truth.TRUE["desoto"], 1000, 25).pmp[0], 1e-3
     )
     assert (rating.outcome, codes(rating), rating.doubtful) == (outcome, found, bool(found))
-    assert f"gives {100 * share:.0f} % of its rating" in rating.verdict
+    assert f"gives {96.8 if share == 0.968 else round(100 * share)} % of its rating" in rating.verdict
+    assert json.loads(json.dumps(asdict(rating)))["verdict"] == rating.verdict
 
 
 @pytest.mark.parametrize(

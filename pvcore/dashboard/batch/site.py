@@ -157,12 +157,12 @@ def _pick(rated: RatedSite) -> Entry:
 
 
 def _show_entry(entry: Entry) -> None:
-    title = label(site_tables.title_in_full(entry))
-    if entry.rating:
-        plot = against(title, entry.rating.curve, "Expected", entry.rating.expected_curve())
+    title, curve = label(site_tables.title_in_full(entry)), entry.result.curve
+    if curve and entry.rating:
+        plot = against(title, curve, "Expected", entry.rating.expected_curve())
         chart(plot.update_layout(height=_PLOT_HEIGHT), "site-curve")
-    elif entry.result.curve:
-        chart(measured(entry.result.curve, title=title).update_layout(height=_PLOT_HEIGHT), "site-curve")
+    elif curve:
+        chart(measured(curve, title=title).update_layout(height=_PLOT_HEIGHT), "site-curve")
     more = listed(in_words(each.message) for each in doubts(entry.diagnostics)[1:])
     status = site_tables.STATUSES[entry.outcome]
     st.html(verdict_box(in_words(site_tables.typeset(entry.verdict)), status, after=more))
