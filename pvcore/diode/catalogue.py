@@ -19,7 +19,7 @@ DIODE_MODELS = (SingleDiode.name, DoubleDiode.name, TripleDiode.name)  # among w
 def model_of(names: Collection[str]) -> type[Model]:
     """The model whose parameters have these ``names``."""
     for model in MODELS.values():
-        if any(set(form) == set(names) for form in model.forms()):
+        if set(names) in map(set, model.forms()):
             return model
     raise InputError(
         f"The parameters are {', '.join(map(str, names)) or 'missing'}: give iph, i01, n1, rs and rsh, "

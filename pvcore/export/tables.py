@@ -28,7 +28,11 @@ def write_rows(header: Sequence[str], rows: Iterable[Iterable[Any]], file: Binar
     try:
         writer = csv.writer(text)
         writer.writerow(header)
-        writer.writerows([inert(plain_cell(value)) for value in row] for row in rows)
+        # Most cells are plain numbers or empty, and need no call.
+        writer.writerows(
+            [x if x is None or (type(x) is float and x == x) else inert(plain_cell(x)) for x in row]
+            for row in rows
+        )
     finally:
         text.detach()
 

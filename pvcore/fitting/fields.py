@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import product
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -18,19 +19,24 @@ from pvcore.diode.specs import AMPERE, PLAIN, VOLT, WATT, Unit
 class Field(NamedTuple):
     """One value of a fit, by its ``name`` in JSON and tables and its ``title`` for people.
 
-    It is a key of the JSON entry if it is ``saved``, and a ``column`` of the tables. A ``cell`` turns a list into
-    the one value that a table can hold.
+    It is what ``source`` gives for the fit, or the item ``key`` of that. It is a key of the JSON entry if it is
+    ``saved``, and may be a ``column`` of the tables, for which a ``cell`` turns a list into one value.
     """
 
     name: str
-    get: Callable[[Any], Any]
+    source: Callable[[Any], Any]
     title: str
     unit: Unit = PLAIN
     saved: bool = False
     column: bool = True
     cell: Callable[[Any], Any] | None = None
+    key: str | None = None
+
+    def get(self, fit: Any) -> Any:
+        return self.source(fit) if self.key is None else (self.source(fit) or {}).get(self.key)
 
 
+_PARAMETERS, _RMSE, _MEASURED = attrgetter("parameters"), attrgetter("rmse"), attrgetter("measured")
 _DENSITY = Unit(AMPERE.per_area, AMPERE.per_area)
 _FIGURES = {
     "isc": ("Isc", AMPERE),
@@ -40,6 +46,7 @@ _FIGURES = {
     "imp": ("Imp", AMPERE),
     "ff": ("FF", PLAIN),
 }
+_SIDES = ("low", "high")
 _PER_AREA = {"jsc": ("Jsc", _DENSITY), "efficiency": ("Efficiency", PLAIN)}
 _LOSSES = {
     "loss_series": ("series", "FF lost to Rs"),
@@ -49,19 +56,9 @@ _LOSSES = {
     "ideal_ff": ("ideal_ff", "Ideal FF"),
 }
 _ONLY_SAVED = (
-    *(
-        "curve.light",
-        "curve.labels",
-        "stopped",
-        "suspect",
-        "shape",
-        "parameters",
-        "per_cell",
-        "per_area",
-        "bounds",
-    ),
-    *("intervals", "correlation", "rmse", "figures", "measured", "losses", "models", "outliers", "version"),
-    "convergence",
+    *("curve.light", "curve.labels", "stopped", "suspect", "shape", "parameters", "per_cell", "per_area"),
+    *("bounds", "intervals", "correlation", "rmse", "figures", "measured", "losses", "models", "outliers"),
+    *("version", "convergence"),
 )
 
 
@@ -83,21 +80,27 @@ def _attribute(path: str, title: str = "", unit: Unit = PLAIN, saved: bool = Tru
 
 
 def _item(name: str, source: Callable[[Any], Any], key: str, title: str, unit: Unit = PLAIN) -> Field:
-    return Field(name, lambda fit: (source(fit) or {}).get(key), title, unit)
+    return Field(name, source, title, unit, key=key)
 
 
 def _parameters(*models: type[Model], known: set[str]) -> Iterator[Field]:
     for spec in (spec for model in models for spec in model.specs if spec.name not in known):
         known.add(spec.name)
-        yield _item(spec.name, attrgetter("parameters"), spec.name, spec.symbol(), spec.unit)
+        yield _item(spec.name, _PARAMETERS, spec.name, spec.symbol(), spec.unit)
 
 
-def _interval(parameter: Field, end: int) -> Field:
-    name, side = parameter.name, ("low", "high")[end]
-    title = f"{parameter.title}, {side} end"
-    return Field(
-        f"{name}_{side}", lambda fit: fit.intervals.get(name, (None, None))[end], title, parameter.unit
-    )
+def _interval_ends(fit: Any) -> dict[str, float]:
+    return {
+        f"{name}_{side}": end
+        for name, ends in fit.intervals.items()
+        for side, end in zip(_SIDES, ends, strict=True)
+    }
+
+
+def _intervals(parameters: list[Field]) -> Iterator[Field]:
+    for parameter, side in product(parameters, _SIDES):
+        name = f"{parameter.name}_{side}"
+        yield _item(name, _interval_ends, name, f"{parameter.title}, {side} end", parameter.unit)
 
 
 def _figures(source: Callable[[Any], Any], prefix: str = "", per_area: bool = False) -> Iterator[Field]:
@@ -108,7 +111,7 @@ def _figures(source: Callable[[Any], Any], prefix: str = "", per_area: bool = Fa
 
 def _rmse(objective: str) -> Field:
     unit = PLAIN if objective == "log" else AMPERE
-    return _item(f"rmse_{objective}", attrgetter("rmse"), objective, f"RMSE, {objective}", unit)
+    return _item(f"rmse_{objective}", _RMSE, objective, f"RMSE, {objective}", unit)
 
 
 def _other_labels(fit: Any) -> str:
@@ -120,7 +123,7 @@ def _fields(*models: type[Model]) -> list[Field]:
     """In the order of the tables, which is the same for every model. A new column goes last."""
     known: set[str] = set()
     diodes = list(_parameters(*models[: len(DIODE_MODELS)], known=known))
-    measured = attrgetter("measured")
+    labels, losses = attrgetter("curve.labels"), attrgetter("losses")
     return [
         _attribute("source", "File"),
         _attribute("name", "Curve"),
@@ -136,7 +139,7 @@ def _fields(*models: type[Model]) -> list[Field]:
         *map(_rmse, ("current", "residual", "log")),
         *_figures(shown_figures),
         *_figures(shown_figures, per_area=True),
-        *(_interval(parameter, end) for parameter in diodes for end in (0, 1)),
+        *_intervals(diodes),
         _attribute("settings.algorithm_name", "Algorithm")._replace(name="algorithm"),
         _attribute("settings.mode"),
         _attribute("objective"),
@@ -147,19 +150,19 @@ def _fields(*models: type[Model]) -> list[Field]:
         _attribute("warnings", cell=" ".join),
         _attribute("notes", cell=" ".join),
         _attribute("error"),
-        *_figures(measured, "measured_"),
+        *_figures(_MEASURED, "measured_"),
         _attribute("verdict"),
         _attribute("assumed", cell=" ".join),
         _attribute("levels", "Light levels", cell=lambda levels: len(levels) or None),
         _attribute("unshaded_pmp", "Pmp unshaded", WATT),
         *_parameters(MODELS["shaded"], MODELS["barrier"], known=known),
         _rmse("effective"),
-        *(_item(name, attrgetter("curve.labels"), name, name.capitalize()) for name in LABELS),
+        *(_item(name, labels, name, name.capitalize()) for name in LABELS),
         Field(
             "codes", lambda fit: " ".join(dict.fromkeys(each.code for each in fit.diagnostics)), "Diagnostics"
         ),
-        *_figures(measured, "measured_", per_area=True),
-        *(_item(name, attrgetter("losses"), key, title) for name, (key, title) in _LOSSES.items()),
+        *_figures(_MEASURED, "measured_", per_area=True),
+        *(_item(name, losses, key, title) for name, (key, title) in _LOSSES.items()),
         Field("other_labels", _other_labels, "Other labels"),
         *_parameters(*models, known=known),
         *(_attribute(path, column=False) for path in _ONLY_SAVED),
@@ -177,16 +180,29 @@ def row_of(result: Any) -> dict[str, Any]:
         labels = result.curve.labels if result.curve else {}
         known = {name: labels.get(name) for name in LABELS} | {"status": status_of(result)}
         return dict.fromkeys(columns()) | result.to_dict() | known
-    return {
-        name: cell(get(result)) if cell else get(result)
-        for name, get, _, _, _, column, cell in _fields(*MODELS.values())
-        if column
-    }
+    empty, sources = _by_source(*MODELS.values())
+    row = empty.copy()
+    for source, fields in sources.items():
+        found = source(result)
+        for name, key, cell in fields:
+            row[name] = cell(found) if cell else found if key is None else found.get(key) if found else None
+    return row
+
+
+@cache
+def _by_source(
+    *models: type[Model],
+) -> tuple[dict[str, Any], dict[Callable[[Any], Any], list[tuple[str, str | None, Any]]]]:
+    """An empty row, and the columns by their source, which a row then asks only once."""
+    sources: dict[Callable[[Any], Any], list[tuple[str, str | None, Any]]] = {}
+    for field in columns().values():
+        sources.setdefault(field.source, []).append((field.name, field.key, field.cell))
+    return dict.fromkeys(columns()), sources
 
 
 def outline(fit: Any) -> dict[str, Any]:
     """A fit's JSON entry without its points, and with infinities and tuples as they are."""
-    return {field.name: field.get(fit) for field in _fields(*MODELS.values()) if field.saved} | {
+    return {field.name: field.source(fit) for field in _fields(*MODELS.values()) if field.saved} | {
         "diagnostics": [each.to_dict() for each in fit.diagnostics],
         "settings": vars(fit.settings) | {"algorithm": fit.settings.algorithm_name},
         "given": {name: getattr(fit.curve, name) for name in ("temperature", "cells", "strings", "notes")}
