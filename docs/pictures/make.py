@@ -21,7 +21,8 @@ from tests.servers import CHROMIUM_FLAGS, dashboard, find_chromium
 
 FOLDER = Path(__file__).resolve().parent
 WIDTH = 960  # pixels, about that of a page on GitHub
-FRAMES = 24
+FRAMES = 30
+expect.set_options(timeout=60_000)  # ms
 
 
 def shot(page: Page, selector: str = "") -> Image.Image:
@@ -89,17 +90,19 @@ def screens(browser: Browser) -> None:
         page.goto(server.url)
         settle(page)
         page.get_by_role("button", name="Fit", exact=True).click()
-        expect(page.locator(".pv-said")).to_contain_text("Good fit", timeout=60_000)
+        expect(page.locator(".pv-said")).to_contain_text("Good fit")
         settle(page)
         page.mouse.move(0, 0)
         keep(shot(page), "fit-page.png")
 
+        page.set_viewport_size({"width": 1366, "height": 650})
         slider, frames = page.get_by_role("slider", name="Generation"), []
-        for position in np.unique(np.linspace(0, int(slider.get_attribute("max")), FRAMES).round()):
+        # Most happens in the first generations.
+        for position in np.unique(np.rint(np.linspace(0, 1, FRAMES) ** 2 * int(slider.get_attribute("max")))):
             slider.fill(f"{position:.0f}")
             slider.blur()
             settle(page)
-            frames.append(shot(page, ".pv-stage"))
+            frames.append(ImageOps.expand(shot(page, ".pv-stage"), 12, "white"))
     # With one palette, a frame holds only the pixels that have changed.
     palette = with_palette(Image.fromarray(np.vstack([frames[0], frames[-1]])))
     first, *others = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
