@@ -40,7 +40,7 @@ def test_dropped_files_lead_to_box_plots_a_workbook_a_fit_and_a_figure(visit):
     upload(page, pvcore.sample_path("synthetic_laboratory"))
     expect(page.get_by_text("Synthetic sample")).to_be_hidden()
     expect(page.locator(".boxlayer .box")).to_have_count(8)
-    expect(page.locator(".pv-groups")).to_be_in_viewport(ratio=1)
+    expect(page.locator(".pv-leading")).to_be_in_viewport(ratio=1)
     assert openpyxl.load_workbook(io.BytesIO(download(page, "Excel")))["Devices"].max_row == 17
 
     for plot in range(2):  # the last point of the last group
@@ -81,7 +81,7 @@ def test_a_folder_is_fitted_edited_and_kept_for_its_browser_alone(visit, tmp_pat
         grid.get_by_role("button", name="Download as CSV").click()
     cells = {cell for row in csv.reader(started.value.path().read_text().splitlines()) for cell in row}
     assert {cell for cell in cells if re.match(r"'?=", cell)} == {"'=1+1"}
-    for row, shown in ((2, "No diode signal"), (0, "Result: =1+1")):
+    for row, shown in ((2, "No diode signal"), (0, "Result: =1+1"), (1, "Result: b")):
         box = grid_of(page).bounding_box()
         click_at(page, box["x"] + 30, box["y"] + 50 + 30 * row)
         expect(page.get_by_role("dialog")).to_contain_text(shown)

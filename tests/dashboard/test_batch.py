@@ -61,6 +61,7 @@ def test_the_page_opens_on_the_summary_of_its_sample():
     assert len(app.get("plotly_chart")) == 2
 
 
+@pytest.mark.slow
 def test_shaded_curves_have_their_measured_power_and_no_parameters():
     table = shown(batch(source="day", view="Curves", statuses=["suspect"]))
     assert list(table["name"]) == ["17:00", "17:15", "17:30"]
@@ -88,6 +89,7 @@ def test_a_stopped_batch_is_partial_and_goes_on_where_it_stopped(fitted):
     assert not table_of(app).run.partial
 
 
+@pytest.mark.slow
 def test_a_slow_setup_waits_to_be_started_and_is_not_dropped_for_a_touched_setting():
     app = batch({"shaded.csv": SHADED}, view="Curves")
     desk_of(app).values["batch.model"] = "shaded"
@@ -99,6 +101,7 @@ def test_a_slow_setup_waits_to_be_started_and_is_not_dropped_for_a_touched_setti
     assert table_of(finish(app)).results[0].model == "shaded"
 
 
+@pytest.mark.slow
 def test_a_pattern_and_a_table_among_the_files_correct_labels_and_areas():
     app = batch({"old-7.csv": LOOP, "new-9.csv": LOOP}, view="Labels")
     type_in(app, "Pattern of the files' names", "{group}-{device}")
@@ -150,6 +153,7 @@ def test_a_parameter_is_plotted_against_a_label_or_the_time(against):
     assert sorted(place for trace in traces for place in trace.get("customdata", [])) == [0, 1, 2, 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("content", [b"no curve", pvcore.sample_path("synthetic_dark").read_bytes()])
 def test_every_view_bears_a_batch_without_a_lit_curve(content):
     app = batch({"a.csv": content})

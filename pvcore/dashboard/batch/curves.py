@@ -2,12 +2,13 @@
 
 import html
 from collections import Counter, defaultdict
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from pvcore.dashboard.batch.grid import pick_row
+from pvcore.dashboard.batch.grid import show_rows
 from pvcore.dashboard.batch.opening import open_row
 from pvcore.dashboard.batch.table import CONDITIONS, STATUSES, BatchTable
 from pvcore.dashboard.batch.work import Id, Remedy
@@ -33,8 +34,7 @@ def show_curves(table: BatchTable) -> None:
     columns |= {"source": "File", "verdict": "Verdict"}
     # A file that could not be read has no curve to be named after.
     named = rows.assign(name=rows["device"])
-    if (place := pick_row(named, columns, "curves")) is not None:
-        open_row(table, place)
+    show_rows(named, columns, "curves", partial(open_row, table))
     st.caption(
         f"{len(rows):,} of {counted(len(table.rows), 'curve')}. Click one for its fit, or a header to sort."
     )

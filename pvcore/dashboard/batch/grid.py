@@ -1,12 +1,11 @@
 """A sortable table of the batch, in which a row can be clicked."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from pvcore.dashboard.batch.opening import fresh_key
 from pvcore.dashboard.batch.table import STATUSES
 from pvcore.drawing.units import Shown
 from pvcore.export.tables import inert
@@ -20,8 +19,17 @@ def height_of(rows: pd.DataFrame) -> int:
     return ROW_HEIGHT * min(max(len(rows), 1), _ROWS_IN_VIEW) + 38
 
 
-def pick_row(rows: pd.DataFrame, columns: Mapping[str, str | Shown], name: str) -> int | None:
-    """Show the ``columns``, each a text's title or a number's look. Returns the index of the row that was clicked."""
+def show_rows(
+    rows: pd.DataFrame, columns: Mapping[str, str | Shown], name: str, on_click: Callable[[int], None]
+) -> None:
+    """Show the ``columns``, each a text's title or a number's look. ``on_click`` gets a clicked row's index."""
+    # The same rows keep their key, and so their sorting and scrolling while a fit is opened.
+    key = f"batch-{name}-{hash(tuple(rows.index))}"
+
+    def clicked() -> None:
+        for row, _ in st.session_state[key]["selection"]["cells"]:
+            on_click(int(rows.index[row]))
+
     cells: dict[str, Any] = {}
     config: dict[str, Any] = {}
     for column, look in columns.items():
@@ -36,18 +44,17 @@ def pick_row(rows: pd.DataFrame, columns: Mapping[str, str | Shown], name: str) 
         else:  # the table has a CSV download and a copy of its own, which go to spreadsheets
             cells[column] = rows[column].astype(object).fillna("").map(inert)
             config[column] = st.column_config.TextColumn(inert(look))
-    picked = st.dataframe(
+    st.dataframe(
         pd.DataFrame(cells, rows.index),
-        key=fresh_key(f"{name}-{hash(tuple(rows.index))}"),  # a new table starts with no row chosen
+        key=key,
         height=height_of(rows),
         row_height=ROW_HEIGHT,
         hide_index=True,
         column_config=config,
-        on_select="rerun",
+        on_select=clicked,
         selection_mode="single-cell",
         placeholder="",
-    ).selection
-    return int(rows.index[picked.cells[0][0]]) if picked.cells else None
+    )
 
 
 def _format(values: pd.Series, look: Shown) -> str:

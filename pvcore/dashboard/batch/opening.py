@@ -17,18 +17,14 @@ from pvcore.fitting.result import Failure, Fit
 CLICK_HINT = "Click a curve or a point for its fit. A plot's toolbar saves it as SVG for a paper."
 
 
-def fresh_key(name: str) -> str:
-    """A chart or a table forgets its selection only with a new key, so each closed dialog makes one."""
-    return f"batch-{name}-{desk().values.get('batch.closed', 0)}"
-
-
 def open_row(table: BatchTable, place: int) -> None:
     desk().values["batch.opened"] = table.ids[place]
 
 
 def clickable(table: BatchTable, figure: go.Figure, name: str) -> None:
     """Draw a ``figure`` whose points carry the places of their rows."""
-    key = fresh_key(name)
+    # A chart forgets its selection only with a new key, so each closed dialog makes one.
+    key = f"batch-{name}-{desk().values.get('batch.closed', 0)}"
 
     def opened() -> None:
         for point in st.session_state[key].selection.points:

@@ -1,13 +1,14 @@
 """The first view of a batch: which group is better."""
 
 import html
+from functools import partial
 
 import streamlit as st
 
 from pvcore.analysis.summary import Summary, best_places
 from pvcore.dashboard import frame
 from pvcore.dashboard.batch.curves import show_curves
-from pvcore.dashboard.batch.grid import pick_row
+from pvcore.dashboard.batch.grid import show_rows
 from pvcore.dashboard.batch.opening import CLICK_HINT, clickable, open_row
 from pvcore.dashboard.batch.table import BatchTable
 from pvcore.dashboard.text import literal
@@ -86,6 +87,4 @@ def _show_devices(table: BatchTable, summary: Summary) -> None:
     texts = {"group": "Group", "sample": "Sample", "device": "Device", "fault": "Dead"}
     shown = {name: title for name, title in texts.items() if devices[name].any()}
     st.subheader("Devices", anchor=False)
-    picked = pick_row(devices, shown | looks, "devices")
-    if picked is not None:
-        open_row(table, best_places(summary)[picked])
+    show_rows(devices.set_axis(best_places(summary)), shown | looks, "devices", partial(open_row, table))
