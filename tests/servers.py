@@ -54,8 +54,8 @@ def listening(command, port, **options):
 
 
 @contextmanager
-def dashboard(command=(sys.executable, "-m", "pvcore"), **options):
-    port = free_port()
+def dashboard(command=(sys.executable, "-m", "pvcore"), port=None, **options):
+    port = port or free_port()
     environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
     with listening([*command, "app", "--port", str(port)], port, env=environment, **options) as process:
         yield Server(f"http://127.0.0.1:{port}", process)

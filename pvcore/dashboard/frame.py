@@ -52,9 +52,9 @@ def open_page(title: str) -> None:
 
 
 def keep_answers() -> None:
-    """Streamlit 1.68 empties its outbox as a run begins, and an upload or download whose answer was there is lost.
+    """Streamlit empties its outbox as a run begins, and an upload or download whose answer was there is lost.
 
-    No public setting changes that. A release without this private list is left as it is.
+    No public setting changes that, which is one reason for the upper limit on Streamlit's version.
     """
     if spared := getattr(forward_msg_queue, "_LIFECYCLE_MSG_TYPES", None):
         answers = {"file_urls_response", "backend_operation_response"}

@@ -21,9 +21,17 @@ function arrive() {
   return visit;
 }
 
+// After a lost connection the server may have a new session, which would swallow the next click to ask who is there.
+function greetOnReturn(visit) {
+  const [app, state] = [document.querySelector("[data-testid=stApp]"), "data-test-connection-state"];
+  new MutationObserver(() => app.getAttribute(state) === "CONNECTED" && visit.greet()).observe(app, { attributeFilter: [state] });
+  return visit;
+}
+
 export default function ({ data, setTriggerValue }) {
-  const visit = (globalThis.pvcoreVisit ??= arrive());
-  if (data.ask) setTriggerValue("hello", { token: visit.token, tab: visit.tab, held: visit.held || (visit.browser.pvcoreHeld ?? "") });
+  const visit = (globalThis.pvcoreVisit ??= greetOnReturn(arrive()));
+  visit.greet = () => setTriggerValue("hello", { token: visit.token, tab: visit.tab, held: visit.held || (visit.browser.pvcoreHeld ?? "") });
+  if (data.ask) visit.greet();
   if ("held" in data) visit.held = visit.browser.pvcoreHeld = data.held;
   if (data.reload) location.replace(location.pathname);
 }

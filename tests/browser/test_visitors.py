@@ -4,9 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 import pvcore
-from tests.browser.actions import choose, settle
+from tests.browser.actions import choose, fill, settle, upload
 from tests.browser.compare_page import RTC, set_budget, set_number, start, table_row, verdict
-from tests.servers import dashboard, wait_until
+from tests.devices import module_curve, write_csv
+from tests.servers import dashboard, free_port, wait_until
 
 
 @pytest.mark.parametrize(
@@ -50,15 +51,39 @@ def test_five_visitors_at_once_each_get_their_own_result(visit):
         expect(table_row(page, "MLSHADE")).to_contain_text(f"{means[budget]:.4e}")
 
 
-def test_an_idle_workspace_expires_with_its_workers_and_the_page_says_so(visit, monkeypatch):
-    monkeypatch.setenv("PVCORE_IDLE_HOURS", "0.003")
-    with dashboard() as server:
-        page = visit("/compare", on=server)
-        set_number(page, "Runs of each", 30, "30 runs each")
-        set_budget(page, 500_000)  # minutes of work, which cannot end by itself
-        start(page)
-        wait_until(lambda: len(server.process.children()) >= 2)
-        page.goto("about:blank")
-        wait_until(lambda: not server.process.children())
-        page.goto(server.url)
+def test_a_job_goes_on_without_a_tab_until_start_over_ends_its_workers(visit, server):
+    page = visit("/compare")
+    set_number(page, "Runs of each", 1000, "1,000 runs each")
+    set_budget(page, 2_000_000)  # hours of work, which cannot end by itself
+    page.get_by_text("I want to start").click()
+    before = set(server.process.children())
+    start(page)
+    wait_until(lambda: len(set(server.process.children()) - before) >= 2)
+    workers = [
+        child for child in set(server.process.children()) - before if "tracker" not in str(child.cmdline())
+    ]
+    page.goto("about:blank")
+    page.go_back()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    page.get_by_role("button", name="Files").first.click()
+    page.get_by_role("button", name="Start over").click()
+    wait_until(lambda: not any(worker.is_running() for worker in workers))
+
+
+def test_a_file_serves_all_pages_until_a_restart_and_then_the_page_says_so(visit, tmp_path):
+    port = free_port()
+    with dashboard(port=port) as first:
+        page = visit("/?mode=quick", on=first)
+        upload(page, write_csv(tmp_path / "mine.csv", module_curve(30, noise=0.005)))
+        fill(page, "Rs high", "2 mΩ")
+        for title in ("Batch", "Compare", "Module", "Fit"):
+            page.get_by_role("link", name=title, exact=True).click()
+            expect(page).to_have_title(f"{title} · pvcore")
+            settle(page)
+            expect(page.get_by_role("button", name="Files (1)")).to_be_visible()
+            expect(page.get_by_test_id("stException")).to_have_count(0)
+        expect(page.get_by_label("Rs high", exact=True)).to_have_value("2 mΩ")
+    with dashboard(port=port):  # the page connects again by itself
         expect(page.get_by_test_id("stAlert")).to_contain_text("are gone")
+        expect(page.locator(".pv-name")).to_have_text("RTC France")
+        expect(page.get_by_label("Rs high", exact=True)).to_have_value("")

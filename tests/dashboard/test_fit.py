@@ -18,6 +18,10 @@ from pvcore.dashboard.fit.history import History
 from pvcore.dashboard.fit.outcome import Outcome, request_of
 from pvcore.dashboard.fit.stage.film import Film
 from pvcore.dashboard.result import fit_tables
+from pvcore.diode import Model, ParameterSpec
+from pvcore.diode.catalogue import MODELS
+from pvcore.diode.models.diodes import SingleDiode
+from pvcore.diode.specs import CELL, VOLT
 from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
 from pvcore.export.files import render
@@ -340,3 +344,23 @@ def test_a_curve_of_another_file_can_be_a_partner_unless_its_temperature_differs
     assert latest_fit(app).parameters["rs"] == pytest.approx(MODULE["rs"], rel=0.05)
     desk_of(app).values[f"fit.{first}.1.with"] = [f"{hot}:1"]
     assert "pv-failed" in stage(run(app))["verdict"]
+
+
+def test_a_newly_registered_model_is_offered_and_shown_with_its_own_symbols(monkeypatch):
+    class Fading(Model):
+        name = title = "fading"
+        specs = (*CELL, ParameterSpec("fade", "V", "f", "fading voltage", "Where the light is lost.", VOLT))
+        ranges = {**Model.ranges, "fade": (2, 500)}  # noqa: RUF012
+
+        def current(self, voltage):
+            cell = {spec.name: self.parameters[spec.name] for spec in CELL}
+            return (
+                SingleDiode(cell, self.vt).current(voltage) - cell["iph"] * voltage / self.parameters["fade"]
+            )
+
+    monkeypatch.setitem(MODELS, Fading.name, Fading)
+    app = press(type_in(visit(model="fading", mode="quick"), "Vf low", "100 V"), "Fit")
+    assert latest_fit(app).parameters["fade"] >= 100
+    assert "<var>V</var><sub>f</sub>" in stage(app)["tables"]
+    assert stage(app)["film"]["takes"][-1]["terms"]["fade"]["unit"] == "V"
+    assert address_of(app)["fade"] == "100:"

@@ -1,11 +1,12 @@
 """The Fit page's curve: which one of its file, how it is read, and its conditions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from pvcore.curves import Curve
+from pvcore.curves.relabelling import relabelled
 from pvcore.dashboard.corrections import CONDITIONS, correct_columns, correct_points, edit_conditions
 from pvcore.dashboard.fit.outcome import Request, request_of
 from pvcore.dashboard.fit.places import Places
@@ -67,7 +68,8 @@ def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
     except InputError as error:
         return error
     light = "dark" if not curve.light else curve.irradiance and f"{curve.irradiance:g} W/m²"
-    notes = f"{counted(len(curve.notes), 'note')} on the file, below" * bool(curve.notes)
+    count = len(curve.notes) + len(curve.diagnostics)
+    notes = f"{counted(count, 'note')} on the file, below" * bool(count)
     places.facts.caption(
         " · ".join(fact for fact in (f"{len(curve.voltage):,} points", light, notes) if fact)
     )
@@ -81,10 +83,10 @@ def _choose_saved(file: Loaded, places: Places) -> Chosen:
     number = _pick(file, [fit.curve for fit in fits], places)
     saved, key = fits[number - 1], key_of(file.key, number)
     changes = _conditions(key, saved.curve, places)
-    curve = replace(saved.curve, **changes)
+    curve = relabelled(saved.curve, changes)
     if not isinstance(joint := file.saved(), JointFit):
         return Chosen(file, number, curve, saved=None if changes else saved)
-    partners = [replace(fit.curve, **changes) for fit in fits if fit is not saved]
+    partners = [relabelled(fit.curve, changes) for fit in fits if fit is not saved]
     return Chosen(file, number, curve, None, None if changes else joint, partners, joint.separate)
 
 

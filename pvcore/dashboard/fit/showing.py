@@ -129,7 +129,8 @@ def show_below(state: State, places: Places) -> None:
     outcome = state.outcome
     if not outcome:
         with places.remarks:
-            show_notes(state.chosen.curve.notes if state.chosen else [])
+            if curve := state.chosen and state.chosen.curve:
+                show_notes([*(each.message for each in curve.diagnostics), *curve.notes])
         return
     fit, joint = outcome.fit, outcome.joint
     with places.remarks:

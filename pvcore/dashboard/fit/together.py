@@ -1,12 +1,12 @@
 """The curves that are fitted together with the Fit page's own."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from pvcore.curves import Curve
+from pvcore.curves.relabelling import relabelled
 from pvcore.dashboard.fit.sources import key_of
 from pvcore.dashboard.symbols import plain_symbol
 from pvcore.dashboard.visit import desk, kept
@@ -46,7 +46,7 @@ def choose_partners(
     partners = []
     for source, place in (each.split(":") for each in values.get(f"{key}.with", [])):
         if other := file if source == file.key else desk().files.get(source):
-            partners.append(replace(_corrected(other, int(place)), **shared))
+            partners.append(relabelled(_corrected(other, int(place)), shared))
     return partners, list(values.get(f"{key}.separate", [])) if partners else []
 
 

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from types import FunctionType, ModuleType
+from types import FrameType, FunctionType, ModuleType
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from pvcore.dashboard.workspace.desks import Workspace
 _SWEEP_SECONDS = 2
 _OBJECT_BYTES = 64
 _MEASURED = (bytes, str, int, float, list, tuple, dict, set, np.ndarray)
-_NOT_OWNED = (type, ModuleType, threading.Thread, logging.Logger)
+_NOT_OWNED = (type, ModuleType, FrameType, threading.Thread, logging.Logger)
 _FULL = "The server's memory is full, so the work was stopped: download the results, and remove some files."
 
 
