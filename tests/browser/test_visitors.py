@@ -14,7 +14,7 @@ from tests.servers import dashboard, free_port, wait_until
     ("path", "last_words"),
     [
         ("/", "press Fit"),
-        ("/batch", "Fit all"),
+        ("/batch", "Group"),
         ("/module", "Module"),
         ("/compare", "papers' bounds"),
         ("/learn", "Fill factor"),
@@ -31,6 +31,7 @@ def test_every_page_opens_as_the_first_visit_to_a_new_server(visit, path, last_w
             ["Fit", "Batch", "Module", "Compare", "Learn"]
         )
         if path == "/batch":  # widgets drawn without app.py would lose their values at the first change
+            page.get_by_text("Model and search").click()
             choose(page, "Model", "Double diode")
             expect(page.get_by_label("I02 low")).to_be_attached()
 
