@@ -17,6 +17,15 @@ window.WebSocket = class extends WebSocket { constructor(...given) { super(...gi
 """
 
 
+def open_batch(visit, **options):
+    """A new visitor's page, once its sample is fitted and drawn."""
+    page = visit("/batch", **options)
+    expect(page.locator(".boxlayer .box")).to_have_count(8)
+    expect(page.get_by_text("Synthetic sample")).to_be_visible()
+    settle(page)
+    return page
+
+
 def open_view(page, name):
     page.get_by_role("radio", name=name, exact=True).click()
     settle(page)
@@ -35,8 +44,7 @@ def grid_of(page):
 
 
 def test_dropped_files_lead_to_box_plots_a_workbook_a_fit_and_a_figure(visit):
-    page = visit("/batch", size=(1366, 650))
-    expect(page.get_by_text("Synthetic sample")).to_be_visible()
+    page = open_batch(visit, size=(1366, 650))
     upload(page, pvcore.sample_path("synthetic_laboratory"))
     expect(page.get_by_text("Synthetic sample")).to_be_hidden()
     expect(page.locator(".boxlayer .box")).to_have_count(8)
@@ -64,9 +72,7 @@ def test_a_folder_is_fitted_edited_and_kept_for_its_browser_alone(visit, tmp_pat
     (folder := tmp_path / "upload" / "week").mkdir(parents=True)
     for name, curve in (curves | {".hidden": night_curve()}).items():
         write_csv(folder / f"{name}.csv", curve)
-    page = visit("/batch")
-    expect(page.get_by_text("Synthetic sample")).to_be_visible()
-    settle(page)
+    page = open_batch(visit)
     page.locator("input[webkitdirectory]").set_input_files(folder)
     expect(page.get_by_text("Using 3 of 3 files")).to_be_visible()
     open_view(page, "Curves")
@@ -102,7 +108,7 @@ def test_a_folder_is_fitted_edited_and_kept_for_its_browser_alone(visit, tmp_pat
 
 
 def test_a_batch_outlives_a_reload_and_a_lost_connection_and_ends_on_stop(visit, server):
-    page = visit("/batch")
+    page = open_batch(visit)
     page.add_init_script(KEEP_SOCKETS)
     page.get_by_text("Model and search").click()
     page.wait_for_function(STILL)
@@ -126,7 +132,7 @@ def test_a_batch_outlives_a_reload_and_a_lost_connection_and_ends_on_stop(visit,
 
 
 def test_a_modules_day_goes_on_to_the_module_page(visit):
-    page = visit("/batch")
+    page = open_batch(visit)
     choose(page, "Curves", "Sample: a module's day")
     page.get_by_role("button", name="Module model").click()
     expect(page.get_by_text("The 46 results of your latest batch")).to_be_visible()
