@@ -35,6 +35,7 @@ def test_sparse_published_curves_keep_every_point(outside_data, name, points):
     assert (curve.voltage.size, curve.light, curve.notes) == (points, True, ())
 
 
+@pytest.mark.slow
 def test_every_field_curve_is_read_with_its_conditions(outside_data):
     path = outside_data / "field" / "mitsubishi_3585_curves.csv"
     table = np.loadtxt(path, delimiter=",", skiprows=1)

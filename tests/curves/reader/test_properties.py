@@ -189,15 +189,21 @@ def outcome(seed, lit, dark):
     return "doubted" if "Two readings" in " ".join(curves[0].notes) else "wrong"
 
 
-def test_random_layouts_are_read_back_and_never_silently_wrong(lit, dark):
-    outcomes = {seed: outcome(seed, lit, dark) for seed in range(200)}
+def quick_and_slow(quick, whole):
+    return [range(quick), pytest.param(range(quick, whole), marks=pytest.mark.slow)]
+
+
+@pytest.mark.parametrize("seeds", quick_and_slow(50, 200))
+def test_random_layouts_are_read_back_and_never_silently_wrong(lit, dark, seeds):
+    outcomes = {seed: outcome(seed, lit, dark) for seed in seeds}
     assert [seed for seed, found in outcomes.items() if found == "wrong"] == []
-    assert Counter(outcomes.values())["right"] >= 198
+    assert Counter(outcomes.values())["right"] >= len(seeds) - 1
 
 
 @pytest.mark.parametrize("fixtures", [True, False])
-def test_random_damage_gives_curves_or_an_input_error(lit, dark, fixtures):
-    for seed in range(80):
+@pytest.mark.parametrize("seeds", quick_and_slow(8, 80))
+def test_random_damage_gives_curves_or_an_input_error(lit, dark, fixtures, seeds):
+    for seed in seeds:
         whole = FAULTS[seed % len(FAULTS)].read_bytes() if fixtures else random_file(seed, lit, dark)[0]
         with suppress(InputError):
             read_tables(content := damaged(seed, whole))
@@ -219,12 +225,15 @@ def rough_sweep(rng, lit):
     return v[::way], rng.choice([1, -1]) * i[::way]
 
 
-def test_the_short_cut_for_plain_sweeps_changes_nothing(lit, rows, monkeypatch):
+@pytest.mark.parametrize("count", [120, pytest.param(600, marks=pytest.mark.slow)])
+def test_the_short_cut_for_plain_sweeps_changes_nothing(lit, rows, monkeypatch, count):
     rng = np.random.default_rng(0)
-    sweeps = [rough_sweep(rng, lit) for _ in range(600)]
+    sweeps = [rough_sweep(rng, lit) for _ in range(count)]
     content = ("curve,V,I\n" + "".join(rows(f"{k},{{}},{{}}", *x) for k, x in enumerate(sweeps))).encode()
     starts = np.cumsum([0, *(v.size for v, _ in sweeps[:-1])])
-    assert 100 < np.count_nonzero(raw_sweeps.plain_polarities(*np.hstack(sweeps), starts)) < 500
+    assert (
+        count / 6 < np.count_nonzero(raw_sweeps.plain_polarities(*np.hstack(sweeps), starts)) < count * 5 / 6
+    )
     quick = read_curves(content)
     monkeypatch.setattr(raw_sweeps, "plain_polarities", lambda *points: 0 * points[2])
     for first, second in zip(quick, read_curves(content), strict=True):

@@ -32,11 +32,12 @@ def test_sweeps_that_start_again_are_split(lit, file, points, direction):
     assert sizes(file(v, i)) == [points] * 3
 
 
+@pytest.mark.parametrize("shuffles", [4, pytest.param(40, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("points", [8, 10, 15, 26, 200])
-def test_shuffled_points_are_one_curve(lit, file, points):
+def test_shuffled_points_are_one_curve(lit, file, points, shuffles):
     v, i = lit(points=points)
     rng = np.random.default_rng(0)
-    for order in (rng.permutation(points) for _ in range(40)):
+    for order in (rng.permutation(points) for _ in range(shuffles)):
         assert np.array_equal(read_curve(file(v[order], i[order])).current, i[order])
 
 
