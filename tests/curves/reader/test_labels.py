@@ -32,6 +32,16 @@ def labels_of(text, *names, filename="day.csv"):
         ("K17_backward.csv", (None, "K17", "reverse", None)),
         ("curve for Anna.csv", (None, None, "forward", None)),
         ("iv_001.csv", (None, None, "forward", None)),
+        ("A1_3_Rev.txt", ("A1", "3", "reverse", None)),
+        ("A1_F.txt", (None, "A1", "forward", None)),
+        ("px1_control_RS_2.txt", ("control", "px1", "reverse", None)),
+        ("tin_1_1sun_rev_100mVs (2).txt", ("tin", "1", "reverse", None)),
+        ("Cs5_ch3.txt", ("Cs5", "ch3", "forward", None)),
+        ("S1P4.txt", ("S1", "P4", "forward", None)),
+        ("1.3.12.csv", ("1.3", "12", "forward", None)),
+        ("K17_light_and_dark.csv", (None, "K17", "forward", None)),
+        ("control/px1/rev.txt", ("control", "px1", "reverse", None)),
+        ("control/Control_px1.txt", ("Control", "px1", "forward", None)),
     ],
 )
 def test_the_name_of_a_file_gives_labels(table, filename, expected):
@@ -49,6 +59,8 @@ def test_the_name_of_a_file_gives_labels(table, filename, expected):
         ("Device: Keithley 2400", (None, None)),
         ("Device: silicon module", (None, None)),
         ("Sample: n/a", (None, None)),
+        ("Batch: tin\nSubstrate: 2\nPixel: a", ("tin/2", "a")),
+        ("Inversor;2\nCadena;4", ("2", "4")),
     ],
 )
 def test_the_text_above_a_curve_gives_its_device(table, head, expected):
@@ -70,12 +82,36 @@ def test_the_text_above_a_curve_gives_its_device(table, head, expected):
         ("Date: 2025-06-11\nSoak time: 00:01:00", "2025-06-11", False),
         ("Date: 03.10.2016 10:14", "2016-10-03T10:14:00", True),
         ("Date: 3/4/2020 2:00 PM", "2020-03-04T14:00:00", True),
+        ("Timestamp: 1710512525", "2024-03-15T14:22:05Z", False),
         ("Version 1.2.34\nDate: 31.02.2020", None, False),
     ],
 )
 def test_a_time_is_in_iso_8601_and_a_guess_of_the_month_is_said(table, head, time, guessed):
     curve = read_curve(f"{head}\n{table}".encode())
     assert (curve.labels.get("time"), len(curve.notes)) == (time, guessed)
+
+
+def test_samples_of_one_name_in_two_folders_stay_apart(table):
+    found = [labels_of(f"Sample: S1\n{table}", "group", filename=f"{x}/a.csv") for x in ("tin", "lead", "S1")]
+    assert found == [[("tin/S1",)], [("lead/S1",)], [("S1",)]]
+
+
+@pytest.mark.parametrize("key", ["Batch", "Condition"])
+def test_a_column_that_tells_substrates_of_several_kinds_apart_is_their_group(lit, rows, key):
+    keys = [("tin", "1", "a"), ("tin", "2", "a"), ("lead", "1", "a")]
+    text = "".join(rows(",".join(own) + ",{:.3f},{:.3f}", *lit(points=15)) for own in keys)
+    assert labels_of(f"{key},Substrate,Pixel,V,I\n{text}", "group", "sample", "device") == keys
+
+
+def test_a_column_that_numbers_the_points_is_no_sample(lit, rows):
+    assert labels_of("sample,V,I\n" + rows("{},{},{}", range(40), *lit()), "group") == [(None,)]
+
+
+def test_merged_cells_in_two_rows_name_devices_and_directions(lit, rows):
+    header = "Control,,,,Target\n" + "Forward,,Reverse,," * 2 + "\n" + "V,I," * 4
+    text = f"{header}\n" + rows(",".join(["{}"] * 8), *(x for isc in (5, 6, 7, 8) for x in lit(isc)))
+    expected = [(device, way) for device in ("Control", "Target") for way in ("forward", "reverse")]
+    assert labels_of(text, "device", "direction") == expected
 
 
 def test_one_clear_date_settles_the_others(table):

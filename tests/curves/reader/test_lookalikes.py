@@ -175,3 +175,26 @@ def test_a_setting_over_each_curve_names_them_only_if_it_differs(lit, rows, line
     v, i = lit()
     text = f"{line}\nV (V),I (A),V (V),I (A)\n{rows('{},{},{},{}', v, i, v, 0.9 * i)}"
     assert [curve.name for curve in read_curves(text.encode())] == names
+
+
+def test_a_sweep_under_the_names_of_figures_is_read_but_a_list_of_figures_is_not(lit, rows):
+    v, i = lit()
+    assert np.array_equal(read_curve(("Voc,Isc\n" + rows("{},{}", v, i)).encode()).current, i)
+    light = np.geomspace(0.01, 1, 20)
+    with pytest.raises(InputError, match="list of figures"):
+        read_curve(("Voc,Isc\n" + rows("{},{}", 0.6 + 0.03 * np.log(light), light)).encode())
+
+
+@pytest.mark.parametrize("layout", ["V I I", "V I T G", "count V I J"])
+def test_spare_columns_without_headers_are_no_curves(lit, rows, layout):
+    v, i = lit(0.003, 1.1) if "J" in layout else lit()
+    noise = np.random.default_rng(0).normal(0, 0.05, (2, v.size))
+    columns = {"V": v, "I": i, "J": i / 243, "T": 25 + noise[0], "G": 1000 + noise[1], "count": range(1, 41)}
+    text = rows(" ".join("{}" for _ in layout.split()), *map(columns.get, layout.split()))
+    curve = read_curve(text.encode())
+    assert np.array_equal([curve.voltage, curve.current], [v, i])
+
+
+def test_a_pyranometers_symbol_names_the_irradiance(lit, rows):
+    text = "Pmax;E0_pyr;T_mod\n230;872;47\nU;I\n" + rows("{};{}", *lit())
+    assert read_curve(text.encode()).irradiance == 872

@@ -90,6 +90,8 @@ def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
         kind, texts = keys[column].quantity, table.texts.get(column)
         if kind == "name" and not texts:
             continue  # A number only counts the curves.
+        if kind != "time" and table is block and (np.diff(block.values[traces[0].rows, column]) > 0).all():
+            continue  # A logger's "sample" numbers the points.
         is_date = kind == "time" and re.search("dat[eu]|stamp", table.labels[column], re.I)
         filled = np.isfinite(table.values[:, column]) | (np.array(texts, bool) if texts else False)
         # A turning point belongs to two sweeps, and so does not tell the direction.
@@ -127,7 +129,7 @@ def column_name(block: Block, pair: Pair) -> str:
 def settle_labels(curves: list[Clues], path: str) -> None:
     """Fill in the labels of all curves of a file. ``path`` is its name, with the folders that were named with it."""
     *folders, filename = PureWindowsPath(path).parts or [""]
-    file = _with_folders(parse_name(without_extension(filename)), folders)
+    file, folders = _with_folders(filename, folders)
     named = parse_names(_with_sheets(curves))
     called = [clues.said.get("name", "") for clues in curves]
     listed = parse_names([name and without_extension(_last_part(name)) for name in called])
@@ -138,7 +140,9 @@ def settle_labels(curves: list[Clues], path: str) -> None:
     for clues, *names in zip(curves, named, listed, strict=True):
         known = curves[0].labels if alike and clues is not curves[0] else None
         clues.labels = (
-            _identity(clues.said, names, file, varying, len(curves) > 1) if known is None else dict(known)
+            _identity(clues.said, names, file, folders, varying, len(curves) > 1)
+            if known is None
+            else dict(known)
         )
     one_device = len({clues.labels.get("group") for clues in curves}) == 1 and file.rest
     is_pair = len(curves) == 2 and {clues.order for clues in curves} == set(_OPPOSITE)
@@ -197,23 +201,38 @@ def _last_part(path: str) -> str:
     return re.split(r"\\|/(?=.*\.\w+$)", path)[-1]
 
 
-def _with_folders(file: Name, folders: list[str]) -> Name:
-    """A folder is the group of the files in it, unless it is named after their direction or their light."""
+def _with_folders(filename: str, folders: list[str]) -> tuple[Name, list[str]]:
+    """What a file's path says, and the folders that make its group.
+
+    A folder may instead be named after the direction or the light, or after the device if the file is not.
+    """
+    # A number in brackets is what Windows gives a second file of the same name.
+    file = parse_name(re.sub(r" \(\d+\)$", "", without_extension(filename)))
     names = [parse_name(folder) for folder in folders if not re.search(r"[\\/]|^\.+$", folder)]
-    around = [name.rest for name in names if name.rest]
-    direction = file.direction or next((name.direction for name in names if name.direction), "")
-    sweep = file.sweep or any(name.sweep for name in names)
-    group = "/".join([*around, file.group] if file.group else around)
+    direction = next((name.direction for name in (file, *names) if name.direction), "")
+    sweep = any(name.sweep for name in (file, *names))
+    names, own = [name for name in names if name.rest], file
+    if names and names[-1].device and not names[-1].vague and re.fullmatch(r"(0\d+)?", file.rest):
+        own = names.pop()
+    around = [name.rest for name in names]
     return Name(
-        "/".join(filter(None, [*around, file.rest])), group, file.device, direction, file.stamp, sweep
-    )
+        _within(around, own.rest), _within(around, own.group), own.device, direction, file.stamp, sweep
+    ), around
+
+
+def _within(wider: list[str], name: str) -> str:
+    """The name as a path below the wider ones, apart from those that it repeats."""
+    parts = set(re.findall(r"[^\W_]+", name.casefold()))
+    new = [x for x in wider if not parts.issuperset(re.findall(r"[^\W_]+", x.casefold()))]
+    return "/".join(filter(None, [*new, name]))
 
 
 def _identity(
-    said: dict[str, str], names: list[Name], file: Name, varying: set[str], several: bool
+    said: dict[str, str], names: list[Name], file: Name, folders: list[str], varying: set[str], several: bool
 ) -> dict[str, str]:
     """The group and the device. What differs from curve to curve outranks what is said of the whole file."""
-    sample, stated = said.get("sample", ""), said.get("device", "")
+    batch, stated = said.get("batch", ""), said.get("device", "")
+    sample = said.get("sample", batch)
     sweep_of = parse_name(stated)
     stated = sweep_of.rest if sweep_of.sweep and sweep_of.rest else stated
     if "device" not in varying and _DESCRIPTION.search(stated):
@@ -227,19 +246,27 @@ def _identity(
     shared = [Name(device=stated), *(name for name in names if not name.vague), file, in_sample]
     found = next((name for name in own + shared if name.device), Name())
     # Sweeps of one device that lie in several files or columns share the rest of their names.
-    device = found.device or (sample if "sample" in varying else "")
+    device = found.device or (sample if varying & {"sample", "batch"} else "")
     device = device or next((name.rest for name in (*names * several, file) if name.sweep and name.rest), "")
     if in_sample.device and in_sample.device == device:
         sample = in_sample.group
     elif not sample and stated not in device:
         sample = stated  # A device that has several pixels.
+    if sample:
+        # Another folder may have a sample of the same name, and another batch one of the same number.
+        sample = _within([*folders, *[batch] * (len(sample) <= 2 and "batch" not in varying)], sample)
+    wider = [
+        said[kind]
+        for kind in ("batch", "variant")
+        if kind in varying and kind in said and not parse_name(said[kind]).sweep
+    ]
     site = " ".join(said[kind] for kind in ("inverter", "combiner") if kind in said)
     # Another file may have pixels of the same names as the several in this one.
     around = file.rest if found in own and found.device not in ("", file.device) else file.group
-    around *= "group" not in varying  # A file of several groups is no sample.
+    around *= "group" not in varying and not wider  # A file of several groups is no sample.
     groups = (name.group for name in (found, *names) if several or name is found or not name.vague)
     sample = site or sample or next(filter(None, groups), around)
-    group = said.get("group", sample)
+    group = said.get("group") or (wider[0] if wider and not site else sample)
     labels = {"group": group, "sample": sample * (sample != group), "device": device}
     return {label: value for label, value in labels.items() if value}
 

@@ -18,12 +18,12 @@ _PACKED_CLOCK = re.compile(
     r"(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)s?)?(?![.,]?\d)(?: ?(?P<noon>[AP])M\b)?"
 )
 _DATE = re.compile(
-    rf"(?<![\d.])(?:{_YEAR}([-/._])\d\d?\1\d\d?|\d\d?([-/._])\d\d?\2{_YEAR}|\d\d?([/.])\d\d?\3\d\d(?![./]\d)"
+    rf"(?<![\d.])(?:{_YEAR}([-/._])\d\d?\1\d\d?|\d\d?([-/._])\d\d?\2{_YEAR}|(?:\d\d?/\d\d?/|\d\d\.\d\d\.)\d\d(?![./]\d)"
     rf"|20\d\d[01]\d[0-3]\d(?=(?:\d{{6}})?(?![.,]?\d))|\d\d?\.?[- ]?{_MONTH}[- ]?(?:{_YEAR}|\d\d(?!:))"
     rf"|\b{_MONTH} +\d\d?,? (?:[\d:]{{8}} )?{_YEAR})(?!\d(?!\d{{5}}))",
     re.I,
 )
-_UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?(?:\.\d+)?")
+UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?(?:\.\d+)?")
 _SERIALS = (32_874, 73_051)  # 1990 to 2100
 _LAST_MONTH = 12
 
@@ -63,7 +63,7 @@ def is_day_first(stamps: Iterable[str]) -> bool | None:
 
 def iso_time(stamp: str, day_first: bool | None = None) -> tuple[str, str]:
     """The time in ISO 8601, or "" if it is none; and a note if the order of day and month is a guess."""
-    if seconds := _UNIX_TIME.fullmatch(stamp):
+    if seconds := UNIX_TIME.fullmatch(stamp):
         return f"{datetime.fromtimestamp(int(seconds[1]), UTC):%Y-%m-%dT%H:%M:%S}Z", ""
     if not (written := _DATE.search(stamp)):
         return "", ""

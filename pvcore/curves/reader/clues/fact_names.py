@@ -20,8 +20,9 @@ _KEYS = {
     ),
     "irradiance": (
         r".*(\birr\b|irrad\w*|insolation|strahlung|eclairement|ensoleillement|irraggiamento|radia[tc]\w+|日射|辐照).*"
-        r"|[eg] ?(eff|poa|mod)|poay?( global)?|gti|insol",
-        r".*\b(intensity|illumination|light|suns?)\b.*|(incident )?power density|p ?in|[eg] ?(e|r|raw|meas)?|rad",
+        r"|[eg] ?(eff|poa|mod|pyr\w*)|poay?( global)?|gti|insol",
+        r".*\b(intensity|illumination|light|suns?)\b.*|(incident )?power density|p ?in|[eg] ?(e|r|raw|meas)?|rad"
+        r"|pyrano(meter)?",
         r"ghi",
     ),
     "area": (

@@ -22,18 +22,17 @@ _KEYS = {
     "group": (rf"(?:group|gruppe|treatment|variation|split){_IDENTIFIER}",),
     "inverter": (rf"(?:inverter|inv|wechselrichter|inversor|onduleur){_IDENTIFIER}",),
     "combiner": (rf"(?:combiner(?: box)?|cb|string box|mppt){_IDENTIFIER}",),
-    "sample": (
-        rf"(?:sample|substrate|probe(?=n|$)n?|muestra|echantillon|wafer){_IDENTIFIER}",
-        rf"(?:batch|lot|array){_IDENTIFIER}",
-    ),
+    "batch": (rf"(?:batch|lot|array){_IDENTIFIER}",),
+    "sample": (rf"(?:sample|substrate|probe(?=n|$)n?|muestra|echantillon|wafer){_IDENTIFIER}",),
     "device": (
-        rf"(?:pixel|pix|px|pin|string|strang){_IDENTIFIER}",
+        rf"(?:pixel|pix|px|pin|stringa?|strang|cadena|chaine){_IDENTIFIER}",
         rf"(?:(?:solar )?cell|zelle|device|dut){_IDENTIFIER}",
         r"(?:module|modul|panel) (?:id|no|nr|number|serial.*|s n)",
     ),
     # A name that may hold any of the labels, as that of a file does.
     "name": (rf"(?:file|curve|measurement|test|array location|location){_IDENTIFIER}|name|label|id|title",),
-    # These tell devices apart only if they differ from curve to curve.
+    # These tell groups and devices apart only if they differ from curve to curve.
+    "variant": (rf"(?:condition|recipe|composition|material|additive){_IDENTIFIER}",),
     "position": (rf"(?:channel|ch|position|pad|contact|serial|s n|sn){_IDENTIFIER}",),
     "module": (r"(?:pv )?(?:module|modul|panel)(?: (?:model|type|name)|typ)?",),
     "model": (r"model(?: name|[leo])?",),
@@ -72,12 +71,13 @@ def _token(pattern: str) -> re.Pattern[str]:
     )
 
 
+_LAST = r"(?=(?:[ _-]\d{1,3})?$)"  # Only a count may follow.
 _DIRECTIONS = {
     "forward": _token(
-        r"(?:[ijvu]?(?:forwards?|fwd)|fw|forw|for(?! )|fs$|vorw(?:ae|ä)rts|[ij]?sc ?(?:to|-+>?) ?v?oc)(?!.bias)"
+        rf"(?:[ijvu]?(?:forwards?|fwd)|fw|forw|for(?! )|fs{_LAST}|vorw(?:ae|ä)rts|[ij]?sc ?(?:to|-+>?) ?v?oc)(?!.bias)"
     ),
     "reverse": _token(
-        r"(?:[ijvu]?(?:reversed?|rev(?![ .]?\d+\.\d))|rvs?|backwards?|bwd?|rs$|r(?:ue|ü)ckw(?:ae|ä)rts"
+        rf"(?:[ijvu]?(?:reversed?|rev(?![ .]?\d+\.\d))|rvs?|backwards?|bwd?|rs{_LAST}|r(?:ue|ü)ckw(?:ae|ä)rts"
         r"|v?oc ?(?:to|-+>?) ?[ij]?sc)(?!.bias)"
     ),
 }
@@ -86,25 +86,32 @@ _SIGNS = dict.fromkeys(("for", "fs", "f", "up"), "forward") | dict.fromkeys(
     ("back", "rs", "r", "down"), "reverse"
 )
 _SIGN = re.compile(rf".*(?<![^\W\d_])({'|'.join(_SIGNS)})(?![^\W_])", re.I)
-_LIGHT = _token(r"[ijvu]?(?:dark|light)|lit|illum(?:inated)?|dunkel|hell|am ?1[.p]5g?")
+_LIGHT = _token(r"[ijvu]?(?:dark|light)|lit|illum(?:inated)?|dunkel|hell|am ?1[.p]5g?|(?<![\d.,p])1 ?sun")
+_AND = _token("and|und")  # As in "light and dark".
 # Words that every curve could bear. Within one file, a number after them only counts the curves.
 _FILLERS = r"[ij]-?v|curves?|run|test|meas(?:urement|ured)?|data|trace|column|line|sheet|tabelle"
 _COUNT = _token(rf"(?:{_FILLERS})[ _#]?\d{{1,6}}(?![-./]\d)")
 _FILLER = _token(
-    rf"(?:scan|sweep|cycle|repeat)(?:[ _#]?\d{{1,3}})?|(?:{_FILLERS})(?! ?\d)"
+    rf"(?:scan|sweep|cycle|repeat|retest)(?:[ _#]?\d{{1,3}})?|(?:{_FILLERS})(?! ?\d)|copy"
+    r"|(?<![\d.])\d+(?:\.\d+)? ?m?V[ p]?s"  # a scan rate
     rf"|{VOLTAGE_WORDS}|{CURRENT_WORDS}|density|(?<![^\W_])(?-i:[IJVU])(?![^\W_])"
 )
 _NUMBERED = (
     r"(?:[ _#.-]?\d{1,4}(?:\.\d\d?)*[a-z]?|(?:[ _#-]|(?-i:(?<=[a-z])(?=[A-Z])))[a-z]\d{0,2})(?![^\W_])"
 )
 _DEVICES = (
-    _token(rf"(?:pixel|pix|px|string|str){_NUMBERED}"),
-    _token(rf"(?:cell|device|dev|dut|module|panel){_NUMBERED}"),
+    _token(rf"(?:pixel|pix|px|string|strang|str){_NUMBERED}"),
+    _token(rf"(?:cell|zelle|device|dev|dut|module|panel){_NUMBERED}"),
     # A place on a substrate, as in a spreadsheet, and a string behind its inverter.
     re.compile(r"(?<![^\W_])[a-hp](?:[1-9]|1[0-2])(?![^\W_])", re.I),
     re.compile(r"(?<![^\W_])[a-hp]0[1-9](?![^\W_])", re.I),
-    re.compile(r"(?<=\d[ _.-])s\d\d?$", re.I),
+    re.compile(r"(?<=\d[ _.-])s\d\d?$|(?:(?<=s\d)|(?<=s\d\d))[pd]\d\d?(?![^\W_])", re.I),
+    re.compile(r"(?:(?<=\d\.\d\.)|(?<=\d\.\d\d\.))\d\d?$"),
+    # By itself, a channel is as often an oscilloscope's.
+    _token(rf"(?<=[ _-])(?:channel|ch|pin|pad|position|pos|spot|finger){_NUMBERED}"),
 )
+# In "A1_3" the place is that of the substrate. A last F may as well be the direction.
+_ON_SUBSTRATE = re.compile(r"[a-h]\d\d?[ _-][a-h1-9]", re.I)
 _GROUP = _token(rf"(?:sample|substrate|substr|sub|wafer|batch|group|inverter|inv|combiner|cb){_NUMBERED}")
 _SHORT_LAST = re.compile(r"(?<=[ _-])(?:[a-z]|\d\d?)$", re.I)
 _GAPS = " _-.,;:#()[]"
@@ -167,14 +174,18 @@ def parse_name(text: str, signs: bool = False) -> Name:
         text = text[: last.start(1)] + text[last.end() :]
     text = _LIGHT.sub("", text)
     sweep = text != whole
-    rest = _tidy(_FILLER.sub("", text))
+    rest = _tidy(_FILLER.sub("", _AND.sub("", text) if sweep else text))
     name = Name(rest, direction=direction, stamp=stamps[0] if stamps else "", sweep=sweep)
     group = _GROUP.search(rest)
-    for pattern in (*_DEVICES, _SHORT_LAST):
+    on_substrate = _ON_SUBSTRATE.fullmatch(rest) and (direction or not rest.endswith("F"))
+    for pattern in (_SHORT_LAST,) if on_substrate else (*_DEVICES, _SHORT_LAST):
         if found := [x for x in pattern.finditer(rest) if not group or x.end() != group.end()]:
-            before = _tidy(rest[: found[-1].start()])
-            around = before or (group[0] if group else "")
-            return replace(name, group=around, device=found[-1][0], vague=pattern is _SHORT_LAST)
+            before, after = _tidy(rest[: found[-1].start()]), _tidy(rest[found[-1].end() :])
+            beside = group or re.match(r"[^\W\d_]{3}[^ _]*", after)
+            around = before or (beside[0] if beside else "")
+            return replace(
+                name, group=around, device=found[-1][0], vague=pattern is _SHORT_LAST and not on_substrate
+            )
     return replace(name, group=group[0] if group else "")
 
 

@@ -54,7 +54,7 @@ def _uncertainties(block: Block, columns: list[int]) -> list[int]:
         follows = likeness.in_step(errors, readings, likeness.CLOSELY)
         return follows and errors.max() < _LARGEST_ERROR * readings.max()
 
-    layouts = ({1: 0, 3: 2}, {2: 0, 3: 1}) if len(columns) == 4 else ()
+    layouts = ({1: 0, 3: 2}, {2: 0, 3: 1}) if len(columns) == 4 and not _counters(block, columns) else ()
     return [columns[k] for layout in layouts if all(map(is_error, layout, layout.values())) for k in layout]
 
 

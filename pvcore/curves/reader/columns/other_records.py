@@ -46,8 +46,8 @@ def other_record(block: Block, roles: Roles) -> str:
             in_step(block.values[:, k], np.log(light), NEARLY) for k in voltages
         ):
             return SUNS_VOC
-    if block.turned and roles.pairs:
-        return ""  # The headers are those of the figures beside the curves.
+    if roles.pairs and (block.turned or all(parse_label(block.labels[k]).otherwise for k in roles.pairs[0])):
+        return ""  # The headers are those of the figures beside the curves, or were overruled by the numbers.
     return next((kind for kind, signs in _RECORDS.items() if re.search(signs, ", ".join(names.values()))), "")
 
 

@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from pvcore.arrays import Array
 from pvcore.curves.reader.clues import sweep_likeness
 from pvcore.curves.reader.clues.column_names import CURRENT, UNKNOWN, VOLTAGE, Label, parse_label
 from pvcore.curves.reader.clues.fact_names import parse_key
@@ -27,6 +28,7 @@ from pvcore.errors import InputError
 _STATED_FIGURE = 5.0  # What a pairing's score gains for showing the file's Voc, and again for its Isc.
 _NOISE = 0.005  # A voltage below this share of the largest is that of a meter that was not in use.
 _MONITOR_DRIFT = 0.2  # A monitor cell's current varies by less than this share.
+_FROM_ZERO = 0.1  # A sweep under the names of figures starts below this share of its voltage.
 _TWINS_TRIED = 20
 _COLUMNS_LISTED, _COLUMNS_OFFERED = 6, 30
 
@@ -69,8 +71,9 @@ def assign_roles(block: Block, voltage: int | str | None = None, current: int | 
         currents = guess_currents(block, voltages, unknown or numbered)
     elif currents and not voltages:
         voltages = guess_voltages(block, currents, unknown)
-    if roles.certainty and not (voltages and currents):
+    if not (voltages and currents) and (roles.certainty or not unknown):
         voltages, currents = _despite_their_names(block, voltages, currents, free)
+        roles.certainty = roles.certainty or int(bool(voltages))
     if roles.certainty:
         pairs = _pair_up(block, voltages, currents, labels)
         if not any(chosen) and len(named[0]) == len(named[1]) > min(len(voltages), len(currents)) > 0:
@@ -221,8 +224,18 @@ def _despite_their_names(
         pair
         for pair in _pair_up(block, volts, amperes, _labels(block))
         if sweep_likeness.resemblance(*block.values[:, pair].T) > sweep_likeness.DIODE_LIKE
+        # Isc against Voc at several intensities has the shape of a dark curve.
+        and (voltages or currents or _is_lit_sweep(*sweep_likeness.shared_rows(*block.values[:, pair].T)))
     ]
     return sorted({v for v, _ in pairs}), sorted({i for _, i in pairs})
+
+
+def _is_lit_sweep(voltage: Array, current: Array) -> bool:
+    return (
+        is_ordered(voltage)
+        and sweep_likeness.generates(voltage, current)
+        and voltage.min() < _FROM_ZERO * voltage.max()
+    )
 
 
 def _pair_up(block: Block, voltages: list[int], currents: list[int], labels: dict[int, Label]) -> list[Pair]:

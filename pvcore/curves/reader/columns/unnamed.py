@@ -115,6 +115,10 @@ def guess_currents(
             or sweep_likeness.is_counter(series)
         ):
             continue
+        if not block.labels[column] and any(
+            np.array_equal(series, values[:, k], True) for k in kept[-_CURRENTS_COMPARED:]
+        ):
+            continue
         family = len(kept) > 1 and sweep_likeness.ratio(values[:, kept[-1]], values[:, kept[-2]])
         if any(
             sweep_likeness.is_derived(series, voltage, values[:, k])
@@ -163,6 +167,7 @@ def _repeated(block: Block, columns: list[int], voltage: int, current: int) -> l
         )
         alike = [
             1 / _LIKE_REACH < reach[v] / reach[voltage] < _LIKE_REACH
+            and sweep_likeness.varies(values[:, v], sweep_likeness.LEAST_FALL)
             and sweep_likeness.likelihood(values[:, v], values[:, i]) > 0
             for v, i in pairs
         ]

@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 
 from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.column_names import OTHER, parse_label
-from pvcore.curves.reader.clues.dates import CLOCK, find_stamps
+from pvcore.curves.reader.clues.dates import CLOCK, UNIX_TIME, find_stamps
 from pvcore.curves.reader.clues.fact_names import Key, parse_key
 from pvcore.curves.reader.clues.label_names import OTHER_DATES, parse_label_key
 from pvcore.curves.reader.facts.statements import LONGEST_LINE, Statement, rows_below
@@ -103,6 +103,8 @@ def _times(line: str) -> Iterator[Statement]:
         rest = rest.replace(stamp, "\t")
     keys = (parse_label_key(text) for text in re.split(r"[\t,;:=|]", CLOCK.sub("\t", rest[:LINE_START])))
     key = next((key for key in keys if key and key.quantity == "time"), None)
+    if key and not stamps:
+        stamps = list(filter(UNIX_TIME.fullmatch, re.findall(r"[\d.]+", line[:LINE_START])))
     if stamps and (key or not OTHER_DATES.search(rest)):
         yield Statement(f"time {(key or _BARE_TIME).rank}", key or _BARE_TIME, None, tuple(stamps))
     elif key and (clocks := [clock[0] for clock in CLOCK.finditer(line)]):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 
 import numpy as np
 
@@ -168,6 +169,20 @@ def _combine(block: Block, rows: list[list[str]], main: int) -> None:
     block.labels = list(names)
     if top + 1 < len(rows) and not any(block.titles):
         block.titles = _spread_titles(block, rows[top + 1])
+        if any(block.titles) and top + 2 < len(rows) and _spans(rows[top + 2], rows[top + 1]):
+            block.titles = [
+                f"{a} {b}".strip() for a, b in zip(_filled_right(rows[top + 2]), block.titles, strict=True)
+            ]
+
+
+def _spans(upper: list[str], lower: list[str]) -> bool:
+    """Whether a row is one of merged cells, each over equally many of the titles below."""
+    starts, titles = ([k for k, cell in enumerate(row) if cell] for row in (upper, lower))
+    return 1 < len(starts) < len(titles) and starts == titles[:: len(titles) // len(starts)]
+
+
+def _filled_right(row: list[str]) -> list[str]:
+    return list(accumulate(row, lambda before, cell: cell or before, initial=""))[1:]
 
 
 def _under(names: list[str], units: list[str]) -> list[str]:
@@ -194,9 +209,7 @@ def _spread_titles(block: Block, row: list[str]) -> list[str]:
     # A line of settings above the header ends early; titles go on to the last curve.
     if len(currents) < 2 or not _is_wording(block, row) or written[-1] < currents[-2]:
         return [""] * block.width
-    titles = list(row)
-    for column in range(1, block.width):
-        titles[column] = titles[column] or titles[column - 1]
+    titles = _filled_right(row)
     # A setting that is repeated over each curve, such as "Corrected, yes", tells none from another.
     repeated = len(written) >= 2 * len(currents) and len({titles[k] for k in currents}) == 1
     return [""] * block.width if repeated else titles
