@@ -174,6 +174,7 @@ def test_a_reload_finds_the_file_its_set_up_and_its_fit(tmp_path):
     assert before["plays"] and not after["plays"]
 
 
+@pytest.mark.slow
 def test_the_link_to_the_papers_set_up_keeps_further_diodes_and_points_left_out():
     app = type_in(press(visit(), "Use the papers' set-up"), "Points to leave out", "3, 5-6")
     link = address_of(type_in(app, "To (V)", "0,58"))
@@ -183,6 +184,7 @@ def test_the_link_to_the_papers_set_up_keeps_further_diodes_and_points_left_out(
     assert len(fit.curve.voltage) == 26 - 3 - 2
 
 
+@pytest.mark.slow
 def test_bounds_with_a_unit_stay_with_their_file(tmp_path):
     first, second = (write_csv(tmp_path / f"{n}.csv", module_curve(n, noise=0.005)) for n in (30, 31))
     app = type_in(type_in(drop(visit(), first), "Rs high", "2 mΩ"), "n high", "1,9")
@@ -257,6 +259,7 @@ def clickable(monkeypatch):
     ("link", "code"),
     [({"sample": "synthetic_s_shaped"}, "s_shape"), ({"rs": "0:0.02", "n": "1:2"}, "on_bound")],
 )
+@pytest.mark.slow
 def test_one_click_applies_a_remedy_and_one_undoes_it(clickable, link, code):
     app = press(visit(mode="quick", **link), "Fit")
     before, address = stage(app)["result"], address_of(app)
@@ -268,6 +271,7 @@ def test_one_click_applies_a_remedy_and_one_undoes_it(clickable, link, code):
     assert 'name="undo"' not in stage(app)["verdict"]
 
 
+@pytest.mark.slow
 def test_a_remedy_limits_the_voltage_range(clickable, tmp_path):
     curve = module_curve(np.linspace(-10, 36, 120), noise=0.005)
     current = curve.current + 3 * np.exp(-(curve.voltage + 10))
@@ -305,6 +309,7 @@ def test_a_table_of_jsc_and_voc_gets_its_plot_and_no_refusal():
     assert not app.error and not any(button.label == "Fit" for button in app.button)
 
 
+@pytest.mark.slow
 def test_curves_are_fitted_together_on_film_and_the_saved_joint_fit_opens_again():
     link = {
         "sample": "synthetic_light_and_dark",
@@ -328,6 +333,7 @@ def test_curves_are_fitted_together_on_film_and_the_saved_joint_fit_opens_again(
     assert latest_fit(press(other, "Fit")).parameters == pytest.approx(expected.fits[0].parameters)
 
 
+@pytest.mark.slow
 def test_a_curve_of_another_file_can_be_a_partner_unless_its_temperature_differs():
     files = {
         f"{name}.csv": f"# Temperature: {temperature} C\n".encode()

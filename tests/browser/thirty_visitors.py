@@ -1,5 +1,6 @@
-"""The dashboard's memory while 30 visitors come, fit a curve, and go: ``python -m benchmarks.visitors``.
+"""The dashboard's memory while 30 visitors come, fit a curve, and go.
 
+Run ``python -m tests.browser.thirty_visitors``.
 Each also drops 50 MB of other files, so that together they bring more than the workspaces may keep.
 """
 
