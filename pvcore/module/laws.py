@@ -145,6 +145,14 @@ def with_slope(p: Parameters, stc: Mapping[str, float], name: str, value: float)
     return solved_for(p, keyword, lambda trial: temperature_slope(trial, stc, name) - value)
 
 
+def with_gap(p: Parameters, gap: float) -> dict[str, float]:
+    """PVsyst's parameters ``p`` with another band ``gap`` [eV], and the same curve and gamma_pmp at STC."""
+    if gap == p["EgRef"]:
+        return dict(p)
+    stc = point_at(p)
+    return with_slope({**p, "EgRef": gap}, stc, "gamma_pmp", temperature_slope(p, stc, "gamma_pmp"))
+
+
 def from_circuit(
     model: str, circuit: Circuit, alpha: float, cells: int, gap: float, dark_shunt: float
 ) -> dict[str, float]:

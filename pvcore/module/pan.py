@@ -14,6 +14,7 @@ from pvcore.module import laws
 from pvcore.module.cells import TECHNOLOGIES, technology_by_voc
 from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.laws import MODEL_TITLES, STC_IRRADIANCE, STC_TEMPERATURE
+from pvcore.module.recognition import looks_like_pan
 from pvcore.module.result import Module
 from pvcore.version import VERSION
 from pvcore.wording import listed
@@ -34,6 +35,7 @@ _DEFAULTS = {"gref": STC_IRRADIANCE, "tref": STC_TEMPERATURE, "rp_exp": laws.SHU
 _POINTS = ("Isc", "Voc", "Imp", "Vmp")
 _NUMBERS = (*_FIELDS, *_POINTS, "NCelS", "NCelP", "muISC", "muVocSpec", "muPmpReq", "D2MuTau", "RelEffic200")
 _KINDS = {"cdte": "cdte", "cigs": "cis|cigs", "amorphous": "asi|amorp|ucsi", "silicon": "si|hit"}
+_OWN_GAP = re.compile(r"Fitted with EgRef (\d(?:\.\d+)?) eV")
 _NOTABLE_MISS = 1.0  # % of Pmp
 _NOTABLE_SLOPE = 0.02  # %/K; the rounding of muGamma explains less
 
@@ -45,12 +47,10 @@ def to_pan(module: Module) -> str:
             f"A PAN file holds PVsyst's model, and this is the {MODEL_TITLES[module.model]} model: "
             "fit the pvsyst model, or save as .json."
         )
-    if module.technology is None:  # as earlier releases saved a thin film that was not named
-        raise InputError(
-            "A PAN file must name the kind of thin film, from which its band gap follows: fit the module again, "
-            "with a technology."
-        )
-    p, slopes = module.parameters, module.coefficients
+    technology = TECHNOLOGIES[module.technology or technology_by_voc(module.stc["voc"] / module.cells)]
+    # PVsyst takes the gap from the technology. A comment keeps the model's own, for our way back.
+    p, slopes = laws.with_gap(module.parameters, technology.gap), module.coefficients
+    own_gap = module.parameters["EgRef"]
     rated = laws.point_at(p, p["irrad_ref"], p["temp_ref"])
     numbers = {
         "PNom": rated["pmp"],
@@ -69,10 +69,11 @@ def to_pan(module: Module) -> str:
         "  PVObject_Commercial=pvCommercial",
         "    Manufacturer=Generic",
         f"    Model={''.join(filter(str.isprintable, name)) or 'Module'}",
+        *[f"    Comment=Fitted with EgRef {own_gap:g} eV"] * (own_gap != technology.gap),
         f"    {OUR_MARK} {VERSION}",
         "  End of PVObject pvCommercial",
         "",
-        f"  Technol={TECHNOLOGIES[module.technology].pan_name}",
+        f"  Technol={technology.pan_name}",
         f"  NCelS={module.cells}",
         f"  NCelP={module.strings}",
         *(f"  {field}={_decimal(value)}" for field, value in numbers.items()),
@@ -113,6 +114,8 @@ def from_pan(content: bytes) -> Module:
         )
 
     p = _parameters(numbers, cells, TECHNOLOGIES[technology].gap)
+    if own_gap := _OWN_GAP.fullmatch(texts.get("comment", "")):
+        p = laws.with_gap(p, float(own_gap[1]))
     miss = 100 * (laws.point_at(p, p["irrad_ref"], p["temp_ref"])["pmp"] / (sheet["imp"] * sheet["vmp"]) - 1)
     finding = f"the PAN file's model meets its Isc and Voc, and its Imp times Vmp to {abs(miss):.2f} %"
     found = [*_disagreements(p, sheet, miss)]
@@ -143,14 +146,14 @@ def _disagreements(p: laws.Parameters, sheet: dict[str, float], miss: float) -> 
         yield warning("coefficient_missed", message, found=gamma, stated=stated)
     message = (
         "A PAN file does not hold the photocurrent, the saturation current or the band gap: the first two were "
-        f"solved from Isc and Voc, and the gap of {p['EgRef']:g} eV goes by the technology."
+        f"solved from Isc and Voc, and the gap was taken as {p['EgRef']:g} eV."
     )
     yield note("pan_completed", message, band_gap=p["EgRef"])
 
 
 def _texts(content: bytes) -> dict[str, str]:
     """The fields by their name in lower case. Of those that repeat in nested objects, the first counts."""
-    if b"pvobject_" not in content[:400].replace(b"\0", b"").lower():
+    if not looks_like_pan(content):
         raise InputError(
             "This is no PAN file in text form. PVsyst wrote binary ones before version 6.40: open it in a newer "
             "PVsyst and save it again, or type its datasheet values."

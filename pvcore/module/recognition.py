@@ -9,8 +9,8 @@ _START = 400  # bytes
 _OPENING = re.compile(rb'\W*format"\s*:\s*\d+\s*,\s*"module"')
 
 
-def looks_like_pan(content: bytes, filename: str) -> bool:
-    return filename.lower().endswith(".pan") or b"pvobject_" in content[:400].replace(b"\0", b"").lower()
+def looks_like_pan(content: bytes, filename: str = "") -> bool:
+    return filename.lower().endswith(".pan") or b"pvobject_" in content[:_START].replace(b"\0", b"").lower()
 
 
 def first_bytes(source: str | os.PathLike[str] | bytes) -> bytes:

@@ -54,15 +54,18 @@ def test_a_file_whose_model_misses_its_own_gamma_says_so(pan):
     assert module.verdict.startswith("Use with care")
 
 
-def test_a_thin_film_that_was_not_named_is_not_written_as_silicon(tmp_path):
+def test_a_thin_film_that_was_not_named_keeps_its_model_and_is_not_written_as_silicon(tmp_path):
     old = pvcore.load_module(Path(__file__).parents[1] / "fixtures" / "modules" / "format-1-thin-film.json")
-    with pytest.raises(pvcore.InputError, match="technology"):
-        pvcore.save(old, tmp_path / "m.pan")
-    pvcore.save(module := pvcore.fit_datasheet(**old.datasheet, cells=264), tmp_path / "m.pan")
-    assert read_panond(tmp_path / "m.pan")["PVObject_"]["Technol"] == "mtCdTe"
-    pd.testing.assert_frame_equal(
-        by_pvlib(pvcore.load_module(tmp_path / "m.pan")), by_pvlib(module), rtol=1e-6
-    )
+    new = pvcore.fit_datasheet(**old.datasheet, cells=264)
+    assert new.parameters == pytest.approx(old.parameters)
+    for module in old, new:
+        pvcore.save(module, path := tmp_path / "m.pan")
+        assert read_panond(path)["PVObject_"]["Technol"] == "mtCdTe"
+        pd.testing.assert_frame_equal(by_pvlib(pvcore.load_module(path)), by_pvlib(module), rtol=1e-6)
+        path.write_text(re.sub("Comment=.*", "", path.read_text()))
+        foreign = pvcore.load_module(path)
+        assert foreign.parameters["EgRef"] == 1.5
+        assert foreign.coefficients["gamma_pmp"] == pytest.approx(module.coefficients["gamma_pmp"], abs=1e-4)
 
 
 def test_a_name_stays_one_field(pan):
