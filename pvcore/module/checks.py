@@ -26,7 +26,7 @@ def optional_number(name: str, value: object) -> float | None:
     """``value`` as a float. NaN, which is how a table leaves a cell empty, is ``None``."""
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, Real) or abs(value) > 1e100:  # type: ignore[operator]
+    if isinstance(value, bool) or not isinstance(value, Real) or abs(value) > 1e30:  # type: ignore[operator]
         raise InputError(f"{name} is {value!r}: give one number, without its unit.")
     return None if math.isnan(value) else float(value)
 

@@ -22,6 +22,7 @@ _MOST_VOLTS_OF_A_MODULE, _MOST_VOLTS_OF_A_STRING = 300.0, 2000.0
 _MOST_SUNS, _MOST_PERCENT_OF_A_SUN = 5.0, 150.0
 _SAME_SHARE, _SAME_KELVIN = 0.02, 2.0  # within which two columns say the same
 FEWEST_ROWS = 3  # A shorter table is a nameplate or a spot check, and no module's matrix by itself.
+_FAR_ABOVE = 12.0  # times the upper quartile; a matrix spans 100 to 1100 W/m2
 _MOST_LISTED = 20
 
 
@@ -69,7 +70,7 @@ def matrices_of(columns: Sequence[Column], names: Mapping[str, str], *told: Diag
     whole = Matrix(names, np.arange(1, len(ids) + 1))
     _put_in_order(rivals)
     values = {quantity: each[0][0].values for quantity, each in rivals.items()}
-    values |= {quantity: np.abs(values[quantity]) for quantity in FIGURES if quantity in values}
+    values |= {quantity: mostly_positive(values[quantity]) for quantity in FIGURES if quantity in values}
     units = {quantity: each[0][1].unit for quantity, each in rivals.items()}
     if fault := _fault(values, [column.header for column in columns]):
         whole = replace(whole, fault=fault)
@@ -134,6 +135,19 @@ def _median(values: Array) -> float:
     return float(np.median(known)) if (known := values[np.isfinite(values)]).size else np.nan
 
 
+def mostly_positive(values: Array) -> Array:
+    """In the sign that makes most of the ``values`` positive, so that a mark such as -9999 stays apart."""
+    return -values if np.sum(values < 0) > np.sum(values > 0) else values
+
+
+def highest(values: Array) -> float:
+    """The largest of the ``values`` that is no overload or slip, since one such cell must not decide a unit."""
+    positive = values[values > 0]
+    if not positive.size:
+        return 0.0
+    return float(positive[positive <= _FAR_ABOVE * np.percentile(positive, 75, method="lower")].max())
+
+
 def _fault(values: Mapping[str, Array], headers: Sequence[str]) -> str:
     needed = [*CONDITIONS, *POINTS]
     missing = [quantity for quantity in needed if quantity not in values]
@@ -184,7 +198,7 @@ def _settle_units(values: dict[str, Array], units: Mapping[str, str]) -> Iterato
     proven = bool(units.get("pmp")) and power_agrees()
     kinds = (("current", "isc", "imp", MOST_AMPERES), ("voltage", "voc", "vmp", _MOST_VOLTS_OF_A_STRING))
     for kind, end, knee, most in kinds:
-        bare = {name: np.nanmax(values[name]) for name in (end, knee) if units.get(name) == ""}
+        bare = {name: highest(values[name]) for name in (end, knee) if units.get(name) == ""}
         if not proven and (largest := max(bare.values(), default=0)) > most:
             scaled = [name for name in bare if bare[name] > most / 2]
             values |= {name: values[name] / 1e3 for name in [*scaled, *["pmp"] * power_agrees()]}
@@ -193,7 +207,7 @@ def _settle_units(values: dict[str, Array], units: Mapping[str, str]) -> Iterato
                 f"m{POINTS[end]} was taken: write the unit in the header, as in '{end} (m{POINTS[end]})'."
             )
             yield warning(f"{kind}_unit", message, factor=1e-3)
-    isc, voc, irradiance = (float(np.nanmax(values[name])) for name in ("isc", "voc", "irradiance"))
+    isc, voc, irradiance = (highest(values[name]) for name in ("isc", "voc", "irradiance"))
     if isc > MOST_AMPERES and not proven:
         message = (
             f"isc reaches {isc:.5g} A, far more than a module gives: check that it is not in milliamperes."

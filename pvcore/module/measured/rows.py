@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any, Protocol, runtime_checkable
@@ -19,9 +19,9 @@ from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import load_fits, looks_saved
 from pvcore.module.checks import BRIGHTEST, COLDEST, HOTTEST
 from pvcore.module.laws import FIGURES
-from pvcore.module.measured.matrix import CONDITIONS, Matrix
+from pvcore.module.measured.matrix import CONDITIONS, Matrix, highest, matrices_of
 from pvcore.module.measured.picking import of_one_module, place_among
-from pvcore.module.measured.tables import matrices_in_file, matrices_in_frame
+from pvcore.module.measured.tables import columns_of_frame, is_frame, matrices_in_file
 from pvcore.module.measurement import Measurement
 from pvcore.module.recognition import first_bytes, holds_module
 from pvcore.wording import counted, some_of
@@ -77,7 +77,7 @@ class Rows:
 def gather(source: Any, name: str, filename: str | None) -> Rows:
     """The rows of the source of `fit_module`. ``name`` picks a module where there are several."""
     several = isinstance(source, Iterable) and not (
-        isinstance(source, _FILE) or _is_table(source) or hasattr(source, "read")
+        isinstance(source, _FILE) or is_frame(source) or hasattr(source, "read")
     )
     found = [each for item in (source if several else [source]) for each in _contents(item, filename)]
     matrices = [each for each in found if isinstance(each, Matrix)]
@@ -101,15 +101,11 @@ def gather(source: Any, name: str, filename: str | None) -> Rows:
     return _possible(rows)
 
 
-def _is_table(item: object) -> bool:
-    return hasattr(item, "columns") or isinstance(item, Mapping)
-
-
 def _contents(item: Any, filename: str | None) -> Sequence[Matrix | Curve]:
     if isinstance(item, Matrix | Curve | Fit | Failure):
         return [] if isinstance(item, Failure) else [item.curve if isinstance(item, Fit) else item]
-    if _is_table(item):
-        return matrices_in_frame(item)
+    if is_frame(item):
+        return matrices_of(columns_of_frame(item), {})
     label = item.name if isinstance(item, File) else source_name(item, filename)
     content = item.content if isinstance(item, File) else item.read() if hasattr(item, "read") else item
     content = content.encode() if hasattr(item, "read") and isinstance(content, str) else content
@@ -134,6 +130,9 @@ def _of_matrices(matrices: Sequence[Matrix], name: str) -> Rows:
     columns = {key: np.concatenate([each.columns[key] for each in taken]) for key in (*CONDITIONS, *FIGURES)}
     counts = (count for each in taken for count in each.columns.get("cells", ()) if 1 <= count < np.inf)
     told = list(dict.fromkeys([*(found for each in taken for found in each.diagnostics), *told]))
+    # A table of weak light alone raises no doubt of its unit where the others are brighter.
+    brightest = highest(columns["irradiance"])
+    told = [it for it in told if it.code != "irradiance_unit" or it.numbers["irradiance"] == brightest]
     # Most matrices leave out their corners, such as 1100 W/m2 at 15 C.
     measured = np.any([columns[key] > 0 for key in FIGURES], axis=0)
     if count := int(np.count_nonzero(~measured)):

@@ -41,16 +41,33 @@ def matrices_in_file(source: Source, filename: str) -> tuple[list[Matrix], bool]
     return found, not found or _has_sweeps(source, all(each.fault for each in found))
 
 
-def matrices_in_frame(table: Any) -> list[Matrix]:
-    """Those of a DataFrame, or of columns in a dictionary."""
+def holds_matrix(content: bytes, filename: str) -> bool:
+    """Whether a file holds a matrix that `fit_module` can use, and no curves."""
+    with suppress(InputError):
+        matrices, has_curves = matrices_in_file(content, filename)
+        return not (has_curves or all(each.fault for each in matrices))
+    return False
+
+
+def is_frame(item: object) -> bool:
+    """Whether this is a DataFrame, a Series or a dictionary of columns."""
+    return hasattr(item, "items")
+
+
+def columns_of_frame(table: Any) -> list[Column]:
+    """The columns of what `is_frame`. An index with a name is one of them."""
     import pandas as pd
 
     try:
+        if isinstance(table, pd.Series) and table.index.name:
+            table = table.to_frame()
         if not isinstance(table, pd.DataFrame):
-            # Series are paired by their labels.
-            table = pd.DataFrame(
-                {key: x if isinstance(x, pd.Series) else np.ravel(x) for key, x in table.items()}
-            )
+            # Series are paired by their labels, and a lone value holds for all rows.
+            given = {
+                key: x if isinstance(x, pd.Series) or np.isscalar(x) else np.ravel(x)
+                for key, x in table.items()
+            }
+            table = pd.DataFrame([given] if all(map(np.isscalar, given.values())) else given)
     except ValueError:
         raise InputError("The columns differ in length: give each a value for every condition.") from None
     if table.empty:
@@ -61,7 +78,7 @@ def matrices_in_frame(table: Any) -> list[Matrix]:
         numbers = pd.to_numeric([text.replace(",", ".") for text in texts], errors="coerce")
         title = " ".join(map(str, header)) if isinstance(header, tuple) else str(header)
         columns.append(Column(title, np.asarray(numbers, float), texts))
-    return matrices_of(columns, {})
+    return columns
 
 
 def _has_sweeps(source: Source, however_poor: bool) -> bool:
@@ -71,7 +88,8 @@ def _has_sweeps(source: Source, however_poor: bool) -> bool:
             voltages = [x for role, x in zip(table.roles, table.columns, strict=True) if role == "voltage"]
             if names_figures(table.columns):
                 voltages = [x for x in voltages if x and not meaning(x) and not re.search("(?i)oc|mp", x)]
-            if voltages:
+            along_rows = not any(table.columns) and len(table.values) < len(table.columns)
+            if voltages and not along_rows:
                 return however_poor or bool(read_curves(source))
     return False
 
@@ -96,7 +114,8 @@ def _in_sheet(sheet: Sheet, filename: str) -> list[Matrix]:
         found += matrices_of([*columns, *stated], names | where, *remarks, *told)
     if all(each.fault for each in found) and (columns := columns_of_grids(sheet)):
         place = ", ".join(filter(None, [filename, sheet.title]))
-        return matrices_of(columns, names | {"place": place}, *remarks)
+        grid = matrices_of(columns, names | {"place": place}, *remarks)
+        return found if found and grid[0].fault else grid
     return found
 
 

@@ -42,6 +42,27 @@ def test_unmeasured_corners_and_cells_are_left_out(blank):
     assert (warned(module), told(module)["unmeasured"]) == ({"unusable": {"count": 1}}, {"count": 2})
 
 
+@pytest.mark.parametrize(("column", "mark"), [("voc", -9999), ("isc", 9.9e37), ("imp", 9999)])
+def test_one_wild_cell_decides_no_unit(column, mark):
+    module = pvcore.fit_module(SOUND.assign(**{column: SOUND[column].mask(SOUND.index == 7, mark)}), cells=60)
+    assert worst_error(module) < 1e-3
+    assert warned(module).keys() <= {"unusable", "outliers"}
+
+
+def test_a_table_of_weak_light_among_others_raises_no_doubt_of_its_unit():
+    assert not warned(fitted([table for _, table in SOUND.groupby("irradiance")]))
+
+
+def test_a_matrix_along_rows_without_units_is_no_set_of_curves():
+    fitted(SOUND[["irradiance", "temperature", "isc", "voc", "imp", "vmp"]].T.to_csv(header=False))
+
+
+def test_kelvin_under_a_bare_header_is_named_as_the_fault():
+    table = pd.read_csv(pvcore.sample_path("synthetic_matrix"))
+    with pytest.raises(pvcore.InputError, match="kelvin"):
+        pvcore.fit_module(csv(table.assign(temperature=table.temperature + 273.15)).encode())
+
+
 @pytest.mark.parametrize(
     ("other", "own"),
     [
