@@ -6,16 +6,16 @@ There the light's current all goes through the diode and the shunt: ``Isc = i0 *
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit, wrightomega
 
 from pvcore.arrays import Array
 
-_MOST_SHUNTED = (
-    0.5  # of the dimmest reading's current: beyond it, a reading says more of the shunt than of the diode
-)
+# Where the shunt takes more of its current than this, a reading says more of the shunt than of the diode.
+_MOST_SHUNTED = 0.5
 _FEWEST_FOR_SHUNT = 5  # different lights
 _SURE = 0.995  # the confidence at which a bend is taken to be more than noise
+_FEWEST_FOR_OUTLIERS, _MOST_OUTLIERS = 6, 20  # readings
 _SLIGHT_SAG = 1e-3  # V for each cell
 _FEWEST_TEMPERATURES, _NARROWEST = 4, 40.0  # K: what is kept of a bent line of Voc against temperature
 
@@ -67,6 +67,28 @@ def _least_squares(terms: list[Array], y: Array) -> tuple[Array, Array, float]:
     residuals = y - coefficients @ terms
     scatter = float(np.sqrt(residuals @ residuals / degrees_of_freedom)) if degrees_of_freedom else np.nan
     return coefficients, scatter * np.linalg.norm(inverse, axis=1), scatter
+
+
+def outliers_among(light: Array, voc: Array, least: float) -> NDArray[np.bool_]:
+    """Which readings lie off the others' parabola in ln(light) by more than noise, and by ``least`` [V] or more.
+
+    Up to a fifth are set aside in turn, the worst first, so that one cannot hide another.
+    """
+    x = np.log(light / light.max(initial=0))
+    kept, outliers = np.ones(len(x), bool), np.zeros(len(x), bool)
+    for _ in range(min(len(x) // 5, _MOST_OUTLIERS)):
+        if len(np.unique(x[kept])) < _FEWEST_FOR_OUTLIERS:
+            break
+        basis = np.linalg.qr(np.vander(x[kept], 3))[0]
+        residuals = voc[kept] - basis @ (voc[kept] @ basis)
+        off = residuals / (1 - (basis**2).sum(axis=1)).clip(1e-12)  # from the parabola of the others
+        worst, degrees_of_freedom = np.argmax(off * residuals), len(residuals) - 4
+        gain = off[worst] * residuals[worst]
+        noise = (residuals @ residuals - gain) / degrees_of_freedom
+        kept[np.flatnonzero(kept)[worst]] = False
+        if abs(off[worst]) > least and gain > noise * stdtrit(degrees_of_freedom, (1 - _SURE) / len(x)) ** 2:
+            outliers = ~kept
+    return outliers
 
 
 def fit_junction(light: Array, voc: Array) -> Junction:

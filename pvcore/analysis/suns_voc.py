@@ -2,22 +2,32 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pvcore.analysis.open_circuit import Junction, fit_junction, fit_line, pseudo_fill_factor, straight_part
+from pvcore.analysis.open_circuit import (
+    Junction,
+    fit_junction,
+    fit_line,
+    outliers_among,
+    pseudo_fill_factor,
+    straight_part,
+)
 from pvcore.analysis.voc_readings import LEAST_RANGE, RELATIVE, SUNS, Readings, VocReader
 from pvcore.arrays import Array
 from pvcore.batch.inputs import File
 from pvcore.curves import read_curves
 from pvcore.curves.curve import ABSOLUTE_ZERO
-from pvcore.diagnostics import Diagnosed, Diagnostic, note, suspect, verdict, warning
+from pvcore.diagnostics import Diagnosed, Diagnostic, by_weight, note, suspect, verdict, warning
 from pvcore.diode import thermal_voltage
 from pvcore.engine.cells import estimate_cells
 from pvcore.errors import InputError
+from pvcore.module.checks import optional_number
+from pvcore.module.measured.tables import holds_matrix
 from pvcore.wording import counted, some_of
 
 if TYPE_CHECKING:
@@ -34,6 +44,7 @@ _STEADY, _WIDEST = 2.0, 5.0  # K: readings this close are at one temperature, an
 _USUAL_DRIFT = -2e-3  # V/K of one cell's Voc
 _FITTED_RANGE = 100.0  # of the brightest light that is fitted over the dimmest
 _NEAR = 2.0  # a factor on the light over which Voc is extrapolated, and up to which one sun is exceeded
+_LEAST_OUTLIER = 3e-3  # V for each cell
 _LEAST_SPAN = 10.0  # K, for an activation energy
 _USUAL_N = (0.9, 3.0)
 _LOOSE_N, _LOOSE_ENERGY = 0.1, 0.1  # a 95 % half-width, as a share of n and in eV
@@ -43,12 +54,14 @@ _MOST_SCATTER = 0.4  # of the slope n * kT/q
 class Isotherm(NamedTuple):
     """The readings at one ``temperature`` [C], in order of ``light``, with their ``voc`` [V].
 
-    ``reference`` is the light of one sun, or else the brightest. Under only one light there is no ``junction``.
+    Those that are not ``sound`` are outliers. ``reference`` is the light of one sun, or else the brightest. Under
+    only one light there is no ``junction``.
     """
 
     temperature: float
     light: Array
     voc: Array
+    sound: NDArray[np.bool_]
     reference: float
     junction: Junction | None
 
@@ -56,7 +69,7 @@ class Isotherm(NamedTuple):
     def used(self) -> NDArray[np.bool_]:
         """Which readings the junction was fitted to."""
         lowest, highest = (self.junction.lowest, self.junction.highest) if self.junction else (0, math.inf)
-        return (lowest <= self.light) & (self.light <= highest)
+        return self.sound & (lowest <= self.light) & (self.light <= highest)
 
 
 class Extrapolation(NamedTuple):
@@ -187,12 +200,12 @@ def suns_voc(source: Any, *, isc: float | None = None, **corrections: Any) -> Su
        temperature    n  pseudo_ff
     0         25.0  1.2       0.82
     """
-    if isc is not None and not (isinstance(isc, int | float) and 0 < isc < math.inf):
-        raise InputError(f"isc is {isc!r}: give the short-circuit current at one sun, above 0.")
+    if (isc := optional_number("isc", isc)) is not None and not 0 < isc < math.inf:
+        raise InputError(f"isc is {isc:g}: give the short-circuit current at one sun, above 0.")
     reader = VocReader(corrections)
     readings, found = reader.read(source), reader.diagnostics
     if isc:
-        readings = _calibrated(readings, isc)
+        readings = _calibrated(readings, isc, found)
     if not np.isfinite(readings.temperature).any():
         readings = readings._replace(temperature=np.full_like(readings.voc, _ASSUMED_TEMPERATURE))
         message = "No temperature is stated, so 25 C is assumed. That only scales n: give the temperature."
@@ -212,32 +225,37 @@ def suns_voc(source: Any, *, isc: float | None = None, **corrections: Any) -> Su
             f"Voc does not rise with the light in {counted(len(readings.voc), 'reading')}, or the light hardly "
             "varies: measure one device at intensities that span a factor of ten or more."
         )
-    rows = [_row(each, cells, readings.unit) for each in isotherms]
-    found += [*_doubts(isotherms, rows, extrapolation, cells), *_ranges(isotherms, readings, extrapolation)]
-    weightiest_first = sorted(
-        dict.fromkeys(found), key=lambda it: ("suspect", "warning", "note").index(it.severity)
-    )
-    return SunsVoc(rows, readings.unit, cells, tuple(weightiest_first), isotherms, extrapolation)
+    rows = [_row(each, cells, readings.unit, found) for each in isotherms]
+    found += [
+        *_doubts(isotherms, rows, extrapolation, cells),
+        *_ranges(isotherms, readings.unit, extrapolation),
+    ]
+    diagnostics = tuple(by_weight(dict.fromkeys(found)))
+    return SunsVoc(rows, readings.unit, cells, diagnostics, isotherms, extrapolation)
 
 
 def holds_voc_table(content: bytes, filename: str = "") -> bool:
-    """Whether a file holds a table of Voc over a range of light or temperature, and no I-V curve."""
-    try:
+    """Whether a file holds a table of Voc over a range of light or temperature, and no I-V curve or module's matrix."""
+    with suppress(InputError):
         read_curves(content, filename=filename)
-    except InputError:
-        try:
-            return not suns_voc(File(filename, content)).suspect
-        except InputError:
-            return False
+        return False
+    with suppress(InputError):
+        found = suns_voc(File(filename, content))
+        return not (found.suspect or (found.cells > 1 and holds_matrix(content, filename)))
     return False
 
 
-def _calibrated(readings: Readings, isc: float) -> Readings:
+def _calibrated(readings: Readings, isc: float, found: list[Diagnostic]) -> Readings:
     """The ``readings`` with both a current and suns, given the ``isc`` of one sun."""
     if readings.unit == RELATIVE:
         raise InputError("isc needs to know which light is one sun: head the light's column suns or W/m2.")
     if readings.unit == SUNS:
         return readings._replace(light=readings.light * isc, unit="A")
+    if not readings.light.min() / _NEAR <= isc <= _NEAR * readings.light.max():
+        message = (
+            f"No reading comes near the isc of {isc:g} {readings.unit}, so it was not used: check its unit."
+        )
+        found.append(warning("isc_unused", message))
     return readings._replace(suns=readings.light / isc)
 
 
@@ -260,34 +278,59 @@ def _isotherm(readings: Readings, rows: NDArray[np.intp], cells: int, found: lis
             "The temperature drifts, so each Voc was moved to its row's temperature by -2 mV/K for each cell."
         )
         found.append(note("temperature_drift", message))
-    reference = _reference(light, suns)
-    junction = _junction(light, voc, _NEAR * reference) or _junction(light, voc, math.inf)
-    return Isotherm(mean, light, voc, reference if junction else float(light[-1]), junction)
+    sound = ~_outliers(light, voc, _NEAR * (_one_sun(light, suns) or math.inf), cells)
+    one_sun = _one_sun(light[sound], suns[sound])
+    brightest = float(light[light <= _NEAR * light[sound][-1]][-1])
+    junction = _junction(light[sound], voc[sound], _NEAR * (one_sun or math.inf))
+    junction = junction or _junction(light[sound], voc[sound], math.inf)
+    if junction and junction.conductance:
+        sound |= light < junction.lowest  # there the shunt rules, and Voc falls away for that reason
+    if junction and not one_sun:
+        message = (
+            "No reading is known to be near one sun, so the pseudo fill factor is that of the brightest."
+        )
+        found.append(note("brightest_reference", message))
+    return Isotherm(mean, light, voc, sound, (junction and one_sun) or brightest, junction)
 
 
-def _reference(light: Array, suns: Array) -> float:
-    """The light of one sun if the readings tell it and come near it, and otherwise the brightest."""
+def _outliers(light: Array, voc: Array, highest: float, cells: int) -> NDArray[np.bool_]:
+    """Among the readings that would be fitted. A second look goes by a junction, whose shunt may explain a bend."""
+    fitted, outliers = _fitted_range(light, highest), np.zeros(len(light), bool)
+    outliers[fitted] = outliers_among(light[fitted], voc[fitted], _LEAST_OUTLIER * cells)
+    if outliers.any() and (junction := _junction(light[~outliers], voc[~outliers], highest)):
+        fitted &= outliers | (light >= junction.lowest)
+        residuals = voc[fitted] - junction.voc(light[fitted])
+        outliers[fitted] = outliers_among(light[fitted], residuals, _LEAST_OUTLIER * cells)
+    return outliers
+
+
+def _one_sun(light: Array, suns: Array) -> float | None:
+    """The light of one sun, if the readings tell it and come near it."""
     if (stated := suns > 0).any():
         low, one_sun, high = np.percentile(light[stated] / suns[stated], [10, 50, 90])
         # An irradiance that does not follow the current is the lamp's, behind filters.
         if high < LEAST_RANGE * low and light[0] / _NEAR <= one_sun <= _NEAR * light[-1]:
             return float(one_sun)
-    return float(light[-1])
+    return None
+
+
+def _fitted_range(light: Array, highest: float) -> NDArray[np.bool_]:
+    """The brightest two decades up to ``highest``, or the brightest three lights; none if the light hardly varies."""
+    lights = np.unique(light[light <= highest])
+    if not (dimmer := lights[lights <= lights[-1] / LEAST_RANGE]).size:
+        return np.zeros(len(light), bool)
+    return (min(0.999 * lights[-1] / _FITTED_RANGE, lights[-3:][0], dimmer[-1]) <= light) & (light <= highest)
 
 
 def _junction(light: Array, voc: Array, highest: float) -> Junction | None:
-    """From the brightest two decades up to ``highest``, or the brightest three lights. None if Voc does not rise."""
-    lights = np.unique(light[light <= highest])
-    dimmer = lights[lights <= lights[-1] / LEAST_RANGE]
-    if not dimmer.size:
-        return None
-    used = (min(0.999 * lights[-1] / _FITTED_RANGE, lights[-3:][0], dimmer[-1]) <= light) & (light <= highest)
-    junction = fit_junction(light[used], voc[used])
-    return junction if junction.a > 0 else None
+    """None if Voc does not rise over a range of light up to ``highest``."""
+    fitted = _fitted_range(light, highest)
+    junction = fit_junction(light[fitted], voc[fitted]) if fitted.any() else None
+    return junction if junction and junction.a > 0 else None
 
 
-def _row(isotherm: Isotherm, cells: int, unit: str) -> dict[str, float]:
-    temperature, light, voc, reference, junction = isotherm
+def _row(isotherm: Isotherm, cells: int, unit: str, found: list[Diagnostic]) -> dict[str, float]:
+    temperature, light, voc, sound, reference, junction = isotherm
     used = light[isotherm.used]
     row = dict.fromkeys(COLUMNS, math.nan) | {"temperature": temperature, "reference_light": reference}
     row |= {"voc": voc[-1], "lowest_light": used[0], "highest_light": used[-1]}
@@ -295,7 +338,10 @@ def _row(isotherm: Isotherm, cells: int, unit: str) -> dict[str, float]:
         n, error = np.array([junction.a, junction.a_error]) / thermal_voltage(temperature, cells)
         row |= {"n": n, "n_low": n - error, "n_high": n + error, "voc": float(junction.voc(reference))}
         row["i0"] = math.nan if unit in (SUNS, RELATIVE) else math.exp(junction.log_i0)
-        row["pseudo_ff"] = pseudo_fill_factor(junction, light, voc, reference)[0]
+        row["pseudo_ff"], at_maximum = pseudo_fill_factor(junction, light[sound], voc[sound], reference)
+        if at_maximum < light[0]:
+            cure = "measure down to 3 % of its light to reach the maximum power"
+            found.append(note("pseudo_ff_extrapolated", f"The pseudo fill factor is extrapolated: {cure}."))
     return {name: float(value) for name, value in row.items()} | {"points": len(used)}
 
 
@@ -335,6 +381,10 @@ def _doubts(
             "check that they are of one device at one temperature, and look in the plot for a wrong reading"
         )
         yield suspect("scattered", f"{where} the readings scatter far from any diode's line: {cure}.")
+    if where := at([not each.sound.all() for each in isotherms]):
+        count = sum(int((~each.sound).sum()) for each in isotherms)
+        message = f"{where}, {counted(count, 'reading')} far off the others had to be left out: see the plot."
+        yield warning("outliers", message, count=count)
     if where := at([not it.junction and it.light[-1] >= LEAST_RANGE * it.light[0] for it in isotherms]):
         cause = "as behind a blocking contact or in a cell that the lamp heats"
         yield warning("voc_falls", f"{where} Voc does not rise with the light, {cause}, so there is no n.")
@@ -356,32 +406,19 @@ def _doubts(
         )
 
 
-def _ranges(
-    isotherms: list[Isotherm], readings: Readings, line: Extrapolation | None
-) -> Iterator[Diagnostic]:
+def _ranges(isotherms: list[Isotherm], unit: str, line: Extrapolation | None) -> Iterator[Diagnostic]:
     """Notes on which of the data each figure came from."""
-    fitted = [(each, each.junction) for each in isotherms if each.junction]
+    fitted = [each.junction for each in isotherms if each.junction]
     if len(fitted) < len(isotherms):
         missing = len(isotherms) - len(fitted)
         yield note(
             "no_slope", f"There is no n at {counted(missing, 'temperature')}: it takes a range of light."
         )
-    if any(junction.conductance for _, junction in fitted):
+    if any(junction.conductance for junction in fitted):
         yield note("shunt", "Voc bends down in dim light, as with a shunt. n and i0 allow for that.")
-    if fitted and readings.unit in (SUNS, RELATIVE):
-        cure = "give isc, the current at one sun" if readings.unit == SUNS else "add a column of Isc or Jsc"
+    if fitted and unit in (SUNS, RELATIVE):
+        cure = "give isc, the current at one sun" if unit == SUNS else "add a column of Isc or Jsc"
         yield note("no_current", f"The readings have no current, so there is no i0: {cure}.")
-    if fitted and not (readings.suns > 0).any():
-        message = (
-            "The light of one sun is not stated, so the pseudo fill factor is that of the brightest reading."
-        )
-        yield note("brightest_reference", message)
-    if any(
-        pseudo_fill_factor(junction, it.light, it.voc, it.reference)[1] < it.light[0]
-        for it, junction in fitted
-    ):
-        message = "The pseudo fill factor is extrapolated: measure down to 3 % of its light to reach the maximum power."
-        yield note("pseudo_ff_extrapolated", message)
     if line and line.start:
         coldest = float(line.temperature[line.start])
         message = (

@@ -22,6 +22,8 @@ from pvcore.curves.units import base_unit, factor
 from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
+from pvcore.module.measured.matrix import highest, mostly_positive
+from pvcore.module.measured.tables import columns_of_frame, is_frame
 from pvcore.wording import counted, some_of
 
 SUNS, RELATIVE = "suns", "relative"  # the units of a light that is no current
@@ -38,8 +40,10 @@ _NO_READING = re.compile(r"\b(err\w*|std\w*|sd|sigma|uncertainty|delta|fit\w*|mo
 _SUNS_PER_UNIT = {"sun": 1.0, "w/m": 1e-3, "kw/m": 1.0, "mw/m": 1e-6, "mw/cm": 1e-2, "w/cm": 10.0}
 # Under a header without a unit, numbers above these are in mV, mA/cm2, W/m2 and K.
 _MOST_VOLTS, _MOST_AMPERES_PER_CM2, _MOST_SUNS, _MOST_CELSIUS = 150.0, 0.2, 200.0, 150.0
+_FILE = (str, bytes, os.PathLike, File)
 _FOLLOWS = 0.95  # the correlation with ln(light) at which a plain voltage is an open circuit's
 _FLASH_ROWS = 50
+_OVERLOAD = 1e30  # instruments write 9.9e37 for a reading beyond their range
 
 
 class Readings(NamedTuple):
@@ -65,21 +69,14 @@ class VocReader:
 
     def read(self, source: Any) -> Readings:
         """All usable readings of a table in memory, or of files, folders, curves and fits."""
-        if hasattr(source, "items"):  # a dict or a DataFrame
-            table = _as_table(source)
-            if not (parts := self.in_table(table, "")):
-                raise InputError(
-                    f"No Voc and light were recognised among {some_of(table.columns)}. {_HEADERS}"
-                )
-        else:
-            parts = self._in_sources(source)
+        parts = self._in_sources(source)
         if len(units := sorted({part.unit for part in parts})) > 1:
             raise InputError(f"The light is given in different units ({', '.join(units)}): use one for all.")
         columns = np.hstack([part[:4] for part in parts])
         if self.given.temperature is not None:
             columns[3] = self.given.temperature
         voc, light, _, temperature = columns
-        usable = (voc > 0) & (light > 0) & np.isfinite(voc * light)
+        usable = (voc > 0) & (light > 0) & (np.maximum(voc, light) < _OVERLOAD)
         if np.isfinite(temperature).any():
             usable &= temperature > ABSOLUTE_ZERO
         if not usable.any():
@@ -97,18 +94,16 @@ class VocReader:
         if isinstance(source, io.IOBase):
             content = source.read()
             source = content.encode() if isinstance(content, str) else content
-        is_one = isinstance(source, str | bytes | os.PathLike | File) or not isinstance(source, Iterable)
-        inputs = [
-            each.curve
-            if isinstance(each, Fit)
-            else File("The text", each)
-            if isinstance(each, bytes)
-            else each
-            for each in ([source] if is_one else source)
-        ]
-        parts, faults = [], []
-        for each in expand(inputs):
-            if isinstance(each, File) and (tables := self.in_file(each)):
+        several = isinstance(source, Iterable) and not (isinstance(source, _FILE) or is_frame(source))
+        items = list(source) if several else [source]
+        if items and all(
+            isinstance(item, Mapping) and all(map(np.isscalar, item.values())) for item in items
+        ):
+            items = [{header: [row.get(header) for row in items] for header in items[0]}]  # a dict a reading
+        parts = [part for item in items if is_frame(item) for part in self._in_frame(item)]
+        faults = []
+        for each in expand([_as_input(item) for item in items if not is_frame(item)]):
+            if isinstance(each, File) and (tables := self._in_file(each)):
                 parts += tables
                 continue
             for item in Batch([each], {}, self.corrections):
@@ -127,16 +122,22 @@ class VocReader:
             self.diagnostics.append(warning("inputs_left_out", message, count=len(faults)))
         return parts
 
-    def in_file(self, file: File) -> list[Readings]:
+    def _in_frame(self, frame: Any) -> list[Readings]:
+        headers, values, _ = zip(*columns_of_frame(frame), strict=True)
+        if not (parts := self._in_table(Table("", headers, np.transpose(values), ("",) * len(headers)), "")):
+            raise InputError(f"No Voc and light were recognised among {some_of(headers)}. {_HEADERS}")
+        return parts
+
+    def _in_file(self, file: File) -> list[Readings]:
         """The readings in a file's tables of Voc, if it has any."""
         with suppress(InputError):  # reading it as curves will say why
             tables = read_tables(file.content, filename=file.name)
             chosen = tables[self.given.table - 1 : self.given.table] if self.given.table else tables
-            return [part for table in chosen for part in self.in_table(table, file.name)]
+            return [part for table in chosen for part in self._in_table(table, file.name)]
         return []
 
     @np.errstate(all="ignore")
-    def in_table(self, table: Table, filename: str) -> list[Readings]:
+    def _in_table(self, table: Table, filename: str) -> list[Readings]:
         """One set of readings, or one for each column of Voc that is headed by a temperature."""
         names = {
             k: " ".join(words(header))
@@ -153,7 +154,11 @@ class VocReader:
         if not (vocs := vocs or (lights and _following(table, others, lights[0]))):
             return []
         if not (currents or lights):
-            return []
+            if not (len(others) == 1 and _named(table, others, "temperature")):
+                return []
+            self.diagnostics.append(
+                note("light_assumed", "No light is stated, so it is taken to be constant.")
+            )
         if self.given.voltage_column and currents and _is_sweep(*table.values[:, [vocs[0], currents[0]]].T):
             return []
         if len(vocs) > 1 and not all(_temperature_in(table.columns[k]) is not None for k in vocs):
@@ -182,22 +187,22 @@ class VocReader:
         return unit
 
     def _voltage(self, table: Table, column: int) -> Array:
-        values = _positive(table.values[:, column])
+        values = mostly_positive(table.values[:, column])
         unit = self.given.voltage_unit or split_unit(table.columns[column])[1]
-        in_millivolts = np.nanmax(values) > _MOST_VOLTS * (self.given.cells or 1)
+        in_millivolts = highest(values) > _MOST_VOLTS * (self.given.cells or 1)
         return values * factor(unit or self._assume(table, column, "mV" if in_millivolts else "V"))
 
     def _current(self, table: Table, column: int) -> tuple[Array, str]:
-        values, header = _positive(table.values[:, column]), table.columns[column]
+        values, header = mostly_positive(table.values[:, column]), table.columns[column]
         if not (unit := self.given.current_unit or split_unit(header)[1]):
-            density = "mA/cm2" if np.nanmax(values) > _MOST_AMPERES_PER_CM2 else "A/cm2"
+            density = "mA/cm2" if highest(values) > _MOST_AMPERES_PER_CM2 else "A/cm2"
             is_density = re.search(r"\bj ?(sc|ph)\b|density", " ".join(words(header)))
             unit = self._assume(table, column, density if is_density else "A")
         return values * factor(unit), base_unit(unit)
 
     def _light(self, table: Table, column: int | None) -> tuple[Array, str]:
         if column is None:
-            return np.full(len(table.values), np.nan), RELATIVE
+            return np.ones(len(table.values)), RELATIVE
         values, header = table.values[:, column], table.columns[column]
         key, name = parse_key(header), words(header)
         if _FILTER.fullmatch(" ".join(name)):
@@ -215,7 +220,7 @@ class VocReader:
         """From a column, or else as stated around the table or in one of the ``titles``."""
         for k in _named(table, names, "temperature"):
             values, key = table.values[:, k], parse_key(table.columns[k])
-            guess = "K" if np.nanmax(values) > _MOST_CELSIUS else "C"
+            guess = "K" if highest(values) > _MOST_CELSIUS else "C"
             unit = key.unit if key and key.unit else self._assume(table, k, guess).lower()
             return {"k": values + ABSOLUTE_ZERO, "f": (values - 32) / 1.8}.get(unit, values)
         in_header, *in_titles = map(_temperature_in, titles)
@@ -254,14 +259,13 @@ def _of_curve(curve: Curve) -> Readings | None:
     return Readings(voc, light, level, temperature, curve.current_unit, curve.cells)
 
 
-def _as_table(source: Any) -> Table:
-    import pandas as pd
-
-    try:
-        frame = pd.DataFrame(source).apply(pd.to_numeric, errors="coerce")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The table cannot be read ({error}): give columns of one length.") from None
-    return Table("", tuple(map(str, frame.columns)), frame.to_numpy(float), ("",) * frame.shape[1])
+def _as_input(item: Any) -> Any:
+    """What a batch takes for one item of the source."""
+    if isinstance(item, bytes):
+        return File("The text", item)
+    if not isinstance(item, (*_FILE, Curve, Fit, Failure)):
+        raise InputError(f"A {type(item).__name__} cannot be read. {_HEADERS}")
+    return item.curve if isinstance(item, Fit) else item
 
 
 def _chosen(table: Table, choice: int | str | None) -> list[int]:
@@ -297,7 +301,7 @@ def _following(table: Table, names: Iterable[int], light: int) -> list[int]:
     def correlations() -> Iterator[tuple[float, int]]:
         for k in names:
             if k != light and parse_label(table.columns[k]).kind == VOLTAGE:
-                volts, level = _positive(table.values[:, k]), table.values[:, light]
+                volts, level = mostly_positive(table.values[:, k]), table.values[:, light]
                 lit = (volts > 0) & (level > 0.01 * np.nanmax(level))
                 lit[: np.nanargmax(level) * (np.nanargmax(level) < len(level) / 3)] = False
                 if lit.sum() > 2 and level[lit].max() > LEAST_RANGE * level[lit].min():
@@ -310,7 +314,7 @@ def _following(table: Table, names: Iterable[int], light: int) -> list[int]:
 
 def _is_sweep(voltage: Array, current: Array) -> bool:
     """Whether two columns are those of lit I-V curves, whose current falls as the voltage rises."""
-    voltage, current = _positive(voltage), _positive(current)
+    voltage, current = mostly_positive(voltage), mostly_positive(current)
     return bool(np.nanmean((voltage - np.nanmean(voltage)) * current) < 0)
 
 
@@ -318,8 +322,3 @@ def _temperature_in(title: str) -> float | None:
     """The temperature [C] that a title is named after, as in "Voc 300 K"."""
     stated = (each for each in statements_in_name(title) if each.key.quantity == "temperature")
     return next((each.values[0] + ABSOLUTE_ZERO * (each.unit == "k") for each in stated), None)
-
-
-def _positive(values: Array) -> Array:
-    """The ``values`` in the sign that makes most of them positive."""
-    return values * np.sign(np.nanmedian(values))

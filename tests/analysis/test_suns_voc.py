@@ -140,6 +140,57 @@ def test_a_flash_is_read_at_its_stated_temperature_and_from_its_peak():
     assert found.table.n[0] == pytest.approx(N, rel=1e-4)
 
 
+@pytest.mark.parametrize("rsh", [np.inf, 5e3])
+@pytest.mark.parametrize(
+    "faults", [{4: -0.01}, {0: -0.3}, {11: 0.02}, {11: -0.3}, {3: 0.03, 4: 0.03}, {5: 9.9e37}], ids=str
+)
+def test_bad_readings_are_left_out_and_told(faults, rsh):
+    suns = np.geomspace(0.01, 1, 12)
+    volts = voc(suns, rsh=rsh) + np.random.default_rng(0).normal(0, 2e-4, 12)
+    volts[[*faults]] += [*faults.values()]
+    found = suns_voc({"Jsc (A/cm2)": JSC * suns, "Voc": volts})
+    true = singlediode(*cell(1.0, rsh=rsh))
+    assert found.rows[0]["pseudo_ff"] == pytest.approx(true["p_mp"] / true["i_sc"] / true["v_oc"], abs=1.5e-3)
+    assert found.rows[0]["n"] == pytest.approx(N, rel=0.02)
+    assert found.rows[0]["points"] <= 12 - len(faults)
+
+
+FRAME = pd.DataFrame({"suns": SUNS, "Voc": V})
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        FRAME.set_index("suns"),
+        FRAME.set_index("suns")["Voc"],
+        FRAME.to_dict("records"),
+        [FRAME[:4], FRAME[4:]],
+        FRAME.map(lambda x: str(x).replace(".", ",")),
+    ],
+)
+def test_a_table_in_memory_may_have_any_usual_form(source):
+    (row,) = suns_voc(source, isc=np.float32(JSC)).rows
+    assert (row["n"], row["i0"], row["points"]) == pytest.approx((N, I0, len(SUNS)), rel=1e-3)
+
+
+def test_voc_against_temperature_alone_gives_the_activation_energy():
+    heat = np.arange(0, 61, 15)
+    found = suns_voc({"T (K)": heat + 273.15, "Voc": voc(1.0, heat)})
+    assert found.activation_energy == pytest.approx(ENERGY, abs=2e-3)
+
+
+def test_an_isc_in_another_unit_is_not_ignored_in_silence():
+    found = suns_voc({"Jsc (mA/cm2)": 1e3 * JSC * SUNS, "Voc": V}, isc=1e3 * JSC)
+    assert found.diagnostics[0].code == "isc_unused"
+
+
+def test_a_modules_matrix_is_no_table_of_voc_but_a_cells_figures_are():
+    assert not holds_voc_table(pvcore.sample_path("synthetic_matrix").read_bytes())
+    figures = {"Isc": JSC * SUNS, "Voc": V, "Imp": 0.9 * JSC * SUNS, "Vmp": 0.8 * V}
+    assert holds_voc_table(text({"Irradiance (W/m2)": 1e3 * SUNS, "Temperature": 25, **figures}))
+
+
+@pytest.mark.slow
 def test_the_interval_of_n_holds_the_truth():
     noise = np.random.default_rng(0).normal(0, 1e-3, (200, len(SUNS)))
     rows = [suns_voc({"suns": SUNS, "Voc": V + each}).rows[0] for each in noise]
