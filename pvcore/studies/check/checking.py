@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Any, Literal, overload
+from typing import Any, Literal, cast, overload
 
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic, note, warning
@@ -255,9 +255,9 @@ def check(
     ----------
     curve : Curve
         The measured points, with the temperature and the cell count that the paper used.
-    parameters : dict or str, optional
+    parameters : dict, Series, DataFrame or str, optional
         Those of one to three diodes, by pvcore's names or the papers' (``Isd``, ``a``, ``Rp``). I0 in µA, n times
-        the cell count, and resistances per cell are recognised. Or the text of a table with a claim in each row.
+        the cell count, and resistances per cell are recognised. Or a table, or its text, with a claim in each row.
     rmse : float or str, optional
         The published RMSE, in amperes.
     model : str, optional
@@ -287,10 +287,10 @@ def check(
     'impossible'
     """
     checker = Checker(curve, bounds, model)
+    if hasattr(parameters, "columns"):  # a DataFrame
+        parameters = cast(Any, parameters).to_csv(sep="\t")
     if isinstance(parameters, str) and rmse is None:
         return [checker.check(claim) for claim in read_claims(parameters)]
-    if not (parameters is None or isinstance(parameters, Mapping)):
-        raise InputError(
-            "Give the parameters by name, or else the text of a table that has the RMSE as a column."
-        )
-    return checker.check(claim_of([*(parameters or {}).items(), (RMSE, rmse)]))
+    if isinstance(parameters, str) or not (parameters is None or hasattr(parameters, "items")):
+        raise InputError("Give the parameters by name, or else a table that has the RMSE as a column.")
+    return checker.check(claim_of([*(() if parameters is None else parameters.items()), (RMSE, rmse)]))

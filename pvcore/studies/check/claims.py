@@ -87,9 +87,8 @@ def claim_of(figures: Iterable[tuple[Any, Any]], name: str = "") -> Claim:
         missing = listed([each for each in needed if each not in given])
         raise InputError(f"The parameters lack {missing}: give all of a model's, or only the RMSE.")
     if given:
-        current(
-            0.0, {each: float(text) for each, text in given.items()}
-        )  # refuses values that no circuit has
+        # This refuses values that no circuit has.
+        current(0.0, {each: float(text) for each, text in given.items()})
     if rmse and math.isinf(float(rmse)):
         raise InputError("The RMSE is infinite: give a number, such as 9.8602e-4.")
     if not (given or rmse):

@@ -106,7 +106,7 @@ def _content(source: Any) -> bytes | str:
     if isinstance(source, str | os.PathLike):
         return Path(source).read_bytes()
     if hasattr(source, "to_csv"):
-        return source.to_csv(index=False)
+        return source.to_csv(index=any(source.index.names))
     if hasattr(source, "read"):
         return source.read()
     if isinstance(source, bytes):

@@ -1,6 +1,7 @@
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 from pvlib.pvsystem import i_from_v
 
@@ -151,6 +152,12 @@ def test_a_table_gives_a_check_for_each_row(rtc):
         ("Ours", "confirmed"),
         ("Theirs", "impossible"),
     ]
+
+
+def test_a_dataframe_is_a_table_and_its_row_a_set_of_parameters(rtc):
+    table = pd.DataFrame([ROUNDED | {"RMSE": 9.8602e-4}], index=["Ours"])
+    assert [(each.name, each.outcome) for each in check(rtc, table)] == [("Ours", "confirmed")]
+    assert check(rtc, table.iloc[0]).outcome == "confirmed"
 
 
 @pytest.mark.parametrize(
