@@ -370,3 +370,7 @@ def test_a_newly_registered_model_is_offered_and_shown_with_its_own_symbols(monk
     assert "<var>V</var><sub>f</sub>" in stage(app)["tables"]
     assert stage(app)["film"]["takes"][-1]["terms"]["fade"]["unit"] == "V"
     assert address_of(app)["fade"] == "100:"
+
+
+def test_a_modules_matrix_is_pointed_to_the_module_page():
+    assert "Module page" in stage(drop(visit(), pvcore.sample_path("synthetic_matrix")))["verdict"]

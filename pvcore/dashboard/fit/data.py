@@ -20,7 +20,8 @@ from pvcore.errors import InputError
 from pvcore.export.recipe import Origin
 from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Fit
-from pvcore.module.saved import holds_module
+from pvcore.module.measured.tables import holds_matrix
+from pvcore.module.recognition import holds_module
 from pvcore.wording import counted
 
 
@@ -66,6 +67,10 @@ def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
         chosen = _choose_saved(file, places) if file.is_saved_fit else _choose_measured(file, places)
         curve = chosen.curves[0]
     except InputError as error:
+        if file.remembered("is a matrix", lambda: holds_matrix(file.content, file.name)):
+            return InputError(
+                f"{file.name} is a module's matrix, and has no curve to fit: open it on the Module page."
+            )
         return error
     light = "dark" if not curve.light else curve.irradiance and f"{curve.irradiance:g} W/m²"
     count = len(curve.notes) + len(curve.diagnostics)
