@@ -1,4 +1,4 @@
-"""The flags that set up a fit, shared by ``fit`` and ``compare``."""
+"""The arguments that several commands share."""
 
 import argparse
 from collections.abc import Iterable
@@ -19,6 +19,12 @@ def input_file(text: str) -> str:
         return str(sample_path(text.removeprefix(_SAMPLE))) if text.startswith(_SAMPLE) else text
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_files(
+    parser: argparse.ArgumentParser, what: str = "a file, a folder, a wildcard, saved fits"
+) -> None:
+    parser.add_argument("files", nargs="+", type=input_file, metavar="FILE", help=f"{what} or sample:NAME")
 
 
 def unfolded(files: Iterable[str]) -> list[str]:

@@ -10,7 +10,7 @@ from pvcore.analysis.site import RatedSite, name_of_site, rate
 from pvcore.batch.inputs import expand, path_of
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.measurements import add_coefficients
-from pvcore.cli.options import add_force, add_workers, input_file
+from pvcore.cli.options import add_files, add_force, add_workers
 from pvcore.cli.printing import aligned, in_blocks, one_line, remarks
 from pvcore.errors import InputError
 from pvcore.export import site_tables
@@ -29,13 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--gamma-pmp -0.35 --modules 20 --output site.html"
     )
     add = parser.add_argument
-    add(
-        "files",
-        nargs="+",
-        type=input_file,
-        metavar="FILE",
-        help="a file, a folder, a wildcard or sample:NAME",
-    )
+    add_files(parser)
     add(
         "--module",
         type=Path,

@@ -13,7 +13,14 @@ from pvcore.batch.sources import Batch
 from pvcore.batch.stream import fit_items
 from pvcore.batch.workers import check_jobs
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.options import add_force, add_settings, add_workers, input_file, settings_from, unfolded
+from pvcore.cli.options import (
+    add_files,
+    add_force,
+    add_settings,
+    add_workers,
+    settings_from,
+    unfolded,
+)
 from pvcore.cli.printing import aligned, in_blocks, one_line, remarks
 from pvcore.export.files import check_output, save
 from pvcore.export.laboratory import WRITERS, answer, device_rows, group_rows, loss_rows
@@ -23,13 +30,7 @@ _MOST_DEVICES_PRINTED = 100
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "files",
-        nargs="+",
-        type=input_file,
-        metavar="FILE",
-        help="a file, a folder, a wildcard, saved fits or sample:synthetic_laboratory",
-    )
+    add_files(parser)
     add("--output", type=Path, metavar="FILE", help=f"write the summary as {', '.join(WRITERS)}")
     add_force(parser)
     add_corrections(parser)

@@ -11,7 +11,7 @@ from typing import Any
 from pvcore.batch.inputs import expand, path_of
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.measurements import add_coefficients, curves_in, report
-from pvcore.cli.options import add_force, input_file
+from pvcore.cli.options import add_files, add_force
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.cli.read import curve_entry
 from pvcore.curves import Curve, measured_figures
@@ -33,13 +33,7 @@ Result = tuple[Translation, Rating | None]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "files",
-        nargs="+",
-        type=input_file,
-        metavar="FILE",
-        help="a file, a folder, a saved fit or sample:NAME",
-    )
+    add_files(parser)
     for name, unit, default in (
         ("irradiance", "W/M2", STC_IRRADIANCE),
         ("temperature", "C", STC_TEMPERATURE),

@@ -16,7 +16,7 @@ from pvcore.dashboard.visit import desk, select
 from pvcore.dashboard.workspace.files import titles
 from pvcore.engine.settings import Settings
 from pvcore.locations import sample_path
-from pvcore.module.saved import holds_module
+from pvcore.module.recognition import holds_module
 
 _DAY = "day"
 _SAMPLES = {
