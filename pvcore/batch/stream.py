@@ -13,13 +13,15 @@ from pvcore.batch.sources import Batch, File, Item, Source
 from pvcore.batch.workers import run_tasks
 from pvcore.curves import Corrections, Curve
 from pvcore.engine.settings import Settings
-from pvcore.engine.stack_search import solve_in_stacks
+from pvcore.engine.stack_search import solve_models
 from pvcore.errors import InputError, check_name
+from pvcore.fitting.judging import judge_runs
 from pvcore.fitting.result import Failure, Fit, fit_with
 
 _CURVES_A_TASK = 256
 _POINTS_A_TASK = 32_768
 _SINGLE_FITS_A_TASK = 16  # sending a task costs about as much as a tenth of a quick fit
+_SEVERAL_DIODES = 4  # times the load of one: each such curve brings many starts into its stack
 _LONGEST_WAIT = 0.5  # s: a slow source, such as a tracer at work, gets each result as its curve comes
 
 
@@ -40,7 +42,7 @@ def fit_many(
         The settings of `fit` and the corrections of `read_curves`. Among those, ``labels`` is a table (a path or a
         DataFrame) whose first column is ``source`` or ``device`` and whose others are labels or conditions such as
         ``area`` [cm2], and ``pattern`` takes labels from the files' names. Unless an ``algorithm`` is named, quick
-        single-diode fits are searched many at once, by ``stacked-de``.
+        fits of one to three diodes are searched many at once, by ``stacked-de``.
 
     Returns
     -------
@@ -100,10 +102,12 @@ def _load(item: Item) -> float:
     if isinstance(item, Failure):
         return 1 / _CURVES_A_TASK
     curve, settings = item
+    stacked = max(1 / _CURVES_A_TASK, len(curve.voltage) / _POINTS_A_TASK)
+    if settings.stacks:
+        return stacked if settings.model == "single" else stacked * _SEVERAL_DIODES
     if (settings.mode, settings.model) != ("quick", "single"):
         return 1.0
-    most = _CURVES_A_TASK if settings.stacks else _SINGLE_FITS_A_TASK
-    return max(1 / most, len(curve.voltage) / _POINTS_A_TASK)
+    return max(1 / _SINGLE_FITS_A_TASK, stacked)
 
 
 def _fit_all(items: list[Item]) -> list[Fit | Failure]:
@@ -118,11 +122,11 @@ def _fit_alike(curves: list[Curve], settings: Settings) -> list[Fit | Failure]:
     if settings.stacks:
         # If one curve breaks its stack, each is fitted as a stack of one, which changes no result.
         with suppress(ArithmeticError, ValueError):
-            solutions = solve_in_stacks(curves, settings)
-            fits = iter(Fit.of_each([solution for solution in solutions if solution]))
+            runs = solve_models(curves, settings)
+            fits = iter(judge_runs([solutions for solutions in runs if solutions]))
             return [
-                next(fits) if solution else _fit_one(curve, settings.single_way)
-                for curve, solution in zip(curves, solutions, strict=True)
+                Fit(**next(fits)) if solutions else _fit_one(curve, settings.single_way)
+                for curve, solutions in zip(curves, runs, strict=True)
             ]
     return [_fit_one(curve, settings) for curve in curves]
 

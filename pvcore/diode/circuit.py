@@ -57,6 +57,12 @@ def as_columns(circuits: Sequence[Circuit]) -> Circuit:
     return Circuit(iph, diodes[: len(diodes) // 2], diodes[len(diodes) // 2 :], rs, gsh)
 
 
+def joined(first: Circuit, second: Circuit) -> Circuit:
+    """The rows of two circuits of columns, one after the other."""
+    iph, i0, a, rs, gsh = (np.concatenate(pair, axis=-2) for pair in zip(first, second, strict=True))
+    return Circuit(iph, list(i0), list(a), rs, gsh)
+
+
 def as_numbers(circuit: Circuit) -> list[Circuit]:
     """The ``k`` circuits of numbers in one of (k, 1) columns."""
     diodes = len(circuit.a)

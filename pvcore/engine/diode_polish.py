@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pvcore.arrays import Array, Rows
 from pvcore.diode import Circuit, as_columns, as_numbers
+from pvcore.diode.circuit import joined
 from pvcore.diode.jacobian import from_coordinates, to_coordinates
 from pvcore.engine.objectives import Objective
 from pvcore.engine.polish import polish, polish_robustly
@@ -28,10 +29,28 @@ class PolishedStack(NamedTuple):
     evaluations: NDArray[np.intp]
     converged: NDArray[np.bool_]
 
-    def best(self) -> Polished:
-        """The row with the lowest RMSE, at the cost of all."""
-        row = int(np.fmin(self.rmse, np.inf).argmin())
-        return Polished(as_numbers(self.circuit)[row], float(self.rmse[row]), int(self.evaluations.sum()))
+    def take(self, rows: NDArray[np.intp]) -> "PolishedStack":
+        return PolishedStack(self.circuit.take(rows), self.rmse[rows], self.evaluations[rows], self.converged[rows])
+
+    def only(self) -> Polished:
+        """The result of a stack of one."""
+        return Polished(*as_numbers(self.circuit), self.rmse.item(), self.evaluations.item())
+
+    def best_of_each(self, size: int) -> "PolishedStack":
+        """Of each run of ``size`` rows, the one with the lowest RMSE, at the cost of all."""
+        places = np.fmin(self.rmse, np.inf).reshape(-1, size).argmin(axis=1)
+        spent = self.evaluations.reshape(-1, size).sum(axis=1)
+        return self.take(np.arange(0, len(self.rmse), size) + places)._replace(evaluations=spent)
+
+    def continued(self, rows: NDArray[np.intp], further: "PolishedStack") -> "PolishedStack":
+        """The results after ``further`` work on some ``rows``: the better of the two, at the cost of both."""
+        count, spent = len(self.rmse), self.evaluations.copy()
+        spent[rows] += further.evaluations
+        places = np.arange(count)
+        places[rows] = np.where(further.rmse <= np.fmin(self.rmse[rows], np.inf), count + np.arange(len(rows)), rows)
+        circuit = joined(self.circuit, further.circuit).take(places)
+        rmse, converged = np.r_[self.rmse, further.rmse], np.r_[self.converged, further.converged]
+        return PolishedStack(circuit, rmse[places], spent, converged[places])
 
 
 class DiodeCoordinates:
@@ -50,15 +69,15 @@ class DiodeCoordinates:
 
 def polish_one(objective: Objective, start: Circuit, limits: tuple[Array, Array], budget: int) -> Polished:
     """Polish one circuit within coordinate ``limits``, in at most ``budget`` evaluations (1 or more)."""
-    return polish_each(objective, as_columns([start]), limits, budget).best()
+    return polish_each(objective, as_columns([start]), limits, budget).only()
 
 
 def polish_each(
     objective: Objective,
     start: Circuit,
     limits: tuple[Array, Array],
-    budget: int,
-    negligible: float = 0.0,
+    budget: int | NDArray[np.intp],
+    negligible: float | Array = 0.0,
     robust: bool = False,
 ) -> PolishedStack:
     """Polish each row of a circuit of columns."""

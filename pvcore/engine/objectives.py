@@ -68,18 +68,23 @@ class Objective:
         errors = self.errors(circuit)
         return np.sqrt(np.vecdot(errors, errors) / self.count)
 
-    def rough_rmse(self, circuit: Circuit) -> Array:
-        """``rmse`` to first order, by one Newton step from the measured current. For points without padding."""
+    def rough_errors(self, circuit: Circuit) -> tuple[Array, Array]:
+        """The errors to first order, by one Newton step from the measured current, and the conductance [S] there."""
         lost, conductance = junction(self.voltage + self.current * circuit.rs, circuit)
-        errors = (circuit.iph - self.current - lost) * self.residual_weights(circuit.rs, conductance)
+        weights = self.residual_weights(circuit.rs, conductance)
+        return (circuit.iph - self.current - lost) * weights, conductance
+
+    def rough_rmse(self, circuit: Circuit) -> Array:
+        """``rmse`` to first order."""
+        errors, _ = self.rough_errors(circuit)
         return np.sqrt(np.vecdot(errors, errors) / self.count)
 
     def residual_weights(self, rs: Value, conductance: Array) -> Array:
         """Factors that turn the equation's residual into this error, to first order."""
-        if self.name == "residual":
-            return np.ones_like(conductance)
-        damped = 1 / (1 + rs * conductance)
-        return damped if self.name == "current" else damped * self.gain(self.current)
+        weights = np.ones_like(conductance) if self.name == "residual" else 1 / (1 + rs * conductance)
+        if self.name in ("log", "effective"):
+            weights = weights * self.gain(self.current)
+        return weights if self.mask is None else weights * self.mask
 
     def gain(self, current: Array) -> Array:
         """The derivative of the error by the fitted ``current``, for any objective but ``residual``."""
@@ -120,10 +125,10 @@ def width_for(count: int) -> int:
     return count if count > _LONGEST_PADDED else -(-count // step) * step
 
 
-def side_by_side(objectives: Sequence[Objective]) -> Objective:
-    """The stack of single curves' objectives, which have one name and one width."""
+def side_by_side(objectives: Sequence[Objective], width: int) -> Objective:
+    """The stack of single curves' objectives, which have one name, padded to ``width`` points."""
     count = np.array([[len(each.voltage)] for each in objectives])
-    places = np.arange(width_for(len(objectives[0].voltage)))
+    places = np.arange(width)
     points = count.cumsum(axis=0) - count + np.minimum(places, count - 1)
     weights = [each.weights for each in objectives if each.weights is not None]
     return Objective(

@@ -60,7 +60,7 @@ def polish(
 
 @np.errstate(all="ignore")
 def polish_robustly(
-    coordinates: Coordinates, start: Array, budget: int, rounds: int = 30, steps: int = 20
+    coordinates: Coordinates, start: Array, budget: int | NDArray[np.intp], rounds: int = 30, steps: int = 20
 ) -> Descent:
     """Polish each row in ``rounds`` of ``steps``, each time giving less weight to the points that lie far off."""
     objective, z = coordinates.objective, start

@@ -52,6 +52,11 @@ def normal_equations(objective: Objective, rs: Array, a: Array, conductance: Arr
     return products[..., :-1, :-1], products[..., :-1, -1]
 
 
+def searched(circuit: Circuit) -> Array:
+    """(k, 1 + diodes): the values that do not enter linearly, rs and each log(a), of a circuit of columns."""
+    return np.hstack([circuit.rs, *np.log(circuit.a)])
+
+
 def with_linear(unknowns: Array, rs: Array, a: Array) -> Circuit:
     """The circuits of the linear ``unknowns`` and the searched values."""
     iph, gsh, *i0 = (unknowns[..., column, None] for column in range(unknowns.shape[-1]))

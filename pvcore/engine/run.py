@@ -10,7 +10,7 @@ from pvcore.engine.general_search import GeneralSearch
 from pvcore.engine.problem import Problem, Solution, pose
 from pvcore.engine.search import DiodeSearch, Search, Step
 from pvcore.engine.settings import PUBLISHED_EVALUATIONS, Settings
-from pvcore.engine.stack_search import solve_in_stacks
+from pvcore.engine.stack_search import solve_models
 from pvcore.errors import InputError
 
 
@@ -33,10 +33,8 @@ class Run:
 
     def complete(self) -> list[Solution]:
         """Run to the end. A stack has no steps to show, so only this uses one, if the settings ask for it."""
-        if self._stacked:
-            (solution,) = solve_in_stacks([self._searches[0].problem.curve], self._stacked)
-            if solution:
-                return [solution]
+        if self._stacked and (solutions := solve_models([self._searches[0].problem.curve], self._stacked)[0]):
+            return solutions
         for _ in self:
             pass
         return self.solutions()

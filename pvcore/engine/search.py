@@ -11,19 +11,20 @@ import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.de import Snapshot, optimizer_class, search
-from pvcore.diode import Model, as_numbers, to_parameters
+from pvcore.diode import Model, to_parameters
 from pvcore.diode.models.diodes import diodes_in
-from pvcore.engine.finish import finish
+from pvcore.engine.finish import EVALUATIONS_A_DIODE, finish
 from pvcore.engine.problem import Problem
 from pvcore.engine.settings import PUBLISHED_EVALUATIONS, Settings
 from pvcore.engine.spaces import DiodeSpace, FullSpace, ProjectedSpace, Space
+from pvcore.engine.stack import Stack
 from pvcore.errors import InputError
 
 # By the number of searched values: rs and each n. One diode has a single broad basin, which a few large
 # generations find, and a large one takes hardly longer than a small one. Two and three have several narrow basins.
 _QUICK_POPULATION = {1: 24, 2: 40, 3: 30, 4: 40}
 _QUICK_EVALUATIONS = {1: 72, 2: 120, 3: 600, 4: 1200}
-_POLISH_EVALUATIONS = 1500  # at most, for each diode
+_BEFORE_A_RACE = 120  # evaluations in quick mode: the race that follows finds the basin of several diodes
 _THOROUGH_POPULATION = {1: 20, 2: 30, 3: 40, 4: 50}
 _THOROUGH_GENERATIONS = 150  # at most, at the first population's size
 _CONVERGED = {"quick": 1e-3, "thorough": 1e-6}  # relative spread of the better half's costs
@@ -145,12 +146,15 @@ class DiodeSearch(Search):
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         space = FullSpace(problem) if settings.mode == "published" else ProjectedSpace(problem, settings.mode)
-        super().__init__(problem, settings, space, effort_for(space, settings))
+        effort = effort_for(space, settings)
+        if settings.mode == "quick":
+            effort = effort._replace(generations=min(effort.generations, _BEFORE_A_RACE))
+        super().__init__(problem, settings, space, effort)
 
     @np.errstate(all="ignore")
     def _finish(self, budget: int) -> tuple[dict[str, float], float, int]:
-        (start,) = as_numbers(self._space.circuits(self._x[None]))
-        circuit, rmse, spent = finish(self.problem, self._settings, start, budget)
+        stack, start = Stack([self.problem], self.problem.objective), self._space.circuits(self._x[None])
+        circuit, rmse, spent = finish(stack, self._settings, start, budget).only()
         return self.problem.tidied(to_parameters(circuit, self.problem.vt)), rmse, spent
 
 
@@ -160,7 +164,7 @@ def effort_for(space: DiodeSpace, settings: Settings) -> Effort:
     if settings.mode == "thorough":
         size = settings.population or _THOROUGH_POPULATION[searched]
         generations = size * _THOROUGH_GENERATIONS
-    return Effort(size, generations, _POLISH_EVALUATIONS * len(diodes_in(space.problem.bounds)))
+    return Effort(size, generations, EVALUATIONS_A_DIODE * len(diodes_in(space.problem.bounds)))
 
 
 def _has_converged(snapshot: Snapshot, mode: str) -> bool:

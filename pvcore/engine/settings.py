@@ -91,7 +91,8 @@ class Settings:
     def stacks(self) -> bool:
         """Whether stacks are asked for and cover this set-up."""
         tuned = self.evaluations or self.population or self.options
-        return (self.algorithm, self.mode, self.model) == (STACKED, "quick", "single") and not tuned
+        diodes = self.model in (*DIODE_MODELS, "auto")
+        return (self.algorithm, self.mode) == (STACKED, "quick") and diodes and not tuned
 
     @property
     def single_way(self) -> "Settings":

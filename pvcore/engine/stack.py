@@ -19,6 +19,7 @@ from pvcore.diode.jacobian import coordinate_limits
 from pvcore.diode.models.diodes import limits_of_each
 from pvcore.engine.objectives import Objective, side_by_side, width_for
 from pvcore.engine.problem import Problem
+from pvcore.engine.spaces import thinned
 
 Thing = TypeVar("Thing")
 
@@ -39,14 +40,26 @@ def shape_of(problem: Problem) -> Hashable:
 
 @dataclass(frozen=True)
 class Stack:
-    """``k`` problems of one shape. The ``objective`` has their points as (k, width), sorted by voltage."""
+    """``k`` problems of one shape. The ``objective`` has their points as (k, width), sorted by voltage.
+
+    A stack of one may also keep its problem's own objective, which has no padding.
+    """
 
     problems: Sequence[Problem]
     objective: Objective
 
     @classmethod
     def of(cls, problems: Sequence[Problem]) -> "Stack":
-        return cls(problems, side_by_side([problem.objective for problem in problems]))
+        objectives = [problem.objective for problem in problems]
+        return cls(problems, side_by_side(objectives, width_for(len(objectives[0].voltage))))
+
+    def thinned(self, count: int) -> Objective:
+        """The objective on at most ``count`` points of each curve."""
+        if self.objective.mask is None:
+            return thinned(self.objective, count)
+        if self.objective.voltage.shape[1] <= count:
+            return self.objective
+        return side_by_side([thinned(problem.objective, count) for problem in self.problems], count)
 
     @property
     def light(self) -> bool:

@@ -1,4 +1,4 @@
-"""Quick mode for one diode on a whole stack: a small DE finds each curve's basin, and the polish its optimum."""
+"""Quick mode on a whole stack: a small DE gives each curve a start, and the end is that of a single fit."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -8,29 +8,36 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.curves import Curve
 from pvcore.de.stacked import stacked_de
-from pvcore.diode import Circuit, to_parameters
-from pvcore.engine.diode_polish import polish_each
-from pvcore.engine.finish import FIRST_STEPS, automatic, settled
+from pvcore.diode import DIODE_MODELS, Circuit, to_parameters
+from pvcore.engine.finish import EVALUATIONS_A_DIODE, finish
 from pvcore.engine.objectives import Objective
 from pvcore.engine.problem import Problem, Solution, pose_alike
-from pvcore.engine.projection import project
+from pvcore.engine.projection import project, searched
 from pvcore.engine.settings import Settings
 from pvcore.engine.stack import Stack, alike, shape_of
 
 _POPULATION = 10
 _GENERATIONS = 6  # the first population counts
 _SEARCH_POINTS = 16
-_ROBUST_EVALUATIONS = 1400
 
 
-def solve_in_stacks(curves: Sequence[Curve], settings: Settings) -> list[Solution | None]:
-    """A solution for each curve, or ``None`` for one that is refused or may have several local minima.
+def solve_models(curves: Sequence[Curve], settings: Settings) -> list[list[Solution]]:
+    """For each curve, a solution for each model among which its fit will choose; none if it must be fitted alone."""
+    found: dict[int, list[Solution]] = {place: [] for place in range(len(curves))}
+    for model in DIODE_MODELS if settings.model == "auto" else [settings.model]:
+        solutions = zip(found, solve_in_stacks([curves[k] for k in found], settings, model), strict=True)
+        found = {place: [*found[place], solution] for place, solution in solutions if solution}
+    return [found.get(place, []) for place in range(len(curves))]
 
-    Such a curve is then fitted alone, with MLSHADE.
+
+def solve_in_stacks(curves: Sequence[Curve], settings: Settings, model: str = "single") -> list[Solution | None]:
+    """A solution of the ``model`` for each curve, or ``None`` for one that must be fitted alone, with MLSHADE.
+
+    That is a curve that is refused, or on which a single diode may have several local minima.
     """
     problems: dict[int, Problem] = {}
     for places in alike(dict(enumerate(curves)), lambda curve: (len(curve.voltage), curve.light)):
-        posed = pose_alike([curves[place] for place in places], settings, settings.model)
+        posed = pose_alike([curves[place] for place in places], settings, model)
         problems |= {place: it for place, it in zip(places, posed, strict=True) if isinstance(it, Problem)}
     solutions: dict[int, Solution | None] = {}
     for places in alike(problems, shape_of):
@@ -42,14 +49,9 @@ def solve_in_stacks(curves: Sequence[Curve], settings: Settings) -> list[Solutio
 @np.errstate(all="ignore")
 def _solve(stack: Stack, settings: Settings) -> list[Solution | None]:
     start, costs = _search(stack, settings.seed)
-    found = polish_each(stack.objective, start, stack.coordinate_limits, FIRST_STEPS)
-    sure = settled(stack.objective, found, stack.coordinate_limits, automatic(stack.problems[0], settings))
-    spent = _POPULATION * _GENERATIONS + found.evaluations
-    if settings.loss == "robust":
-        found = polish_each(
-            stack.objective, found.circuit, stack.coordinate_limits, _ROBUST_EVALUATIONS, robust=True
-        )
-        spent += found.evaluations
+    diodes = len(start.a)
+    found = finish(stack, settings, start, EVALUATIONS_A_DIODE * diodes, give_up=diodes == 1)
+    sure, spent = np.isfinite(found.rmse), _POPULATION * _GENERATIONS + found.evaluations
 
     columns = to_parameters(found.circuit, stack.vt)
     values, rmses, evaluations = np.hstack([*columns.values()]).tolist(), found.rmse.tolist(), spent.tolist()
@@ -72,7 +74,7 @@ def _search(stack: Stack, seed: int) -> tuple[Circuit, Array]:
     def projected(x: Array) -> Circuit:
         return project(objective, stack.limits, x[..., :1], np.exp(x[..., 1:]))
 
-    low, high = (np.hstack([limit.rs, np.log(limit.a[0])]) for limit in stack.limits)
+    low, high = map(searched, stack.limits)
     search = stacked_de(lambda x: objective.rough_rmse(projected(x)), low, high, _POPULATION, seed)
     best, costs = zip(*islice(search, _GENERATIONS), strict=True)
     return projected(best[-1]), np.array(costs).T

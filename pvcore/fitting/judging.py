@@ -30,14 +30,21 @@ _SHORT_OF_OPTIMUM = 1.01
 
 def judge(solutions: Sequence[Solution]) -> Attributes:
     """The fit of one curve. ``solutions`` has one for each model or form that was searched."""
-    chosen, reasons, models = choose(solutions)
-    (found,) = judge_each([chosen])
-    return found | {
-        "model": chosen.problem.model if models else chosen.settings.model,
-        "diagnostics": found["diagnostics"] + reasons,
-        "models": models,
-        "evaluations": sum(each.evaluations for each in solutions),
-    }
+    return judge_runs([solutions])[0]
+
+
+def judge_runs(runs: Sequence[Sequence[Solution]]) -> list[Attributes]:
+    """`judge` for many curves, each with the solutions of its own run."""
+    choices = [choose(solutions) for solutions in runs]
+    fits = judge_each([choice.solution for choice in choices])
+    for found, (chosen, reasons, models), solutions in zip(fits, choices, runs, strict=True):
+        found.update(
+            model=chosen.problem.model if models else chosen.settings.model,
+            diagnostics=found["diagnostics"] + reasons,
+            models=models,
+            evaluations=sum(each.evaluations for each in solutions),
+        )
+    return fits
 
 
 @np.errstate(all="ignore")
