@@ -1,6 +1,5 @@
 """A user's table of labels and conditions, with a row for each file or device."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Any
@@ -11,10 +10,10 @@ from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.label_names import parse_label_key, without_extension
 from pvcore.curves.reader.facts.conditions import CONDITIONS, converted
 from pvcore.curves.reader.text.dialect import SPACES, Dialect
-from pvcore.curves.reader.text.files import load_sheets, source_name
+from pvcore.curves.reader.text.files import load_sheets, reading_file, source_name
 from pvcore.errors import InputError
 
-_FIRST_COLUMNS = {"source": "source", "file": "source", "filename": "source", "file name": "source"}
+_SOURCE_HEADERS = ("source", "file", "filename", "file name")
 _LARGEST_GUESSED = 200_000  # bytes
 _STANDARD_UNITS = {"temperature": "c", "irradiance": "w/m", "area": "cm"}
 _LAYOUT = (
@@ -28,12 +27,6 @@ class Row:
 
     place: str
     changes: dict[str, Any]
-
-    def checked_by(self, check: Callable[[Mapping[str, Any]], dict[str, Any]]) -> None:
-        try:
-            self.changes = check(self.changes)
-        except InputError as error:
-            raise InputError(f"{self.place}: {error}") from None
 
 
 @dataclass
@@ -57,9 +50,7 @@ class LabelTable:
             "device": [curve.labels.get("device", "")],
         }
         found = (self.by_key.get(key.casefold()) for kind in self.first for key in keys[kind])
-        rows = [
-            row for row in next(filter(None, found), []) if row.changes.get("name", curve.name) == curve.name
-        ]
+        rows = [x for x in next(filter(None, found), []) if x.changes.get("name", curve.name) == curve.name]
         for label in ("device", "sample", "group"):
             if len(rows) > 1 and len({row.changes.get(label) for row in rows}) > 1:
                 own = curve.labels.get(label, curve.labels.get("group") if label == "sample" else None)
@@ -75,14 +66,12 @@ def read_label_table(source: Any) -> LabelTable:
     """The table in a file or a DataFrame. Without a header, a number is an area [cm2] and a word is a group."""
     is_frame = hasattr(source, "itertuples")
     name = (not is_frame and source_name(source, None)) or "The table of labels"
-    try:
+    with reading_file(name):
         rows, dialect = _frame_rows(source) if is_frame else _file_rows(source)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     if not rows or max(map(len, rows)) < 2:
         raise InputError(f"{name}: There is no second column. {_LAYOUT}.")
     key = parse_label_key(rows[0][0])
-    first = _FIRST_COLUMNS.get(rows[0][0].casefold(), key.quantity if key else "")
+    first = "source" if rows[0][0].casefold() in _SOURCE_HEADERS else key.quantity if key else ""
     headed = first in ("source", "device")
     header = rows[0] if headed else _implied_header(name, rows, dialect)
     by_key: dict[str, list[Row]] = {}

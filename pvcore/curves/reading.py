@@ -3,7 +3,6 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -21,7 +20,7 @@ from pvcore.curves.reader.curve_tables import LONG_TABLE, find_tables, lay_out
 from pvcore.curves.reader.facts.conditions import CONDITIONS
 from pvcore.curves.reader.readings import Reading
 from pvcore.curves.reader.tables.labelled_table import Block
-from pvcore.curves.reader.text.files import Source, source_name
+from pvcore.curves.reader.text.files import Source, reading_file, source_name
 from pvcore.curves.relabelling import Relabelling, relabelled
 from pvcore.errors import InputError
 
@@ -124,16 +123,6 @@ def corrected(curve: Curve, corrections: Mapping[str, Any]) -> Curve:
     return relabelled(_trim([curve], given)[0], {name: getattr(given, name) for name in CONDITIONS})
 
 
-@contextmanager
-def reading_file(name: str) -> Iterator[None]:
-    """Put the file's name before any refusal. Wild numbers in a file are no reason for warnings."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}" if name else str(error)) from None
-
-
 def _read(source: Source, name: str, path: str, given: Corrections) -> _Found:
     sheets, tables = find_tables(source)
     if not tables:
@@ -160,7 +149,7 @@ def _read(source: Source, name: str, path: str, given: Corrections) -> _Found:
     settle_labels(clues, os.fspath(path))
     curves = []
     for (keywords, _, own), unique in zip(drafts, _numbered(labelled_names(clues, names)), strict=True):
-        keywords["notes"] += own.notes
+        keywords["notes"] += filter(None, [own.note])
         curves.append(Curve(**keywords, name=unique, source=name, labels=own.labels))
     if not (given.voltage_column or given.current_column):
         _check_sweeps(curves, *read[0][:2])
@@ -172,12 +161,10 @@ def _why_no_curve(tables: list[Reading]) -> str:
     table = max(tables, key=lambda table: len(table.block.values))
     block = table.block
     columns = f"{list_columns(block, block.numeric_columns)} in {block.place}"
-    if table.other_record:
-        hint = " For Voc against intensity, use pvcore suns-voc." * (
-            table.other_record in (SUNS_VOC, FIGURES)
-        )
+    if record := table.other_record:
+        hint = " For Voc against intensity, use pvcore suns-voc." * (record in (SUNS_VOC, FIGURES))
         return (
-            f"This is no I-V curve but {table.other_record}: {columns}. "
+            f"This is no I-V curve but {record}: {columns}. "
             f"If it is one after all, choose the voltage column and the current column.{hint}"
         )
     return f"No voltage and current were recognised among {columns}: choose the voltage column and the current column."
@@ -188,25 +175,21 @@ def _check_sweeps(curves: list[Curve], block: Block, roles: Roles) -> None:
 
     def passes(curve: Curve) -> bool:
         if curve.voltage.size < _FEWEST_POINTS:
-            return (
-                roles.certainty == 2 or len(block.values) < _FEWEST_POINTS
-            )  # The fit will say that they are too few.
+            # The fit will say that they are too few.
+            return roles.certainty == 2 or len(block.values) < _FEWEST_POINTS
         # Under clear headers a dead device is still swept, and so is a plateau without its knee.
         if is_swept(curve.voltage) and (roles.certainty == 2 or not varies(curve.current, _PLATEAU)):
             return True
         needed = _NEEDED_RESEMBLANCE[roles.certainty] if len(block.values) >= _FEWEST_JUDGED else 0
         return resemblance(curve.voltage, curve.current) > needed
 
-    if any(map(passes, curves)) and (
-        roles.certainty
-        or np.mean(list(map(passes, curves[:: len(curves) // _CURVES_JUDGED + 1]))) > _SHARE_PASSING
-    ):
+    judged = curves[:: len(curves) // _CURVES_JUDGED + 1]
+    if any(map(passes, curves)) if roles.certainty else np.mean(list(map(passes, judged))) > _SHARE_PASSING:
         return
     voltage, current = map(block.describe, roles.pairs[0])
+    swept = is_swept(curves[0].voltage)
     cause = (
-        "does not go one way with the voltage"
-        if is_swept(curves[0].voltage)
-        else "follows no curve, and the voltage is not swept"
+        "does not go one way with the voltage" if swept else "follows no curve, and the voltage is not swept"
     )
     raise InputError(
         f"Nothing in {block.place} is like an I-V sweep: with column {voltage} as voltage and {current} as "
@@ -269,9 +252,8 @@ def _trim(curves: list[Curve], given: Corrections, strays: int = 0) -> list[Curv
             keep[np.array(excluded) - 1] = False
             notes.append(f"Left out as asked: point {', '.join(map(str, excluded))}.")
         if keep.any():
-            trimmed.append(
-                replace(curve, voltage=curve.voltage[keep], current=curve.current[keep], notes=tuple(notes))
-            )
+            voltage, current = curve.voltage[keep], curve.current[keep]
+            trimmed.append(replace(curve, voltage=voltage, current=current, notes=tuple(notes)))
         else:
             emptied.append(curve)
     if not trimmed:

@@ -12,6 +12,7 @@ from pvcore.curves.label_table import read_label_table
 from pvcore.curves.reader.clues.dates import iso_time
 from pvcore.curves.reader.clues.label_names import direction_in
 from pvcore.curves.reader.facts.conditions import CONDITIONS
+from pvcore.curves.reader.text.files import reading_file
 from pvcore.diagnostics import note
 from pvcore.errors import InputError
 
@@ -78,10 +79,11 @@ class Relabelling:
         self._pattern = pattern
         if pattern is not None:
             _check_pattern(pattern)
-        self._path = labels if isinstance(labels, str | os.PathLike) else None
+        self._path = os.path.realpath(labels) if isinstance(labels, str | os.PathLike) else None
         self._table = None if labels is None else read_label_table(labels)
         for row in self._table.rows if self._table else ():
-            row.checked_by(_checked)
+            with reading_file(row.place):
+                row.changes = _checked(row.changes)
         self._curves = self._matched = self._listed = 0
 
     def __call__(self, curve: Curve) -> Curve:
@@ -94,16 +96,13 @@ class Relabelling:
         if self._table:
             row = self._table.row_of(curve)
             self._listed += row is not None
-            curve = _with(
-                curve, row.changes if row else None, f"{self._table.name} has no row for this curve"
-            )
+            miss = f"{self._table.name} has no row for this curve"
+            curve = _with(curve, row.changes if row else None, miss)
         return curve
 
     def is_table(self, path: os.PathLike[str] | None) -> bool:
         """Whether ``path`` is the table itself, which may lie among the files that it describes."""
-        return bool(path and self._path) and os.path.realpath(path or "") == os.path.realpath(
-            self._path or ""
-        )
+        return bool(self._path and path and os.path.realpath(path) == self._path)
 
     def misses(self) -> Iterator[tuple[str, str]]:
         """The pattern or the table, each with its error, if it fitted none of the curves so far."""
@@ -128,9 +127,7 @@ def _checked(changes: Mapping[str, Any]) -> dict[str, Any]:
     """Conditions as numbers, and labels as text in their standard spelling."""
     given = {name: value for name, value in changes.items() if value is not None}
     conditions = checked_conditions(**{name: given.get(name) for name in CONDITIONS})
-    checked: dict[str, Any] = {
-        name: conditions.get(name, str(value).strip()) for name, value in given.items()
-    }
+    checked: dict[str, Any] = {name: conditions.get(name, str(x).strip()) for name, x in given.items()}
     if direction := checked.get("direction"):
         checked["direction"] = direction_in(direction, signs=True)
         if not checked["direction"]:
@@ -158,10 +155,8 @@ def _in_name(pattern: str, curve: Curve) -> dict[str, Any] | None:
         expression = "".join(_expression(part, known) for part in _PATTERN_PART.finditer(pattern))
         found = re.fullmatch(expression + r"(?:\.[^\W\d]\w{0,3}){0,2}", path, re.I)
         if found and all(found.groups()):
-            values = found.groupdict()
-            return values | {
-                name: float(values[name].replace(",", ".")) for name in CONDITIONS if name in values
-            }
+            fields = found.groupdict().items()
+            return {name: float(x.replace(",", ".")) if name in CONDITIONS else x for name, x in fields}
     return None
 
 

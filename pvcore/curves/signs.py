@@ -18,10 +18,7 @@ _FAINTEST_DECADES, _LEAST_REACH = (1.5, 3), 0.02
 # As shares of the current at 0 V:
 _GENERATING, _KNEE = 0.1, 0.7  # the least current that counts as power, and that halfway along a plateau,
 _SETTLED = 0.4  # what a settling meter has come down to after a third of the way,
-_TELLING_FALL, _SLIGHT_FALL = (
-    0.2,
-    0.06,
-)  # and a fall that tells the side, on the shorter and on the longer one.
+_TELLING_FALL, _SLIGHT_FALL = 0.2, 0.06  # and a fall that tells the side, on the shorter and the longer one.
 _CLEAN, _ABOVE_NOISE = 8, 2.5  # That current, in units of the roughness or of the last digit.
 _AT_ZERO = 0.02  # A voltage within this share of the range, or of a step, is 0 V.
 _FEWEST_POINTS, _MANY_POINTS = 8, 100
@@ -32,7 +29,7 @@ _LIFTED, _STEEP_FALL = (0.8, 3), 5
 _ONE_SIDED, _LONGER = (
     0.05,
     1.2,
-)  # the ratio of the two sides below which one is missing, and above which longer,
+)  # the ratio of the two sides below which one is missing, or above which longer,
 _CONDUCTS = 0.05  # the share of the largest current that tells the forward side,
 _BENDS = 6  # and how much a diode's current grows from a third of the voltage to all of it.
 
@@ -61,9 +58,8 @@ def find_signs(voltage: Array, current: Array, light: bool | None = None) -> Sig
         return Signs(1, 1, light is not False)
     order = np.argsort(voltage, kind="stable")
     voltage, current = voltage[order], current[order] / np.abs(current).max()
-    nearest = np.argsort(np.abs(voltage), kind="stable")[
-        : min(max(voltage.size // _SHARE_NEAR_ZERO, 1), _MOST_NEAR_ZERO)
-    ]
+    count = min(max(voltage.size // _SHARE_NEAR_ZERO, 1), _MOST_NEAR_ZERO)
+    nearest = np.argsort(np.abs(voltage), kind="stable")[:count]
     at_zero = median(current[nearest])
     polarity = 1 if at_zero >= 0 else -1
     if light is not False:
@@ -96,15 +92,10 @@ def _generating_side(voltage: Array, current: Array, isc: float) -> int:
     start = current[: max(current.size // 2, 5)]
     generating = int(np.count_nonzero(current > _GENERATING * isc))
     # Far past Voc the bend of the curve is no noise, so a smooth run of generating points speaks for itself.
-    clean = (
-        generating >= 4 and isc > _CLEAN * _roughness(current[:generating]) and current[:generating].min() > 0
-    )
-    if (
-        isc < _STRONG
-        and not clean
-        and current.size >= _FEWEST_POINTS
-        and isc < _ABOVE_NOISE * _roughness(start)
-    ):
+    run = current[:generating]
+    clean = generating >= 4 and isc > _CLEAN * _roughness(run) and run.min() > 0
+    in_doubt = isc < _STRONG and not clean and current.size >= _FEWEST_POINTS
+    if in_doubt and isc < _ABOVE_NOISE * _roughness(start):
         return 0  # Lost in the noise.
     reach = bias[min(generating, bias.size - 1)] / bias[-1] if generating else 0.0
     has_knee = current[generating // 2] > _KNEE * isc
@@ -130,11 +121,8 @@ def _is_meters(current: Array, isc: float, generating: int) -> bool:
 def _lit_within_a_step(voltage: Array, current: Array, zero: int) -> Signs | None:
     """The signs of a curve whose Voc is too low to be resolved, but whose point at 0 V shows light."""
     isc = abs(current[zero])
-    if (
-        voltage.size < _FEWEST_POINTS
-        or isc < _LARGEST_OFFSET
-        or abs(voltage[zero]) > _AT_ZERO * np.ptp(voltage) / voltage.size
-    ):
+    misses_zero = abs(voltage[zero]) > _AT_ZERO * np.ptp(voltage) / voltage.size
+    if voltage.size < _FEWEST_POINTS or isc < _LARGEST_OFFSET or misses_zero:
         return None
     polarity = 1 if current[zero] > 0 else -1
     side = 1 if polarity * current[-1] < polarity * current[0] else -1

@@ -15,8 +15,7 @@ from pvcore.curves.reader.facts.conditions import CONDITIONS, settle_conditions
 from pvcore.curves.reader.facts.surroundings import Context, find_contexts
 from pvcore.curves.reader.sweeps.rows_by_curve import key_columns, spare_columns
 from pvcore.curves.reader.tables.labelled_table import Block
-from pvcore.curves.reader.text.files import Source, source_name
-from pvcore.curves.reading import reading_file
+from pvcore.curves.reader.text.files import Source, reading_file, source_name
 from pvcore.errors import InputError
 
 

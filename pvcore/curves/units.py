@@ -6,6 +6,7 @@ from functools import lru_cache
 
 VOLTAGE_UNITS = ("V", "mV")
 CURRENT_UNITS = ("A", "mA", "uA", "nA", "A/cm2", "mA/cm2", "A/m2")
+ONE_SUN = 1000.0  # W/m2
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _PREFIX_WORDS = {"kilo": "k", "milli": "m", "micro": "u", "nano": "n", "pico": "p"}

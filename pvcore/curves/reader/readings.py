@@ -100,10 +100,7 @@ def _best_arrangement(block: Block) -> Reading:
 
 def _reading(block: Block, outdone: bool = False) -> Reading:
     # Thousands of columns are the points of a few rows, and too many to judge one by one.
-    roles = (
-        Roles()
-        if outdone or block.width >= max(_MOST_COLUMNS, _MOST_COLUMNS_A_ROW * len(block.values))
-        else assign_roles(block)
-    )
+    too_wide = block.width >= max(_MOST_COLUMNS, _MOST_COLUMNS_A_ROW * len(block.values))
+    roles = Roles() if outdone or too_wide else assign_roles(block)
     other = other_record(block, roles)
     return Reading(block, Roles() if other else roles, other)

@@ -20,14 +20,10 @@ _LEAST_MISSING = 0.03  # and what must be missing where three or more points are
 _LIT = 0.5  # The first current of a lit curve is above this share of the largest.
 _STILL_STEEP = 0.8  # The last slope over the one before. A barrier's is flatter.
 _NEAR_LIMIT = 0.7  # The kink is sought beyond this share of the limit.
-_LEVEL, _ON_SLOPE = (
-    0.1,
-    0.15,
-)  # A slope is level below the one share of the device's, and its own above the other.
+# A slope is level below the one share of the device's, and its own above the other.
+_LEVEL, _ON_SLOPE = 0.1, 0.15
 _SAME_BY_CHANCE = 300  # Two points alone are level if the missing fall is this many times their difference.
-_BEYOND_VOC = (
-    1.5  # The first zero is not Voc itself if the fall to it would have been this many times as large.
-)
+_BEYOND_VOC = 1.5  # The first zero is not Voc if the fall to it would have been this many times as large.
 
 # A capacitor rests at Voc:
 _AT_REST = 0.03  # within this noise, as a share of Isc or Voc,
@@ -60,11 +56,8 @@ def resting_points(voltage: Array, current: Array) -> int:
     arrived = np.flatnonzero(np.abs(current) > _AT_REST * isc).max(initial=0)
     first = arrived + int(np.argmax(current[arrived:] < IDLE * isc)) + _KEPT_AT_REST
     rest = voltage[first:]
-    if (
-        not isc > 0 < voc
-        or rest.size < max(_FEWEST_AT_REST, _SHARE_AT_REST * voltage.size)
-        or np.ptp(rest) > 2 * _AT_REST * voc
-    ):
+    is_long = rest.size >= max(_FEWEST_AT_REST, _SHARE_AT_REST * voltage.size)
+    if not (isc > 0 < voc and is_long) or np.ptp(rest) > 2 * _AT_REST * voc:
         return 0
     steps = np.diff(rest)
     return rest.size if rest.min() > _NEAR_VOC * voc and -steps[steps < 0].sum() > _JITTER * voc else 0
@@ -116,9 +109,8 @@ def _after_kink(voltage: Array, current: Array) -> int:
     falls = current[kink + 1] - current[[after, -1]]
     if not (np.isfinite(slope) and (falls < _LEVEL * missing).all() and missing[1] > -_TELLING_FALL * level):
         return 0
-    return count - int(
-        current[kink] - current[kink + 1] > _ON_SLOPE * slope * (voltage[kink + 1] - voltage[kink])
-    )
+    fall, step = current[kink] - current[kink + 1], voltage[kink + 1] - voltage[kink]
+    return count - int(fall > _ON_SLOPE * slope * step)
 
 
 def _plateau(voltage: Array, current: Array) -> int:
@@ -143,10 +135,7 @@ def _plateau(voltage: Array, current: Array) -> int:
         is_voc = slope * (voltage[edge + 1] - voltage[edge]) < _BEYOND_VOC * current[edge]
         return count - int(is_voc) if beyond and missing_fall > _TELLING_FALL * size else 0
     # Noise makes two points alike by chance more easily than three.
-    needed = (
-        _LEAST_MISSING * size
-        if count > 2
-        else max(_TELLING_FALL * size, _SAME_BY_CHANCE * abs(current[-2] - level))
-    )
+    by_chance = max(_TELLING_FALL * size, _SAME_BY_CHANCE * abs(current[-2] - level))
+    needed = _LEAST_MISSING * size if count > 2 else by_chance
     above_noise = abs(level) > _ABOVE_NOISE * np.abs(current).max()
     return count if above_noise and missing_fall > max(needed, 2 * resolution) else 0

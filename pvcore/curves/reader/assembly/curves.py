@@ -78,22 +78,19 @@ class Assembly:
         ]
         units = self._units(signs, self._conditions(0, places[0], signs[0].light)[0])
         notes = [*notes, *block.notes, *role_notes(block, self.roles), *self._logged.notes]
-        for position, (trace, sign) in enumerate(zip(traces, signs, strict=True)):
+        for position, (trace, sign, place) in enumerate(zip(traces, signs, places, strict=True)):
             voltage_unit, current_unit, unit_notes = units[trace.pair]
             voltage = _scaled(trace.voltage, sign.voltage, voltage_unit)
             current = _scaled(trace.current, sign.current, current_unit)
             unit, said = base_unit(current_unit), [*notes, *unit_notes, *trace.notes]
-            watts = (
-                float((voltage * current).max()) if self._states_area and sign.light and unit == "A" else 0.0
-            )
-            values, condition_notes = self._conditions(position, places[position], sign.light, watts, unit)
+            checks_area = self._states_area and sign.light and unit == "A"
+            watts = float((voltage * current).max()) if checks_area else 0.0
+            values, condition_notes = self._conditions(position, place, sign.light, watts, unit)
             said += condition_notes
             if sign != (1, trace.polarity, True):
                 voltage, current = self._without_instrument(voltage, current, sign.light, unit, said)
             if sign.light:
-                change = self._logged.light_change(trace) or stated_change(
-                    self.context.statements, places[position]
-                )
+                change = self._logged.light_change(trace) or stated_change(self.context.statements, place)
                 values["diagnostics"] = light_warnings(change, values.get("irradiance"))
             direction = "forward" if voltage.argmax() > voltage.argmin() else "reverse"
             clues[position].order = direction * (bool(trace.polarity) or is_ordered(voltage))
@@ -123,17 +120,8 @@ class Assembly:
             stated, voltage = stated_words(self.context.statements, own), trace.pair[0]
             shared = (id(block), voltage, int(trace.rows[0])) if users[voltage] > 1 else None
             is_listed = not beside and ("device" in stated or "name" in stated)
-            clues.append(
-                Clues(
-                    stated | beside,
-                    names[trace.pair],
-                    self.sheet_name,
-                    "",
-                    shared,
-                    trace.upside_down,
-                    is_listed,
-                )
-            )
+            name, sheet = names[trace.pair], self.sheet_name
+            clues.append(Clues(stated | beside, name, sheet, shared, trace.upside_down, is_listed))
         return clues
 
     def _without_instrument(
@@ -149,17 +137,14 @@ class Assembly:
                 f"were left out: {np.count_nonzero(clipped)}."
             )
             voltage, current = voltage[~clipped], current[~clipped]
+        guessed_lit = light and self.given.light is None
         if not (light or self.given.keep_offset) and (offset := meter_offset(voltage, current)):
             notes.append(
                 f"A current of {abs(offset):.3g} {unit} at 0 V in the dark is the meter's offset, or stray light: "
                 "it was subtracted."
             )
             current = current - offset
-        elif (
-            light
-            and self.given.light is None
-            and 0 < current[np.abs(voltage).argmin()] < -_WEAK_LIGHT * current.min()
-        ):
+        elif guessed_lit and 0 < current[np.abs(voltage).argmin()] < -_WEAK_LIGHT * current.min():
             notes.append(
                 f"The current at 0 V is under {100 * _WEAK_LIGHT:g} % of the largest. It was taken as weak light: "
                 "if the device was dark, say so, and it is subtracted as the meter's offset."
@@ -168,10 +153,9 @@ class Assembly:
 
     def _signs(self, trace: Trace, unlit: bool) -> Signs:
         given = self.given
-        plain = trace.polarity and given.light is not False
-        signs = (
-            Signs(1, trace.polarity, True) if plain else find_signs(trace.voltage, trace.current, given.light)
-        )
+        signs = Signs(1, trace.polarity, True)
+        if not trace.polarity or given.light is False:
+            signs = find_signs(trace.voltage, trace.current, given.light)
         names = (self.block.heading(trace.pair[1]), trace.name, self.context.title, self.block.sheet.title)
         hint = next((hint for hint in map(light_hint, names) if hint is not None), False if unlit else None)
         if given.light is None and hint not in (None, signs.light):
@@ -182,12 +166,11 @@ class Assembly:
                 f"taken as {'light' if signs.light else 'dark'}."
             )
         # A sign that the user gave is no guess, and needs no note.
-        voltage, current = (
-            1 if given.voltage_sign else signs.voltage,
-            1 if given.current_sign else signs.current,
-        )
-        trace.notes += Signs(voltage, current, signs.light).notes()
-        return Signs(given.voltage_sign or signs.voltage, given.current_sign or signs.current, signs.light)
+        voltage, current = given.voltage_sign, given.current_sign
+        trace.notes += Signs(
+            1 if voltage else signs.voltage, 1 if current else signs.current, signs.light
+        ).notes()
+        return Signs(voltage or signs.voltage, current or signs.current, signs.light)
 
     def _is_unlit(self, clues: Clues, places: Places) -> bool:
         """Whether the text calls the curve dark, or gives it an irradiance of 0 that is no placeholder."""
@@ -206,9 +189,8 @@ class Assembly:
 
     @cached_property
     def _states_area(self) -> bool:
-        return bool(self.context.stated("area")) or any(
-            key.quantity == "area" for key in self._logged.columns.values()
-        )
+        logged = {key.quantity for key in self._logged.columns.values()}
+        return "area" in logged or bool(self.context.stated("area"))
 
     def _conditions(
         self, position: int, places: Places, light: bool, watts: float = 0.0, unit: str = "A"
@@ -245,19 +227,8 @@ class Assembly:
             lit = [(trace, sign) for trace, sign in family if sign.light]
             judged = lit or family
             sizes = sorted(_size(*member) for member in judged[:: len(judged) // _CURVES_JUDGED + 1])
-            isc, voc, reach, peak = sizes[len(sizes) // 2]
-            evidence = scales.Evidence(
-                voltage,
-                current,
-                bool(lit),
-                voc,
-                isc,
-                reach,
-                peak,
-                self.context,
-                conditions.get("area"),
-                conditions.get("irradiance"),
-            )
+            typical, known = sizes[len(sizes) // 2], map(conditions.get, ("area", "irradiance"))
+            evidence = scales.Evidence(voltage, current, bool(lit), *typical, self.context, *known)
             settled = scales.settle_units(evidence, self.given.voltage_unit, self.given.current_unit)
             units |= {trace.pair: settled for trace, _ in family}
         return units
@@ -279,11 +250,9 @@ def _clearly_lit(trace: Trace, signs: Signs) -> bool:
     generating = (voltage > 0) & (current > 0)
     if np.count_nonzero(generating) < 3:
         return False
-    corner = voltage[generating].max() * current[generating].max()
-    return bool(
-        (voltage * current)[generating].max() > _KNEE * corner
-        and current.max() > -_CLEAR_LIGHT * current.min()
-    )
+    volts, amperes = voltage[generating], current[generating]
+    has_knee = (volts * amperes).max() > _KNEE * volts.max() * amperes.max()
+    return bool(has_knee and current.max() > -_CLEAR_LIGHT * current.min())
 
 
 def _size(trace: Trace, signs: Signs) -> tuple[float, float, float, float]:

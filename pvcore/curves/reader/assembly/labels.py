@@ -1,6 +1,7 @@
 """The group, device, direction and time of a table's curves, from all that their file says."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
@@ -30,6 +31,7 @@ _OPPOSITE = {"forward": "reverse", "reverse": "forward"}
 _NOT_STATED = re.compile(r"\W*|n/?a|nan|none|null|unknown|default|untitled", re.I)
 _RATING = re.compile(r"(\d+(?:[.,]\d+)?) ?(k?)", re.I)
 _DESCRIPTION = re.compile(r"^\D{4,}$(?<![ _-][A-Z])|[a-z]{4} [a-z]{4}")  # Such as "perovskite".
+_FOLDERS = re.compile(r"^.*(?:\\|/(?=.*\.\w+$))")
 _WORDED = LABEL_KINDS | {"clock"}
 
 
@@ -44,17 +46,19 @@ class Clues:
         order: The direction in which its points stand, or "" if they are in no order.
         shared: The voltages that it shares with other curves, by their table, column and first row; or None.
         listed: The text around its table says what it is called, or which device it is.
+        names: What ``name`` says, and what the name in ``said`` does.
     """
 
     said: dict[str, str]
     name: str
     sheet: str
+    shared: tuple[int, int, int] | None
+    upside_down: bool
+    listed: bool
     order: str = ""
-    shared: tuple[int, int, int] | None = None
-    upside_down: bool = False
-    listed: bool = False
+    names: tuple[Name, ...] = ()
     labels: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    note: str = ""
 
 
 def stated_words(statements: list[Statement], places: Places) -> dict[str, str]:
@@ -79,12 +83,12 @@ def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
     table = block.parent or block
     taken = set().union(*{trace.pair for trace in traces}) if table is block else set()
     keys = {
-        k: key for k in range(table.width) if k not in taken and (key := parse_label_key(table.labels[k]))
+        k: key for k, text in enumerate(table.labels) if k not in taken and (key := parse_label_key(text))
     }
     # Words that tell the curves apart are their names, whatever their header.
     short = [k for k, cells in sorted(table.texts.items()) if block.parent and len(cells[0]) < LONGEST_NAME]
     names = [k for k in short or traces[0].keys if k in table.texts and k not in keys]
-    keys |= dict.fromkeys(names[:1], Key("name", 1, None, False))
+    keys |= dict.fromkeys(names[:1], Key("name", 1))
     said: list[dict[str, str]] = [{} for _ in traces]
     for column in sorted(keys, key=lambda k: keys[k].rank):
         kind, texts = keys[column].quantity, table.texts.get(column)
@@ -128,50 +132,40 @@ def column_name(block: Block, pair: Pair) -> str:
 
 def settle_labels(curves: list[Clues], path: str) -> None:
     """Fill in the labels of all curves of a file. ``path`` is its name, with the folders that were named with it."""
-    *folders, filename = PureWindowsPath(path).parts or [""]
-    file, folders = _with_folders(filename, folders)
+    file, folders = _in_path(path)
     named = parse_names(_with_sheets(curves))
     called = [clues.said.get("name", "") for clues in curves]
-    listed = parse_names([name and without_extension(_last_part(name)) for name in called])
+    listed = parse_names([name and without_extension(_FOLDERS.sub("", name)) for name in called])
     kinds = {kind for clues in curves for kind in clues.said}
     varying = {kind for kind in kinds if len({clues.said.get(kind) for clues in curves}) > 1}
+    several = len(curves) > 1
     # The thousands of curves of a logger differ in their time alone.
     alike = varying <= {"time", "clock"} and len(set(named)) == 1
     for clues, *names in zip(curves, named, listed, strict=True):
-        known = curves[0].labels if alike and clues is not curves[0] else None
+        clues.names, repeats = tuple(names), alike and clues is not curves[0]
         clues.labels = (
-            _identity(clues.said, names, file, folders, varying, len(curves) > 1)
-            if known is None
-            else dict(known)
+            dict(curves[0].labels) if repeats else _identity(clues, file, folders, varying, several)
         )
-    one_device = len({clues.labels.get("group") for clues in curves}) == 1 and file.rest
+    one_device = several and file.rest and len({clues.labels.get("group") for clues in curves}) == 1
     is_pair = len(curves) == 2 and {clues.order for clues in curves} == set(_OPPOSITE)
-    if one_device and (is_pair or (len(curves) > 1 and all(name.sweep for name in named))):
+    if one_device and (is_pair or all(name.sweep for name in named)):
         for clues in curves:
             clues.labels.setdefault("device", file.rest)
-    stamps = [
-        _stamp(clues.said, [*names, file], varying)
-        for clues, *names in zip(curves, named, listed, strict=True)
-    ]
+    stamps = [_stamp(clues, file, "time" in varying) for clues in curves]
     day_first = is_day_first(stamps)
-    for clues, direction, stamp in zip(curves, _directions(curves, named, listed, file), stamps, strict=True):
-        time, note = iso_time(stamp, day_first) if stamp else ("", "")
+    for clues, direction, stamp in zip(curves, _directions(curves, file), stamps, strict=True):
+        time, clues.note = iso_time(stamp, day_first) if stamp else ("", "")
         found = {"direction": direction, "time": time, **_nameplate(clues.said)}
         clues.labels |= {label: value for label, value in found.items() if value}
         if clues.labels.get("module", "") == clues.labels.get("device"):
             del clues.labels["module"]  # It was the device's name, not its model.
-        clues.notes += [note] * bool(note)
 
 
 def labelled_names(curves: list[Clues], names: list[str]) -> list[str]:
     """The names of the curves, or better ones where the text says what the columns do not."""
     given = [(clues.labels.get("device", ""), clues.said.get("name", "")) for clues in curves]
     told = all((device or called) in name for (device, called), name in zip(given, names, strict=True))
-    if (
-        len(set(given)) == 1
-        or not all(clues.listed for clues in curves)
-        or (told and len(set(names)) == len(names))
-    ):
+    if len(set(given)) == 1 or not all(x.listed for x in curves) or (told and len(set(names)) == len(names)):
         return names
     varying = {kind for kind in ("group", "direction") if len({x.labels.get(kind) for x in curves}) > 1}
     renamed = []
@@ -184,12 +178,10 @@ def labelled_names(curves: list[Clues], names: list[str]) -> list[str]:
 
 def _with_sheets(curves: list[Clues]) -> list[str]:
     """The names of the curves. A sheet with several devices is their sample, and any other is part of the name."""
-    devices: dict[str, set[tuple[str, str | None]]] = {}
+    devices = defaultdict(set)
     for clues in curves:
         if clues.sheet:
-            devices.setdefault(clues.sheet, set()).add(
-                (parse_name(clues.name).rest, clues.said.get("device"))
-            )
+            devices[clues.sheet].add((parse_name(clues.name).rest, clues.said.get("device")))
     samples = {sheet for sheet, own in devices.items() if len(own) > 1 and not parse_name(sheet).sweep}
     for clues in curves:
         if clues.sheet in samples:
@@ -197,15 +189,12 @@ def _with_sheets(curves: list[Clues]) -> list[str]:
     return [x.name if x.sheet in samples else f"{x.sheet} {x.name}".strip() for x in curves]
 
 
-def _last_part(path: str) -> str:
-    return re.split(r"\\|/(?=.*\.\w+$)", path)[-1]
-
-
-def _with_folders(filename: str, folders: list[str]) -> tuple[Name, list[str]]:
+def _in_path(path: str) -> tuple[Name, list[str]]:
     """What a file's path says, and the folders that make its group.
 
     A folder may instead be named after the direction or the light, or after the device if the file is not.
     """
+    *folders, filename = PureWindowsPath(path).parts or [""]
     # A number in brackets is what Windows gives a second file of the same name.
     file = parse_name(re.sub(r" \(\d+\)$", "", without_extension(filename)))
     names = [parse_name(folder) for folder in folders if not re.search(r"[\\/]|^\.+$", folder)]
@@ -215,9 +204,8 @@ def _with_folders(filename: str, folders: list[str]) -> tuple[Name, list[str]]:
     if names and names[-1].device and not names[-1].vague and re.fullmatch(r"(0\d+)?", file.rest):
         own = names.pop()
     around = [name.rest for name in names]
-    return Name(
-        _within(around, own.rest), _within(around, own.group), own.device, direction, file.stamp, sweep
-    ), around
+    rest, group = _within(around, own.rest), _within(around, own.group)
+    return Name(rest, group, own.device, direction, file.stamp, sweep), around
 
 
 def _within(wider: list[str], name: str) -> str:
@@ -228,20 +216,18 @@ def _within(wider: list[str], name: str) -> str:
 
 
 def _identity(
-    said: dict[str, str], names: list[Name], file: Name, folders: list[str], varying: set[str], several: bool
+    clues: Clues, file: Name, folders: list[str], varying: set[str], several: bool
 ) -> dict[str, str]:
     """The group and the device. What differs from curve to curve outranks what is said of the whole file."""
+    said, names = clues.said, clues.names
     batch, stated = said.get("batch", ""), said.get("device", "")
     sample = said.get("sample", batch)
     sweep_of = parse_name(stated)
     stated = sweep_of.rest if sweep_of.sweep and sweep_of.rest else stated
     if "device" not in varying and _DESCRIPTION.search(stated):
         stated = ""  # Other files would share it, and be taken for the same device.
-    own = [
-        *(Name(device=stated) for kind in ("device",) if kind in varying),
-        *(name for name in names if several),
-        *(Name(device=said.get(kind, "")) for kind in ("position", "module") if kind in varying),
-    ]
+    own = [Name(device=stated)] * ("device" in varying) + list(names) * several
+    own += [Name(device=said.get(kind, "")) for kind in ("position", "module") if kind in varying]
     in_sample = parse_name(without_extension(sample))
     shared = [Name(device=stated), *(name for name in names if not name.vague), file, in_sample]
     found = next((name for name in own + shared if name.device), Name())
@@ -255,62 +241,54 @@ def _identity(
     if sample:
         # Another folder may have a sample of the same name, and another batch one of the same number.
         sample = _within([*folders, *[batch] * (len(sample) <= 2 and "batch" not in varying)], sample)
-    wider = [
-        said[kind]
-        for kind in ("batch", "variant")
-        if kind in varying and kind in said and not parse_name(said[kind]).sweep
-    ]
+    kinds = (said.get(kind, "") for kind in ("batch", "variant") if kind in varying)
+    wider = next((kind for kind in kinds if kind and not parse_name(kind).sweep), "")
     site = " ".join(said[kind] for kind in ("inverter", "combiner") if kind in said)
     # Another file may have pixels of the same names as the several in this one.
     around = file.rest if found in own and found.device not in ("", file.device) else file.group
     around *= "group" not in varying and not wider  # A file of several groups is no sample.
     groups = (name.group for name in (found, *names) if several or name is found or not name.vague)
     sample = site or sample or next(filter(None, groups), around)
-    group = said.get("group") or (wider[0] if wider and not site else sample)
+    group = said.get("group") or site or wider or sample
     labels = {"group": group, "sample": sample * (sample != group), "device": device}
     return {label: value for label, value in labels.items() if value}
 
 
-def _directions(curves: list[Clues], named: list[Name], listed: list[Name], file: Name) -> Iterator[str]:
+def _directions(curves: list[Clues], file: Name) -> Iterator[str]:
     """The file's own word, or else the order of the points, which says nothing where sweeps share them."""
-    sharing: dict[tuple[object, ...], list[Clues]] = {}
+    sharing = defaultdict(list)
     for clues in curves:
-        if clues.shared is not None and not clues.upside_down:
-            sharing.setdefault((clues.shared, clues.labels.get("device")), []).append(clues)
+        if clues.shared and not clues.upside_down:
+            sharing[clues.shared, clues.labels.get("device")].append(clues)
     one_way = len({clues.order for clues in curves if not clues.upside_down}) == 1
     words = [clues.said.get("direction", "") for clues in curves]
-    for clues, word, name, entry in zip(curves, words, named, listed, strict=True):
-        said = direction_in(word, signs=True) if word else ""
-        # One word for a file that sweeps both ways only tells which came first.
-        particular = len(set(words[:2] + words[-1:])) > 1 or one_way
-        twins = sharing.get((clues.shared, clues.labels.get("device")), [])
-        if direction := name.direction or entry.direction or said * particular:
+    # One word for a file that sweeps both ways only tells which came first.
+    particular = len(set(words[:2] + words[-1:])) > 1 or one_way
+    for clues, word in zip(curves, words, strict=True):
+        said = direction_in(word, signs=True) if word and particular else ""
+        twins = sharing[clues.shared, clues.labels.get("device")] if clues.shared else []
+        is_loop = clues.said.get("hysteresis", "").lower() in ("1", "yes", "true", "on")
+        if direction := clues.names[0].direction or clues.names[1].direction or said:
             yield direction
-        elif clues.upside_down or (len(twins) == 2 and clues is twins[1] and _is_loop(clues.said)):
+        elif clues.upside_down or (is_loop and len(twins) == 2 and clues is twins[1]):
             yield _OPPOSITE.get(clues.order, "")
-        elif len(twins) > 1 and not _is_loop(clues.said):
+        elif len(twins) > 1 and not is_loop:
             yield file.direction
         else:
             yield file.direction * one_way or clues.order
 
 
-def _is_loop(said: dict[str, str]) -> bool:
-    return said.get("hysteresis", "").lower() in ("1", "yes", "true", "on")
-
-
-def _stamp(said: dict[str, str], names: list[Name], varying: set[str]) -> str:
+def _stamp(clues: Clues, file: Name, varying: bool) -> str:
     """The date and time as written. One in a curve's own name outranks that of its whole file."""
-    stated, own = said.get("time", ""), next((name.stamp for name in names[:-1] if name.stamp), "")
-    stamp = (stated if "time" in varying else own or stated) or own or names[-1].stamp
-    if stamp and "clock" in said and not CLOCK.search(stamp):
-        return next(iter(find_stamps(f"{stamp} {said['clock']}")), stamp)
+    stated, own = clues.said.get("time", ""), clues.names[0].stamp or clues.names[1].stamp
+    stamp = stated * varying or own or stated or file.stamp
+    if stamp and "clock" in clues.said and not CLOCK.search(stamp):
+        return next(iter(find_stamps(f"{stamp} {clues.said['clock']}")), stamp)
     return stamp
 
 
 def _nameplate(said: dict[str, str]) -> dict[str, str]:
     """The module's model and ratings, in W, A and V. A bare "model" may be the instrument's."""
-    if not said:
-        return {}
     ratings = {
         kind: f"{float(number[1].replace(',', '.')) * (1000 if number[2] or text.endswith(' k') else 1):g}"
         for kind, text in said.items()

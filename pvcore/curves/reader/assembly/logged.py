@@ -43,13 +43,10 @@ class LoggedConditions:
         keys = {k: key for k in spare if (key := parse_key(block.labels[k])) and key.quantity in CONDITIONS}
         keys = {k: key for k, key in keys.items() if _holds(key, block.values[:, k])}
         longest = _length(block.values[:, sorted(taken)]) if keys else 0
-        foreign = [
-            k
-            for k in keys
-            if _length(block.values[:, [k]]) > _OUTLASTS * longest and varies(block.values[:, k], 2 * _STEADY)
-        ]
+        longer = (k for k in keys if _length(block.values[:, [k]]) > _OUTLASTS * longest)
+        foreign = [k for k in longer if varies(block.values[:, k], 2 * _STEADY)]
         self.columns = {
-            k: replace(key, rank=key.rank - _OUTRANKS_TEXT) for k, key in keys.items() if k not in foreign
+            k: replace(x, rank=x.rank - _OUTRANKS_TEXT) for k, x in keys.items() if k not in foreign
         }
         self.notes = [
             f"Column {block.describe(k)} goes on far beyond the curve, so it belongs to another series: "
@@ -61,53 +58,38 @@ class LoggedConditions:
         lights = [k for k, key in self.columns.items() if key.quantity == "irradiance"]
         self._lights = [k for k in lights if keys[k].rank == min(keys[k].rank for k in lights)]
         labels = {k: parse_label(block.labels[k]) for k in spare}
-        self._monitors = [
-            k for k, label in labels.items() if label.kind == CURRENT and "monitor" in label.asides
-        ]
+        self._monitors = [k for k, x in labels.items() if x.kind == CURRENT and "monitor" in x.asides]
 
     def statements(self, trace: Trace, before: Trace | None) -> list[Statement]:
         """The median of each column over the sweep. ``before`` is the sweep that stands before it."""
         statements = []
         for column in self._beside(trace, list(self.columns)):
             values, key = self._block.values[:, column], self.columns[column]
-            if self._is_steady(trace, column):
-                statements.append(
-                    Statement(self._block.labels[column], key, key.unit, (values.item(trace.rows[0]),))
-                )
-                continue
-            readings = np.sort(values[trace.rows])
-            if not readings[0] < np.inf:
-                # A condition that is written once may stand in a row that gave no point.
-                start = before.rows[-1] + 1 if before and before.pair == trace.pair else 0
-                once = np.count_nonzero(np.isfinite(values)) == 1
-                readings = np.sort(values if once else values[start : trace.rows[-1]])
-            if filled := readings.searchsorted(np.inf):
-                middle = (float(readings[(filled - 1) // 2]),)
-                statements.append(Statement(self._block.labels[column], key, key.unit, middle))
+            steady = self._is_steady(trace, column)
+            if (
+                reading := values.item(trace.rows[0]) if steady else _median(values, trace, before)
+            ) is not None:
+                statements.append(Statement(self._block.labels[column], key, key.unit, (reading,)))
         return statements
 
     def light_change(self, trace: Trace) -> float:
         """By what share of its highest value the logged light changes during the sweep, beyond its noise."""
-        if not (columns := self._beside(trace, self._lights or self._monitors)) or self._is_steady(
-            trace, columns[0]
-        ):
+        columns = self._beside(trace, self._lights or self._monitors)
+        if not columns or self._is_steady(trace, columns[0]):
             return 0.0
         change = _change(self._block.values[:, columns[0]][trace.rows])
         return change if self._lights or change < _SWEPT else 0.0
 
     def _is_steady(self, trace: Trace, column: int) -> bool:
-        changes = self._changes.get(column)
-        return (
-            changes is not None and trace.rows.size > 1 and changes[trace.rows[0]] == changes[trace.rows[-1]]
-        )
+        changes, rows = self._changes.get(column), trace.rows
+        return changes is not None and rows.size > 1 and changes[rows[0]] == changes[rows[-1]]
 
     def _beside(self, trace: Trace, columns: list[int]) -> list[int]:
         """If each curve has columns of its own, those after its current or else those before it."""
         if not len(columns) >= len(self._pairs) > 1:
             return columns
-        after, before = (
-            range(trace.pair[1] + way, trace.pair[1] + way * (_REACH + 1), way) for way in (1, -1)
-        )
+        current = trace.pair[1]
+        after, before = range(current + 1, current + _REACH + 1), range(current - 1, current - _REACH - 1, -1)
         leading = columns[0] < min(self._pairs[0])
         return [k for k in (before if leading else [*after, *before]) if k in columns] or columns
 
@@ -129,6 +111,17 @@ def light_warnings(change: float, irradiance: float | None) -> list[Diagnostic]:
         "Measure again in steady light, unless the instrument has corrected each point for it."
     )
     return [warning("light_changed", message, change=change)]
+
+
+def _median(column: Array, trace: Trace, before: Trace | None) -> float | None:
+    readings = np.sort(column[trace.rows])
+    if not readings[0] < np.inf:
+        # A condition that is written once may stand in a row that gave no point.
+        start = before.rows[-1] + 1 if before and before.pair == trace.pair else 0
+        once = np.count_nonzero(np.isfinite(column)) == 1
+        readings = np.sort(column if once else column[start : trace.rows[-1]])
+    filled = readings.searchsorted(np.inf)
+    return float(readings[(filled - 1) // 2]) if filled else None
 
 
 def _change(readings: Array) -> float:

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 from pvcore.curves.reader.clues.column_names import Label
 from pvcore.curves.reader.facts.surroundings import Context
-from pvcore.curves.units import base_unit, factor
+from pvcore.curves.units import ONE_SUN, base_unit, factor
 
 _HIGHEST_VOLTAGE = 2500.0  # V. Strings end at 1,500 V.
 _LOWEST_REACH = 0.1  # V. No diode opens below it.
 _HIGHEST_CURRENT = 100.0  # A. Only an array gives more, and at a string's voltage.
 _LOWEST_CURRENT = 1e-11  # A
 _HIGHEST_DENSITY = 0.075  # A/cm2 under one sun: every photon gives an electron.
-_ONE_SUN = 1000.0  # W/m2
-_MILLI = 1e-3
 _CONCENTRATED = 15  # A stated density is doubted beyond this many times the highest.
 _AGREES = 1.25  # A stated Voc or Isc is within this factor of the curve's.
 _NO_SWEEP = 0.003  # V. A sweep that ends below this has the wrong unit.
@@ -38,8 +36,8 @@ class Evidence:
     voltage: Label
     current: Label
     light: bool
-    voc: float  # In the dark, the largest voltage.
     isc: float  # In the dark, the largest current.
+    voc: float  # In the dark, the largest voltage.
     reach: float  # The largest voltage.
     peak: float  # The largest current.
     context: Context
@@ -49,38 +47,32 @@ class Evidence:
     @property
     def density_limit(self) -> float:
         """The most that this light can give, in A/cm2."""
-        return _HIGHEST_DENSITY * max((self.irradiance or 0) / _ONE_SUN, 1)
+        return _HIGHEST_DENSITY * max((self.irradiance or 0) / ONE_SUN, 1)
 
-    def stated_unit(self, label: Label, of_voltage: bool) -> str | None:
-        units = [label.unit, *self.context.units]
+    def stated_unit(self, *, of_voltage: bool) -> str | None:
+        units = [(self.voltage if of_voltage else self.current).unit, *self.context.units]
         return next((unit for unit in units if unit and unit.endswith("V") == of_voltage), None)
 
 
 def settle_units(evidence: Evidence, voltage: str | None, current: str | None) -> tuple[str, str, list[str]]:
     """The units to read voltage and current in, unless they are given, and notes."""
     voltage, voltage_note = (voltage, "") if voltage else _voltage_unit(evidence)
-    current, current_note = (
-        (current, "") if current else _current_unit(evidence, evidence.voc * factor(voltage))
-    )
+    volts = evidence.voc * factor(voltage)
+    current, current_note = (current, "") if current else _current_unit(evidence, volts)
     return voltage, current, [note for note in (voltage_note, current_note) if note]
 
 
 def _voltage_unit(evidence: Evidence) -> tuple[str, str]:
-    size, stated = evidence.voc, evidence.stated_unit(evidence.voltage, True)
+    size, stated = evidence.voc, evidence.stated_unit(of_voltage=True)
     if stated:
         return _checked_voltage(stated, evidence)
     if unit := _matching(size, ("V", "mV"), "voc", evidence):
         return unit, f"The voltage has no unit: {unit} assumed, which agrees with the file's Voc."
     # The current of a string is some amperes, and never given per area.
-    current = evidence.current
-    unit = evidence.stated_unit(current, False)
+    unit = evidence.stated_unit(of_voltage=False)
     amperes = evidence.isc * factor(unit or "A")
-    cell = (
-        current.density
-        or "/" in (unit or "")
-        or (amperes > _STRING_AMPERES[1] and not unit)
-        or (evidence.light and amperes < _STRING_AMPERES[0])
-    )
+    cell = evidence.current.density or "/" in (unit or "")
+    cell |= (amperes > _STRING_AMPERES[1] and not unit) or (evidence.light and amperes < _STRING_AMPERES[0])
     if size > _HIGHEST_VOLTAGE or (size > _CELL_MILLIVOLTS and cell):
         return "mV", "The voltage has no unit: mV assumed, by its size."
     doubt = " If this is a cell and no string, set the voltage unit to mV." * (size > _CELL_MILLIVOLTS)
@@ -101,7 +93,7 @@ def _checked_voltage(unit: str, evidence: Evidence) -> tuple[str, str]:
 
 def _current_unit(evidence: Evidence, volts: float) -> tuple[str, str]:
     label = evidence.current
-    if stated := evidence.stated_unit(label, False):
+    if stated := evidence.stated_unit(of_voltage=False):
         return _checked_current(stated, evidence, volts)
     missing = f"is labelled {label.unit}" if label.unit else "has no known unit"
     densities, absolute = ("mA/cm2", "A/cm2", "A/m2"), ("A", "mA", "uA", "nA")
@@ -121,10 +113,8 @@ def _matching(size: float, units: tuple[str, ...], quantity: str, evidence: Evid
         for value in found.values
     ]
     for unit in units:
-        if any(
-            base == base_unit(unit) and figure / _AGREES < size * factor(unit) < _AGREES * figure
-            for base, figure in figures
-        ):
+        values = (figure for base, figure in figures if base == base_unit(unit))
+        if any(value / _AGREES < size * factor(unit) < _AGREES * value for value in values):
             return unit
     return None
 
@@ -135,11 +125,9 @@ def _checked_current(unit: str, evidence: Evidence, volts: float) -> tuple[str, 
     if not (0 < size < _LOWEST_CURRENT or (evidence.light and size > highest)):
         return unit, ""
     problem = f"The current is labelled {unit}, which makes an implausible {size:.3g} {base_unit(unit)}"
-    if unit == "A/cm2" and 1 < size < _HIGHEST_DENSITY / _MILLI:
-        return (
-            "mA/cm2",
-            f"{problem}: mA/cm2 assumed. For a concentrator cell, set the unit or the irradiance.",
-        )
+    if unit == "A/cm2" and 1 < size < _HIGHEST_DENSITY * 1000:
+        cure = "For a concentrator cell, set the unit or the irradiance."
+        return "mA/cm2", f"{problem}: mA/cm2 assumed. {cure}"
     if unit == "A" and size > highest and volts < _STRING_VOLTS:
         return "mA", f"{problem}: mA assumed. Set the current unit if that is wrong."
     return unit, f"{problem}. It was taken as labelled: check the unit."
@@ -153,14 +141,14 @@ def _by_size(evidence: Evidence, volts: float) -> str:
         small = volts < _DIODE_VOLTS or _LED_VOLTS[0] < volts < _LED_VOLTS[1]
         return "mA" if size > (_DIODE_AMPERES if small else _DARK_AMPERES) else "A"
     if label.density:
-        return "A/cm2" if size < limit else "mA/cm2" if size < limit / _MILLI else "A/m2"
+        return "A/cm2" if size < limit else "mA/cm2" if size < limit * 1000 else "A/m2"
     most = _SMALL_AMPERES if _SMALL_VOLTS[0] < volts < _SMALL_VOLTS[1] else _WAFER_AMPERES
     too_large = size > (_HIGHEST_CURRENT if volts > _STRING_VOLTS else most)
     too_large |= volts < _STRING_VOLTS and evidence.peak > _HIGHEST_CURRENT
     # An area too small even for milliamperes is itself in doubt.
-    if evidence.area and volts < _CELL_VOLTS and size / evidence.area < 2 * limit / _MILLI:
+    if evidence.area and volts < _CELL_VOLTS and size / evidence.area < 2 * limit * 1000:
         too_large = size / evidence.area > 2 * limit
     if not too_large:
         return "A"
-    as_density = not label.named and _LOWEST_MILLI_DENSITY < size < limit / _MILLI and volts < _CELL_VOLTS
+    as_density = not label.named and _LOWEST_MILLI_DENSITY < size < limit * 1000 and volts < _CELL_VOLTS
     return "mA/cm2" if as_density else "mA"

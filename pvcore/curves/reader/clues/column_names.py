@@ -97,11 +97,8 @@ class Label:
     @property
     def fitting_unit(self) -> str | None:
         """The unit, unless it is of the other kind: a current logged as volts across a shunt."""
-        return (
-            self.unit
-            if self.unit and self.unit.endswith("V") == (VOLTAGE in (self.kind, self.otherwise))
-            else None
-        )
+        is_voltage = VOLTAGE in (self.kind, self.otherwise)
+        return self.unit if self.unit and self.unit.endswith("V") == is_voltage else None
 
 
 @lru_cache(maxsize=8192)
@@ -136,13 +133,8 @@ def parse_label(text: str) -> Label:
     # A current may be logged as the volts across a shunt, but no voltage is logged in amperes.
     kind = None if (kind, by_unit) == (VOLTAGE, CURRENT) else kind
     density = any(map(_DENSITY.fullmatch, parts))
-    return Label(
-        kind or by_unit,
-        unit,
-        bool(kind),
-        density,
-        frozenset(asides | ({"monitor"} if circumstantial else set())),
-    )
+    asides |= {"monitor"} if circumstantial else set()
+    return Label(kind or by_unit, unit, bool(kind), density, frozenset(asides))
 
 
 def split_unit(text: str) -> tuple[str, str | None]:

@@ -25,7 +25,6 @@ _DATE = re.compile(
 )
 UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?(?:\.\d+)?")
 _SERIALS = (32_874, 73_051)  # 1990 to 2100
-_LAST_MONTH = 12
 
 
 def find_stamps(text: str) -> list[str]:
@@ -56,8 +55,8 @@ def is_day_first(stamps: Iterable[str]) -> bool | None:
     for stamp in stamps:
         if numbers := re.search(r"(?<![\d:])(?<!\d[-/._])(\d\d?)[-/._](\d\d?)[-/._]\d", stamp):
             first, second = map(int, numbers.groups())
-            if max(first, second) > _LAST_MONTH:
-                return first > _LAST_MONTH
+            if max(first, second) > 12:
+                return first > 12
     return None
 
 
@@ -78,7 +77,7 @@ def iso_time(stamp: str, day_first: bool | None = None) -> tuple[str, str]:
         year, month, day = numbers
     else:
         day, month, year = numbers
-        if max(day, month) > _LAST_MONTH or day == month:
+        if max(day, month) > 12 or day == month:
             day_first = day >= month
         elif day_first is None:
             # A 12-hour clock, and slashes between numbers without a leading zero, are American habits.

@@ -76,8 +76,8 @@ CONDITION_IN_NAME = re.compile(
 class Key:
     quantity: str
     rank: int  # 0 is the best.
-    unit: str | None
-    needs_unit: bool  # A word as vague as "T" or "intensity" counts only with a fitting unit.
+    unit: str | None = None
+    needs_unit: bool = False  # A word as vague as "T" or "intensity" counts only with a fitting unit.
     symbol: bool = False
 
     def unit_in(self, text: str) -> str | None:

@@ -82,10 +82,8 @@ _DIRECTIONS = {
     ),
 }
 # These count only beside one of the other direction, and then the last in a name.
-_SIGNS = dict.fromkeys(("for", "fs", "f", "up"), "forward") | dict.fromkeys(
-    ("back", "rs", "r", "down"), "reverse"
-)
-_SIGN = re.compile(rf".*(?<![^\W\d_])({'|'.join(_SIGNS)})(?![^\W_])", re.I)
+_FORWARD_SIGNS = ("for", "fs", "f", "up")
+_SIGN = re.compile(rf".*(?<![^\W\d_])({'|'.join(_FORWARD_SIGNS)}|back|rs|r|down)(?![^\W_])", re.I)
 _LIGHT = _token(r"[ijvu]?(?:dark|light)|lit|illum(?:inated)?|dunkel|hell|am ?1[.p]5g?|(?<![\d.,p])1 ?sun")
 _AND = _token("and|und")  # As in "light and dark".
 # Words that every curve could bear. Within one file, a number after them only counts the curves.
@@ -139,7 +137,7 @@ def parse_label_key(text: str) -> Key | None:
     spoken = " ".join(words(name))
     for kind, rank, pattern in _PATTERNS:
         if pattern.fullmatch(spoken):
-            return None if kind == "time" and OTHER_DATES.search(spoken) else Key(kind, rank, None, False)
+            return None if kind == "time" and OTHER_DATES.search(spoken) else Key(kind, rank)
     return None
 
 
@@ -147,7 +145,7 @@ def direction_in(text: str, signs: bool = False) -> str:
     """The one direction that ``text`` names, or "". With ``signs``, such as F and R count as well."""
     found = [way for way, word in _DIRECTIONS.items() if word.search(text)]
     if signs and not found and (last := _SIGN.search(text)):
-        return _SIGNS[last[1].lower()]
+        return "forward" if last[1].lower() in _FORWARD_SIGNS else "reverse"
     return found[0] if len(found) == 1 else ""
 
 
@@ -183,19 +181,18 @@ def parse_name(text: str, signs: bool = False) -> Name:
             before, after = _tidy(rest[: found[-1].start()]), _tidy(rest[found[-1].end() :])
             beside = group or re.match(r"[^\W\d_]{3}[^ _]*", after)
             around = before or (beside[0] if beside else "")
-            return replace(
-                name, group=around, device=found[-1][0], vague=pattern is _SHORT_LAST and not on_substrate
-            )
+            vague = pattern is _SHORT_LAST and not on_substrate
+            return replace(name, group=around, device=found[-1][0], vague=vague)
     return replace(name, group=group[0] if group else "")
 
 
 def parse_names(texts: list[str]) -> list[Name]:
     """The labels in the names of curves that stand together. What tells the names apart tells the devices apart."""
     distinct = list(dict.fromkeys(texts))
-    in_words, in_signs = (
-        {direction_in(text, signs) for text in distinct[:_NAMES_JUDGED]} for signs in (False, True)
+    judged = distinct[:_NAMES_JUDGED]
+    signs = (
+        {direction_in(x, signs=True) for x in judged} == set(_DIRECTIONS) != set(map(direction_in, judged))
     )
-    signs = in_signs == set(_DIRECTIONS) != in_words
     names = [parse_name(_COUNT.sub("", CONDITION_IN_NAME.sub("", text)), signs) for text in distinct]
     rests = {name.rest for name in names}
     if len(rests) > 1 and (len({name.device for name in names}) == 1 or not all(x.device for x in names)):

@@ -43,11 +43,8 @@ def _last_strays(voltage: Array, current: Array) -> int:
 
 def _is_clear(voltage: Array, current: Array) -> bool:
     span = abs(current[-1] - current[0])
-    if (
-        voltage[-1] == voltage[0]
-        or not is_ordered(voltage)
-        or span < _ONE_WAY * np.abs(np.diff(current)).sum()
-    ):
+    one_way = span >= _ONE_WAY * np.abs(np.diff(current)).sum()
+    if voltage[-1] == voltage[0] or not (one_way and is_ordered(voltage)):
         return False
     chord = current[0] + (current[-1] - current[0]) * (voltage - voltage[0]) / (voltage[-1] - voltage[0])
     return bool(np.abs(current - chord).max() > _BENT * span)

@@ -134,9 +134,8 @@ def is_slope(column: Array, x: Array, y: Array) -> bool:
     slopes = np.abs(_slopes(x, y))
     shares = np.concatenate([column[1:-1] / slopes, column[1:-1] * slopes])
     # Along a plateau the slope is steady, and another curve's current may be of its size by chance.
-    at_the_knee = (np.abs(np.log(shares[:, slopes[2] >= np.fmax.reduce(slopes[2], initial=0)])) < 1).any(
-        axis=1
-    )
+    knee = slopes[2] >= np.fmax.reduce(slopes[2], initial=0)
+    at_the_knee = (np.abs(np.log(shares[:, knee])) < 1).any(axis=1)
     if ((np.abs(shares - 1) < _SLOPE_MISS).sum(axis=1) * at_the_knee).max() > _SLOPES_MATCHED * column.size:
         return not in_step(x, y, CLOSELY)
     # On the plateau the slope of the power is the current itself, so every point must fit.
@@ -182,11 +181,8 @@ def resemblance(voltage: Array, current: Array) -> float:
     voltage, current = strongest_sweep(voltage, current)
     if not (trend := _trend(voltage, current)):
         return 0.0
-    credit = (
-        min(voltage.size / _POINTS_IN_ORDER, 1) ** 2
-        if is_ordered(voltage)
-        else _SHUFFLED * min(voltage.size / _POINTS_SHUFFLED, 1)
-    )
+    in_order, shuffled = min(voltage.size / _POINTS_IN_ORDER, 1), min(voltage.size / _POINTS_SHUFFLED, 1)
+    credit = in_order**2 if is_ordered(voltage) else _SHUFFLED * shuffled
     bend = np.clip(1 + _FLAT_ENOUGH - slope_at_zero(voltage, current), STRAIGHT, 1)
     return float(trend * bend * credit)
 
@@ -221,17 +217,14 @@ def likelihood(voltage: Array, current: Array) -> float:
     A diode is flatter at short circuit than it is steep at open circuit, and most instruments
     step the voltage evenly. But a load, which cannot drive the device, may as well step the current.
     """
-    flatness = np.log(
-        (slope_at_zero(current, voltage) + _FLATTEST) / (slope_at_zero(voltage, current) + _FLATTEST)
+    turned, upright = slope_at_zero(current, voltage), slope_at_zero(voltage, current)
+    flatness, stepped = (
+        np.log((turned + _FLATTEST) / (upright + _FLATTEST)),
+        is_even(voltage) - is_even(current),
     )
-    stepped = is_even(voltage) - is_even(current)
     if _is_load_curve(voltage, current):
-        return (
-            float(np.clip(flatness, -_MOST_FOR_LOAD_FLATNESS, _MOST_FOR_LOAD_FLATNESS))
-            + _STEPPED_BY_LOAD * stepped
-            + _usual(voltage, current)
-            - _usual(current, voltage)
-        )
+        shape = float(np.clip(flatness, -_MOST_FOR_LOAD_FLATNESS, _MOST_FOR_LOAD_FLATNESS))
+        return shape + _STEPPED_BY_LOAD * stepped + _usual(voltage, current) - _usual(current, voltage)
     return float(np.clip(flatness, -_MOST_FOR_FLATNESS, _MOST_FOR_FLATNESS)) + _STEPPED * stepped
 
 
@@ -261,19 +254,14 @@ def _usual(voltage: Array, current: Array) -> float:
     voc, isc = np.nanmax(voltage), np.nanmax(current)
     # A 1.1 V cell of 22 mA/cm2 has the numbers of a small module turned round, so neither is favoured.
     module_or_wafer = any(low < voc < high for low, high in (_MODULE_VOC, _WAFER_VOC))
-    return (
-        _NO_VOC
-        if voc < _LOWEST_VOC
-        else _USUAL_SIZE * (module_or_wafer and _USUAL_ISC[0] < isc < _USUAL_ISC[1])
-    )
+    usual = module_or_wafer and _USUAL_ISC[0] < isc < _USUAL_ISC[1]
+    return _NO_VOC if voc < _LOWEST_VOC else _USUAL_SIZE * usual
 
 
 def is_even(column: Array) -> bool:
     steps = np.abs(np.diff(shared_rows(column[:_SAMPLE])[0]))
     step = median(steps) if steps.size > 2 else 0
-    return bool(
-        step > 0 and np.count_nonzero(np.abs(steps - step) < _STEP_MISS * step) > _STEPS_EVEN * steps.size
-    )
+    return bool(step > 0 and np.mean(np.abs(steps - step) < _STEP_MISS * step) > _STEPS_EVEN)
 
 
 def strongest_sweep(voltage: Array, current: Array) -> list[Array]:
@@ -283,11 +271,8 @@ def strongest_sweep(voltage: Array, current: Array) -> list[Array]:
         # An oscilloscope's record starts before the switch closes and the current leaps to Isc.
         volts, amperes = np.abs(voltage[rows]), np.abs(current[rows])
         closed = int((amperes > _CLOSED * amperes.max()).argmax())
-        if (
-            volts[closed] < _AT_SHORT_CIRCUIT * volts.max()
-            and closed > 3
-            and amperes[closed - 3] < _OPEN * amperes.max()
-        ):
+        leaps = closed > 3 and amperes[closed - 3] < _OPEN * amperes.max()
+        if leaps and volts[closed] < _AT_SHORT_CIRCUIT * volts.max():
             rows = rows[closed:]
     rows = rows[sound_points(voltage[rows], current[rows])]
     if rows.size and not is_ordered(voltage[rows]):
@@ -306,9 +291,5 @@ def agreement(points: Array, vocs: list[float], iscs: list[float]) -> int:
     if not voltage.size:
         return 0
     found = (voltage[np.argmin(np.abs(current))], vocs), (current[np.argmin(np.abs(voltage))], iscs)
-    return sum(
-        any(
-            abs((np.log10(abs(shown / np.float64(value))) + 1.5) % 3 - 1.5) < _FIGURE_MISS for value in stated
-        )
-        for shown, stated in found
-    )
+    decades = (np.log10(np.abs(shown / np.array(stated, float))) for shown, stated in found)
+    return sum(bool((np.abs((off + 1.5) % 3 - 1.5) < _FIGURE_MISS).any()) for off in decades)

@@ -40,10 +40,8 @@ def _derived(block: Block, columns: list[int]) -> Iterator[int]:
 def _has_hump(x: Array, y: Array) -> bool:
     """Whether y is no curve over x, or only one that peaks shortly before its end."""
     x, y = likeness.shared_rows(x, y)
-    return (
-        not likeness.is_curve(x, y)
-        or np.abs(y[[x.argmin(), x.argmax()]]).max() < _PAST_PEAK * np.abs(y).max()
-    )
+    size = np.abs(y)
+    return not likeness.is_curve(x, y) or size[[x.argmin(), x.argmax()]].max() < _PAST_PEAK * size.max()
 
 
 def _uncertainties(block: Block, columns: list[int]) -> list[int]:

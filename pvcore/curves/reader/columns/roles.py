@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from pvcore.arrays import Array
-from pvcore.curves.reader.clues import sweep_likeness
+from pvcore.curves.reader.clues import sweep_likeness as likeness
 from pvcore.curves.reader.clues.column_names import CURRENT, UNKNOWN, VOLTAGE, Label, parse_label
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.turning_points import is_ordered
@@ -89,7 +89,7 @@ def assign_roles(block: Block, voltage: int | str | None = None, current: int | 
         pairs = _without_copies(block, _best(block, _without_derived(block, pairs), labels), labels, roles)
     roles.pairs = pairs
     if pairs and roles.certainty == 2:
-        unknown = [k for k in unknown if sweep_likeness.is_curve(*block.values[:, [pairs[0][0], k]].T)]
+        unknown = [k for k in unknown if likeness.is_curve(*block.values[:, [pairs[0][0], k]].T)]
     roles.candidates = [] if all(chosen) else sorted({*named[0], *named[1], *unknown})
     return roles
 
@@ -98,7 +98,7 @@ def weigh_figures(block: Block, roles: Roles, vocs: list[float], iscs: list[floa
     """Let the Voc and Isc that the file states choose among the pairings."""
     if len(roles.pairings) > 1 and (vocs or iscs):
         scored = [
-            (pairs, score + _STATED_FIGURE * sweep_likeness.agreement(block.values[:, pairs[0]], vocs, iscs))
+            (pairs, score + _STATED_FIGURE * likeness.agreement(block.values[:, pairs[0]], vocs, iscs))
             for pairs, score in roles.pairings
         ]
         first, roles.pairings = roles.pairings[0][0], sorted(scored, key=lambda pairing: -pairing[1])
@@ -114,17 +114,9 @@ def role_notes(block: Block, roles: Roles) -> list[str]:
         notes.append(
             f"The headers do not name both voltage and current: {volts} taken as voltage, {amperes} as current."
         )
-    rivals = [
-        pair
-        for pairs, score in roles.pairings[1:2]
-        for pair in pairs
-        if score > roles.pairings[0][1] - CLOSE and pair not in roles.pairs
-    ][:1]
-    if (
-        roles.certainty == 2
-        and roles.candidates
-        and sweep_likeness.is_swapped(*block.values[:, roles.pairs[0]].T)
-    ):
+    close = [pairs for pairs, score in roles.pairings[1:2] if score > roles.pairings[0][1] - CLOSE]
+    rivals = [pair for pairs in close for pair in pairs if pair not in roles.pairs][:1]
+    if roles.certainty == 2 and roles.candidates and likeness.is_swapped(*block.values[:, roles.pairs[0]].T):
         rivals = [(current, voltage)]
     notes += [
         f"Two readings are plausible: the voltage in column {block.describe(voltage)} and the current in "
@@ -150,14 +142,10 @@ def _labels(block: Block) -> dict[int, Label]:
     labels, all_names = {k: parse_label(block.labels[k]) for k in names}, set(names.values())
     has_current = any(label.kind == CURRENT for label in labels.values())
     for column, name in names.items():
+        voltage = f"v{name[1:]}"
         if name == "a" and "b" in all_names:
             labels[column] = Label()  # A pixel, not a unit.
-        elif (
-            not has_current
-            and name[:1] == "i"
-            and f"v{name[1:]}" in all_names
-            and parse_label(f"v{name[1:]}").named
-        ):
+        elif not has_current and name[:1] == "i" and voltage in all_names and parse_label(voltage).named:
             labels[column] = Label(CURRENT, named=True)  # Beside Vd or Vf, Id and If are no words.
     return labels
 
@@ -182,32 +170,22 @@ def _find_columns(block: Block, choice: int | str) -> list[int]:
 def _true_voltages(block: Block, columns: list[int], labels: dict[int, Label]) -> list[int]:
     """Without those that stand still or show only noise, and without set-points whose measured twin is there."""
     values = block.values
-    columns = [k for k in columns if sweep_likeness.varies(values[:, k], sweep_likeness.SWEPT)] or columns
+    columns = [k for k in columns if likeness.varies(values[:, k], likeness.SWEPT)] or columns
     spans = {k: np.nanmax(np.abs(values[:, k])) * factor(labels[k].fitting_unit or "V") for k in columns}
     noise = _NOISE * max(spans.values(), default=0)
-    columns = [
-        k for k in columns if spans[k] >= noise or is_ordered(*sweep_likeness.shared_rows(values[:, k]))
-    ]
+    columns = [k for k in columns if spans[k] >= noise or is_ordered(*likeness.shared_rows(values[:, k]))]
     measured = [k for k in columns if not labels[k].asides & {"set-point", "partial"}]
-    return [
-        k
-        for k in columns
-        if not labels[k].asides & {"set-point", "partial"}
-        or not any(
-            sweep_likeness.in_step(values[:, k], values[:, other], sweep_likeness.NEARLY)
-            for other in measured[:_TWINS_TRIED]
-        )
-    ]
+    twins = [values[:, k] for k in measured[:_TWINS_TRIED]]
+    doubted = set(columns) - set(measured)
+    copies = {k for k in doubted if any(likeness.in_step(values[:, k], x, likeness.NEARLY) for x in twins)}
+    return [k for k in columns if k not in copies]
 
 
 def _true_currents(block: Block, columns: list[int], labels: dict[int, Label]) -> list[int]:
     """Without monitors and set-points, and without the parts of a total."""
-    columns = [
-        k
-        for k in columns
-        if "monitor" not in labels[k].asides or sweep_likeness.varies(block.values[:, k], _MONITOR_DRIFT)
-    ]
-    columns = [k for k in columns if sweep_likeness.varies(block.values[:, k])] or columns
+    monitors = {k for k in columns if "monitor" in labels[k].asides}
+    columns = [k for k in columns if k not in monitors or likeness.varies(block.values[:, k], _MONITOR_DRIFT)]
+    columns = [k for k in columns if likeness.varies(block.values[:, k])] or columns
     whole = [k for k in columns if not labels[k].asides & {"partial", "set"}] or columns
     return [k for k in whole if "total" in labels[k].asides] or whole
 
@@ -223,19 +201,16 @@ def _despite_their_names(
     pairs = [
         pair
         for pair in _pair_up(block, volts, amperes, _labels(block))
-        if sweep_likeness.resemblance(*block.values[:, pair].T) > sweep_likeness.DIODE_LIKE
+        if likeness.resemblance(*block.values[:, pair].T) > likeness.DIODE_LIKE
         # Isc against Voc at several intensities has the shape of a dark curve.
-        and (voltages or currents or _is_lit_sweep(*sweep_likeness.shared_rows(*block.values[:, pair].T)))
+        and (voltages or currents or _is_lit_sweep(*likeness.shared_rows(*block.values[:, pair].T)))
     ]
     return sorted({v for v, _ in pairs}), sorted({i for _, i in pairs})
 
 
 def _is_lit_sweep(voltage: Array, current: Array) -> bool:
-    return (
-        is_ordered(voltage)
-        and sweep_likeness.generates(voltage, current)
-        and voltage.min() < _FROM_ZERO * voltage.max()
-    )
+    from_zero = is_ordered(voltage) and voltage.min() < _FROM_ZERO * voltage.max()
+    return from_zero and likeness.generates(voltage, current)
 
 
 def _pair_up(block: Block, voltages: list[int], currents: list[int], labels: dict[int, Label]) -> list[Pair]:
@@ -262,11 +237,9 @@ def _device_voltage(block: Block, voltages: list[int], current: int, labels: dic
 
     def doubt(k: int) -> tuple[bool, int, bool, bool]:
         volts = block.values[:, k]
-        supply = any(
-            sweep_likeness.includes_resistor(volts, block.values[:, v], amperes)
-            for v in voltages[:COLUMNS_TRIED]
-        )
-        return sweep_likeness.in_step(volts, amperes), len(labels[k].asides), supply, not labels[k].named
+        others = (block.values[:, v] for v in voltages[:COLUMNS_TRIED])
+        supply = any(likeness.includes_resistor(volts, other, amperes) for other in others)
+        return likeness.in_step(volts, amperes), len(labels[k].asides), supply, not labels[k].named
 
     return min(voltages, key=doubt)
 
@@ -276,12 +249,9 @@ def _without_derived(block: Block, pairs: list[Pair]) -> list[Pair]:
     kept = pairs[:1]
     for pair in pairs[1:]:
         voltage, current, column = block.values[:, [*kept[-1], pair[1]]].T
-        negated = (
-            abs((sweep_likeness.ratio(column, current, sweep_likeness.ROUNDED) or 0) + 1)
-            < sweep_likeness.ROUNDED
-        )
+        negated = abs((likeness.ratio(column, current, likeness.ROUNDED) or 0) + 1) < likeness.ROUNDED
         negated &= pair[0] == kept[-1][0] or np.array_equal(block.values[:, pair[0]], -voltage)
-        if not (negated or (pair[0] == kept[-1][0] and sweep_likeness.is_derived(column, voltage, current))):
+        if not (negated or (pair[0] == kept[-1][0] and likeness.is_derived(column, voltage, current))):
             kept.append(pair)
     return kept
 
@@ -315,9 +285,7 @@ def _without_copies(block: Block, pairs: list[Pair], labels: dict[int, Label], r
         ]
         seen[style] += 1
         for twin in twins:
-            if scale := sweep_likeness.ratio(
-                block.values[:, pair[1]], block.values[:, twin], sweep_likeness.ROUNDED
-            ):
+            if scale := likeness.ratio(block.values[:, pair[1]], block.values[:, twin], likeness.ROUNDED):
                 if len(pairs) == 2:
                     roles.area = _implied_area(abs(scale), label.fitting_unit, labels[twin].fitting_unit)
                 break

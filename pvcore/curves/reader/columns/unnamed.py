@@ -4,7 +4,8 @@ from itertools import groupby, permutations
 
 import numpy as np
 
-from pvcore.curves.reader.clues import sweep_likeness
+from pvcore.arrays import Array
+from pvcore.curves.reader.clues import sweep_likeness as likeness
 from pvcore.curves.reader.columns.doubts import COLUMNS_TRIED, column_doubts
 from pvcore.curves.reader.columns.evidence import Pair, weight
 from pvcore.curves.reader.tables.labelled_table import Block
@@ -36,16 +37,14 @@ _LIKE_SIZE = (
 
 def guess_pairings(block: Block, columns: list[int]) -> list[Pairing]:
     """The few plausible ways to pair the columns, the likeliest first."""
-    columns = [k for k in columns if sweep_likeness.varies(block.values[:, k])]
+    columns = [k for k in columns if likeness.varies(block.values[:, k])]
     doubts = column_doubts(block, columns)
     whole = _pairings(block, columns, doubts, _PAIRINGS_OFFERED)
     # An empty column, or a change of length, may part tables that stand side by side.
     filled = np.isfinite(block.values)
     gaps, ends = np.cumsum(~filled.any(axis=0)), np.argmax(filled[::-1], axis=0)
-    groups = [
-        list(group)
-        for _, group in groupby(filter(lambda k: not doubts[k], columns), lambda k: (gaps[k], ends[k]))
-    ]
+    plain = (k for k in columns if not doubts[k])
+    groups = [list(group) for _, group in groupby(plain, lambda k: (gaps[k], ends[k]))]
     if len(groups) > 1:
         apart = [
             pair for group in groups for pairs, _ in _pairings(block, group, doubts, 1) for pair in pairs
@@ -62,8 +61,8 @@ def _pairings(block: Block, columns: list[int], doubts: dict[int, float], count:
     scores = {}
     for pair in permutations(sorted(columns, key=doubts.__getitem__)[:COLUMNS_TRIED], 2):
         rivals = sorted({*plain, *pair})
-        suits = sweep_likeness.is_curve if len(plain) == len(rivals) == 2 else sweep_likeness.is_bent_curve
-        if suits(*values[:, pair].T) and not sweep_likeness.is_time_of(*values[:, pair[::-1]].T):
+        suits = likeness.is_curve if len(plain) == len(rivals) == 2 else likeness.is_bent_curve
+        if suits(*values[:, pair].T) and not likeness.is_time_of(*values[:, pair[::-1]].T):
             scores[pair] = _score(block, rivals, *pair, len(plain) > 2) - doubts[pair[0]] - doubts[pair[1]]
     if len(plain) == 2 and not scores and not any(block.labels) and len(values) > 2:
         return [([(plain[0], plain[1])], 0.0)]  # Repairs may yet make a curve of them.
@@ -76,7 +75,7 @@ def _pairings(block: Block, columns: list[int], doubts: dict[int, float], count:
             ]
             score = scores[voltage, current]
             rival = pairings and not doubts[voltage] + doubts[current]
-            if rival and sweep_likeness.may_be_time(values[:, voltage], values[:, pairings[0][0][0][0]]):
+            if rival and likeness.may_be_time(values[:, voltage], values[:, pairings[0][0][0][0]]):
                 score = max(score, pairings[0][1] - CLOSE / 2)
             pairings.append((pairs, score))
     return sorted(pairings, key=lambda pairing: -pairing[1])
@@ -85,10 +84,8 @@ def _pairings(block: Block, columns: list[int], doubts: dict[int, float], count:
 def guess_voltages(block: Block, currents: list[int], columns: list[int]) -> list[int]:
     """The voltage of the first current, and those that stand in the same place beside the others."""
     values, first = block.values, currents[0]
-    candidates = [
-        k for k in columns[:_VOLTAGES_TRIED] if sweep_likeness.is_curve(values[:, k], values[:, first])
-    ]
-    candidates = [k for k in candidates if not sweep_likeness.is_counter(values[:, k])] or candidates
+    candidates = [k for k in columns[:_VOLTAGES_TRIED] if likeness.is_curve(values[:, k], values[:, first])]
+    candidates = [k for k in candidates if not likeness.is_counter(values[:, k])] or candidates
     if not candidates:
         return []
     rivals = sorted([*columns, first])
@@ -97,7 +94,7 @@ def guess_voltages(block: Block, currents: list[int], columns: list[int]) -> lis
         key=lambda k: _score(block, rivals, k, first, len(rivals) > 2) - _FAR_FROM_NAMED * abs(k - first),
     )
     beside = ((best + k - first, k) for k in currents)
-    return [v for v, i in beside if v in columns and sweep_likeness.is_curve(values[:, v], values[:, i])]
+    return [v for v, i in beside if v in columns and likeness.is_curve(values[:, v], values[:, i])]
 
 
 def guess_currents(
@@ -109,26 +106,18 @@ def guess_currents(
     for column in columns:
         voltage = values[:, max((k for k in voltages if k < column), default=voltages[0])]
         series = values[:, column]
-        if (
-            column == first
-            or not sweep_likeness.varies(series, sweep_likeness.LEAST_FALL)
-            or sweep_likeness.is_counter(series)
-        ):
+        if column == first or not likeness.varies(series, likeness.LEAST_FALL) or likeness.is_counter(series):
             continue
-        if not block.labels[column] and any(
-            np.array_equal(series, values[:, k], True) for k in kept[-_CURRENTS_COMPARED:]
-        ):
-            continue
-        family = len(kept) > 1 and sweep_likeness.ratio(values[:, kept[-1]], values[:, kept[-2]])
+        family = len(kept) > 1 and bool(likeness.ratio(values[:, kept[-1]], values[:, kept[-2]]))
+        earlier = (values[:, k] for k in kept[-_CURRENTS_COMPARED:])
+        unnamed = not block.labels[column]
         if any(
-            sweep_likeness.is_derived(series, voltage, values[:, k])
-            or (not family and _is_copy(block, column, k))
-            for k in kept[-_CURRENTS_COMPARED:]
+            likeness.is_derived(series, voltage, x) or (unnamed and _is_copy(series, x, family))
+            for x in earlier
         ):
             continue
-        if sweep_likeness.is_bent_curve(voltage, series) and (
-            first is None
-            or (sweep_likeness.likelihood(voltage, series) > 0 and not sweep_likeness.is_even(series))
+        if likeness.is_bent_curve(voltage, series) and (
+            first is None or (likeness.likelihood(voltage, series) > 0 and not likeness.is_even(series))
         ):
             kept.append(column)
         elif first is None and block.labels[column]:
@@ -144,11 +133,11 @@ def _score(block: Block, columns: list[int], voltage: int, current: int, crowded
     volts, amperes = block.values[:, voltage], block.values[:, current]
     first, second = columns.index(voltage), columns.index(current)
     place = _VOLTAGE_FIRST * (first < second) - _APART * abs(first - second) - _LATE * min(first, second)
-    shape = sweep_likeness.likelihood(volts, amperes)
+    shape = likeness.likelihood(volts, amperes)
     if not crowded:
         return shape + place
-    levels_off = sweep_likeness.slope_at_zero(np.nanmax(np.abs(volts)) - np.abs(volts), amperes) < _LEVEL
-    generates = sweep_likeness.generates(volts, amperes)
+    levels_off = likeness.slope_at_zero(np.nanmax(np.abs(volts)) - np.abs(volts), amperes) < _LEVEL
+    generates = likeness.generates(volts, amperes)
     return min(shape, _MOST_FOR_SHAPE) + place + _GENERATES * generates - _LEVELS_OFF * levels_off
 
 
@@ -167,8 +156,8 @@ def _repeated(block: Block, columns: list[int], voltage: int, current: int) -> l
         )
         alike = [
             1 / _LIKE_REACH < reach[v] / reach[voltage] < _LIKE_REACH
-            and sweep_likeness.varies(values[:, v], sweep_likeness.LEAST_FALL)
-            and sweep_likeness.likelihood(values[:, v], values[:, i]) > 0
+            and likeness.varies(values[:, v], likeness.LEAST_FALL)
+            and likeness.likelihood(values[:, v], values[:, i]) > 0
             for v, i in pairs
         ]
         if len(pairs) > 1 and sum(alike) > max(_MOSTLY * len(pairs), 1):
@@ -176,6 +165,9 @@ def _repeated(block: Block, columns: list[int], voltage: int, current: int) -> l
     return []
 
 
-def _is_copy(block: Block, column: int, other: int) -> bool:
-    scale = sweep_likeness.ratio(block.values[:, column], block.values[:, other])
-    return not block.labels[column] and scale is not None and not 1 / _LIKE_SIZE <= scale <= _LIKE_SIZE
+def _is_copy(series: Array, other: Array, family: bool) -> bool:
+    """Whether a current is another one again, or in other units. In a ``family`` each is a multiple of the last."""
+    scale = None if family else likeness.ratio(series, other)
+    return np.array_equal(series, other, True) or (
+        scale is not None and not 1 / _LIKE_SIZE <= scale <= _LIKE_SIZE
+    )

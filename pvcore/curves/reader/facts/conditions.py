@@ -8,34 +8,17 @@ from statistics import median
 from pvcore.curves.curve import ABSOLUTE_ZERO
 from pvcore.curves.reader.clues.fact_names import CONDITION_IN_NAME, Key, unit_of
 from pvcore.curves.reader.facts.statements import Places, Statement
-from pvcore.curves.units import plain
+from pvcore.curves.units import ONE_SUN, plain
 
 CONDITIONS = ("temperature", "irradiance", "area", "cells", "strings")
 
-_FACTORS = {
-    "area": {"cm": 1.0, "mm": 1e-2, "um": 1e-8, "m": 1e4, "in": 6.4516},
-    "irradiance": {
-        "w/m": 1.0,
-        "mw/m": 1e-3,
-        "kw/m": 1e3,
-        "w/cm": 1e4,
-        "mw/cm": 10.0,
-        "kw/cm": 1e7,
-        "sun": 1e3,
-        "%/sun": 10.0,
-    },
-}
+# In cm2, and in W/m2.
+_AREAS = {"cm": 1.0, "mm": 1e-2, "um": 1e-8, "m": 1e4, "in": 6.4516}
+_IRRADIANCES = {"w/m": 1.0, "mw/m": 1e-3, "kw/m": 1e3, "w/cm": 1e4, "mw/cm": 10.0, "kw/cm": 1e7}
+_FACTORS = _AREAS | _IRRADIANCES | {"sun": ONE_SUN, "%/sun": ONE_SUN / 100}
 # Values outside are placeholders, such as an area of 0 or -9999 from a missing sensor.
 _POSSIBLE = {"temperature": (-272.0, 600.0), "irradiance": (1e-6, 1e7), "area": (1e-9, 1e9)}
-_ONE_SUN = 1000.0  # W/m2
-_CM2_PER_M2 = 1e4
-_UNIT_NAMES = {
-    "c": "degrees Celsius",
-    "k": "kelvin",
-    "w/m": "W/m2",
-    "mw/cm": "mW/cm2",
-    "sun": "suns",
-}
+_UNIT_NAMES = {"c": "degrees Celsius", "k": "kelvin", "w/m": "W/m2", "mw/cm": "mW/cm2", "sun": "suns"}
 _SAME_FIGURE = 0.1  # A bare number takes the unit of another within this share of it.
 _RIVAL = 0.02  # Two statements differ if they are more than this share apart.
 _CLOSE_KELVIN, _CLOSE_SHARE = 3.0, 0.03  # Several values within these are one condition.
@@ -61,11 +44,10 @@ def settle_conditions(
         raw = statement.own(places)
         unit = statement.unit or _unit_of_like(statement, statements) or _assumed_unit(statement.key, raw[0])
         values = [value for number in raw if (value := converted(quantity, number, unit)) is not None]
+        close = _CLOSE_KELVIN if quantity == "temperature" else _CLOSE_SHARE * max(values, default=0)
         if not values or (quantity == "temperature" and not statement.unit and not any(raw)):
             notes.append(f"{statement.text!r} is {raw[0]:g}, which is no usable {quantity}: ignored.")
-        elif (spread := max(values) - min(values)) > (
-            _CLOSE_KELVIN if quantity == "temperature" else _CLOSE_SHARE * max(values)
-        ):
+        elif (spread := max(values) - min(values)) > close:
             notes.append(f"{statement.text!r} has several values, and none is clearly this curve's: ignored.")
         else:
             conditions[quantity] = median(values) if spread and quantity in _POSSIBLE else values[0]
@@ -92,9 +74,7 @@ def statements_in_name(name: str) -> Iterator[Statement]:
     for number, text in CONDITION_IN_NAME.findall(plain(name)):
         for quantity in ("temperature", "irradiance"):
             if unit := unit_of(quantity, text.lstrip("_")):
-                yield Statement(
-                    name, Key(quantity, -1, unit, False), unit, (float(number.replace(",", ".")),)
-                )
+                yield Statement(name, Key(quantity, -1, unit), unit, (float(number.replace(",", ".")),))
 
 
 def with_units_from_name(statements: list[Statement], filename: str) -> list[Statement]:
@@ -116,14 +96,14 @@ def _unit_of_like(bare: Statement, statements: list[Statement]) -> str | None:
 
 def _check_area(conditions: dict[str, float], statement: Statement, watts: float) -> list[str]:
     """No device gives more power than falls on it. That settles an area without a unit."""
-    falling = conditions["area"] * max(conditions.get("irradiance", 0), _ONE_SUN) / _CM2_PER_M2
+    falling = conditions["area"] * max(conditions.get("irradiance", 0), ONE_SUN) / _AREAS["m"]
     if watts <= falling:
         return [] if statement.unit else [f"{statement.text!r} has no unit: cm2 assumed."]
     problem = f"{statement.text!r} is too small for the curve's {watts:.3g} W"
     if statement.unit:
         return [f"{problem}: it may be one cell's, or the current's unit or the irradiance is wrong."]
-    if _EFFICIENCIES[0] < watts / (_CM2_PER_M2 * falling) < _EFFICIENCIES[1]:
-        conditions["area"] = float(f"{_CM2_PER_M2 * conditions['area']:.12g}")
+    if _EFFICIENCIES[0] < watts / (_AREAS["m"] * falling) < _EFFICIENCIES[1]:
+        conditions["area"] = float(f"{_AREAS['m'] * conditions['area']:.12g}")
         return [f"{statement.text!r} has no unit: m2 assumed, which suits the curve's power."]
     del conditions["area"]
     return [f"{problem} in cm2, and implausible in m2: ignored."]
@@ -155,7 +135,7 @@ def converted(quantity: str, number: float, unit: str | None) -> float | None:
     if quantity == "temperature":
         value = {"c": number, "k": number + ABSOLUTE_ZERO, "f": (number - 32) / 1.8}[unit]
     else:
-        value = number * _FACTORS[quantity][unit]
+        value = number * _FACTORS[unit]
     low, high = _POSSIBLE[quantity]
     # Twelve digits drop the dust that the conversion leaves.
     return float(f"{value:.12g}") if low <= value <= high else None

@@ -14,8 +14,8 @@ from pvcore.curves.reader.text.dialect import SPACES, Dialect
 
 _CELL_BREAK = re.compile(r"\t|;|\|| {2,}|, (?=[\w ]+[:=])")
 _KEY_AND_VALUE = re.compile(r"([^:=]*[^:=\d])[:=](?![\\/:])\s*(.*)")
-_BARE_TIME = Key("time", 2, None, False)  # A date under no key, which gives way to one that has a key.
-_NAME = Key("name", 0, None, False)
+_BARE_TIME = Key("time", 2)  # A date under no key, which gives way to one that has a key.
+_NAME = Key("name", 0)
 _FEWEST_NAMES = 3  # Two cells are a key and its value.
 
 
@@ -73,7 +73,7 @@ def _in_columns(names: list[str], rows: list[list[str]]) -> Iterator[Statement]:
     timed = [k for k, name in enumerate(names) if (key := parse_label_key(name)) and key.quantity == "time"]
     stamps = [find_stamps(" ".join(row[k] for k in timed)) for row in rows]
     if all(stamps):
-        yield Statement("", Key("time", 0, None, False), None, tuple(found[0] for found in stamps))
+        yield Statement("", Key("time", 0), None, tuple(found[0] for found in stamps))
 
 
 def _in_cells(cells: list[str]) -> Iterator[Statement]:
@@ -108,4 +108,4 @@ def _times(line: str) -> Iterator[Statement]:
     if stamps and (key or not OTHER_DATES.search(rest)):
         yield Statement(f"time {(key or _BARE_TIME).rank}", key or _BARE_TIME, None, tuple(stamps))
     elif key and (clocks := [clock[0] for clock in CLOCK.finditer(line)]):
-        yield Statement("clock", Key("clock", 0, None, False), None, tuple(clocks))
+        yield Statement("clock", Key("clock", 0), None, tuple(clocks))

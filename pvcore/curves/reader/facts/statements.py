@@ -1,7 +1,7 @@
 """Facts that a file states around its tables, such as "Cell area [cm2]: 0.16"."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -52,7 +52,7 @@ def find_statements(lines: list[str], dialect: Dialect) -> list[Statement]:
         if rated or len(line) > LONGEST_LINE:
             continue
         tokens = _tokens(line, dialect)
-        beside = _merged(_beside(tokens, dialect))
+        beside = listed(_beside(tokens, dialect))
         below = [] if beside else list(_below(line, lines[index + 1 : index + _LONGEST_TABLE], dialect))
         statements += beside + below
     return [found for found in statements if found.credible]
@@ -68,8 +68,8 @@ def side_statements(rows: list[list[str]], dialect: Dialect) -> list[Statement]:
     return [found for found in statements if found.credible]
 
 
-def listed(statements: list[Statement]) -> list[Statement]:
-    """With each key that a sheet repeats, as in a block of settings for each curve, made one list."""
+def listed(statements: Iterable[Statement]) -> list[Statement]:
+    """With each key that a line or a sheet repeats, as in a block of settings for each curve, made one list."""
     repeats: dict[tuple[str, str], list[Statement]] = {}
     for found in statements:
         repeats.setdefault((found.sheet, found.text), []).append(found)
@@ -87,10 +87,8 @@ def stated_name(lines: list[str]) -> str:
 def stated_units(lines: list[str]) -> Iterator[str]:
     """Units given in words, as in "Current in mA" or "Voltage unit: mV"."""
     sentence = r"\b(?:voltage|current|density|[VIJU])s?[ _](?:is |are )?(?:in|units?)\b[\s:=,;]*([^\s,;]+)"
-    for line in lines:
-        yield from filter(
-            None, (parse_unit(text.rstrip(".")) for text in re.findall(sentence, line[:LINE_START], re.I))
-        )
+    texts = (text for line in lines for text in re.findall(sentence, line[:LINE_START], re.I))
+    return filter(None, (parse_unit(text.rstrip(".")) for text in texts))
 
 
 def _tokens(line: str, dialect: Dialect) -> list[str]:
@@ -123,15 +121,6 @@ def _beside(tokens: list[str], dialect: Dialect) -> Iterator[Statement]:
             unit, values = _values_after(key, rest, dialect)
             if values:
                 yield Statement(token.strip("# "), key, unit, values)
-
-
-def _merged(statements: Iterator[Statement]) -> list[Statement]:
-    """A key that a line repeats has a value for each of the curves side by side below it."""
-    merged: dict[str, Statement] = {}
-    for found in statements:
-        earlier = merged[found.text].values if found.text in merged else ()
-        merged[found.text] = replace(found, values=earlier + found.values)
-    return list(merged.values())
 
 
 def _sentence(token: str, alone: bool, dialect: Dialect) -> tuple[str, str] | None:

@@ -37,9 +37,7 @@ class Context:
     title: str = ""
 
     def stated(self, quantity: str) -> list[float]:
-        return [
-            value for found in self.statements if found.key.quantity == quantity for value in found.values
-        ]
+        return [x for found in self.statements if found.key.quantity == quantity for x in found.values]
 
 
 def find_contexts(sheets: list[Sheet], tables: list[tuple[Block, Roles]]) -> list[Context]:
@@ -112,11 +110,8 @@ def _beside_points(block: Block, roles: Roles) -> list[Statement]:
     # A setting is stated once. Short words that come back in every row are an instrument's flags.
     for column, cells in block.texts.items():
         distinct = set(cells[:_SIDE_ROWS])
-        if (
-            "" not in distinct
-            and len(distinct) <= _MOST_FLAGS
-            and not re.search(r"[:=]|\w{4}", " ".join(distinct))
-        ):
+        few = "" not in distinct and len(distinct) <= _MOST_FLAGS
+        if few and not re.search(r"[:=]|\w{4}", " ".join(distinct)):
             points.add(column)
     rows = [
         [cell for k, cell in enumerate(block.sheet.cells(line)) if k not in points]

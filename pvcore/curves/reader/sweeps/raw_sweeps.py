@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pvcore.arrays import Array
 from pvcore.curves.limits import MAX_CURVES, QUOTED, check_count, check_points
@@ -26,10 +27,10 @@ class Trace:
     """One sweep.
 
     Attributes:
+        keys: The columns whose values tell it from other sweeps.
+        upside_down: Its currents were stored against the order of the voltages.
         in_series: It shares its columns and its name with others.
         polarity: The sign of Isc if the sweep is a plain one, which needs no repair; otherwise 0.
-        upside_down: Its currents were stored against the order of the voltages.
-        keys: The columns whose values tell it from other sweeps.
         strays: How many readings at its ends were left out.
     """
 
@@ -37,13 +38,18 @@ class Trace:
     rows: Indices
     voltage: Array
     current: Array
-    name: str
-    in_series: bool
     notes: list[str]
+    keys: Sequence[int]
+    upside_down: bool
+    name: str = ""
+    in_series: bool = False
     polarity: int = 0
-    upside_down: bool = False
-    keys: Sequence[int] = ()
     strays: int = 0
+
+    def part(self, points: slice | NDArray[np.bool_]) -> "Trace":
+        """A sweep of only these points, which has no name yet."""
+        kept = self.rows[points], self.voltage[points], self.current[points]
+        return Trace(self.pair, *kept, list(self.notes), self.keys, self.upside_down)
 
 
 def find_traces(block: Block, roles: Roles) -> list[Trace]:
@@ -64,72 +70,54 @@ def find_traces(block: Block, roles: Roles) -> list[Trace]:
         rows, starts = group_rows(block, keys, rows)
         check_count(len(traces) + starts.size, MAX_CURVES, "curves")
         names = [", ".join(filter(None, [tag, name])) for name in group_names(block, keys, rows[starts])]
-        found = list(_traces(pair, rows, voltage[rows], current[rows], starts, names, notes))
+        whole = Trace(pair, rows, voltage[rows], current[rows], notes, keys, pair in reversed_pairs)
+        found = list(_split(whole, starts, names))
         _note_lost_rows(block, pair, found)
-        for trace in found:
-            trace.upside_down, trace.keys = pair in reversed_pairs, keys
         traces += found
     return traces
 
 
-def _traces(
-    pair: Pair,
-    rows: Indices,
-    voltage: Array,
-    current: Array,
-    starts: Indices,
-    names: list[str],
-    notes: list[str],
-) -> Iterator[Trace]:
+def _split(whole: Trace, starts: Indices, names: list[str]) -> Iterator[Trace]:
     """The sweeps of the groups of points that begin at ``starts``."""
+    voltage = whole.voltage
     extent = float(np.median(np.maximum.reduceat(voltage, starts) - np.minimum.reduceat(voltage, starts)))
-    polarities = plain_polarities(voltage, current, starts).tolist()
-    bounds = pairwise([*starts.tolist(), rows.size])
+    polarities = plain_polarities(voltage, whole.current, starts).tolist()
+    bounds = pairwise([*starts.tolist(), voltage.size])
     for (start, stop), name, polarity in zip(bounds, names, polarities, strict=True):
-        points = rows[start:stop], voltage[start:stop], current[start:stop]
-        sweeps = [slice(0, stop - start)] if polarity else split_sweeps(points[1], extent)
+        group = whole.part(slice(start, stop))
+        sweeps = [group] if polarity else list(map(group.part, split_sweeps(group.voltage, extent)))
         for sweep in sweeps:
-            check_points(sweep.stop - sweep.start)
-            if polarity:
-                yield Trace(pair, *points, name, False, list(notes), polarity)
-            else:
-                yield _repaired(
-                    pair,
-                    points[0][sweep],
-                    points[1][sweep],
-                    points[2][sweep],
-                    name,
-                    len(sweeps) > 1,
-                    list(notes),
-                )
+            check_points(sweep.rows.size)
+            trace = sweep if polarity else _repaired(sweep, len(sweeps) > 1)
+            trace.name, trace.polarity = name, polarity
+            yield trace
 
 
-def _repaired(
-    pair: Pair, rows: Indices, voltage: Array, current: Array, name: str, in_series: bool, notes: list[str]
-) -> Trace:
-    idle = idle_rows(voltage, current)
+def _repaired(trace: Trace, in_series: bool) -> Trace:
+    idle = idle_rows(trace.voltage, trace.current)
     if count := np.count_nonzero(idle):
-        notes.append(f"Idle rows at 0 V without current were left out: {count}.")
-        rows, voltage, current = rows[~idle], voltage[~idle], current[~idle]
-    if (signed := signed_current(voltage, current)) is not None:
-        notes.append("The current bounces off zero as an absolute value does: its sign was restored.")
-        current = signed
-    sound = sound_points(voltage, current)
-    if strays := rows.size - rows[sound].size:
-        notes.append(f"Readings far off the curve at an end of the sweep were left out: {strays}.")
+        trace = trace.part(~idle)
+        trace.notes.append(f"Idle rows at 0 V without current were left out: {count}.")
+    if (signed := signed_current(trace.voltage, trace.current)) is not None:
+        trace.notes.append("The current bounces off zero as an absolute value does: its sign was restored.")
+        trace.current = signed
+    sound = trace.part(sound_points(trace.voltage, trace.current))
+    sound.in_series, sound.strays = in_series, trace.rows.size - sound.rows.size
+    if sound.strays:
+        sound.notes.append(
+            f"Readings far off the curve at an end of the sweep were left out: {sound.strays}."
+        )
     if in_series:
-        notes.append("The voltage turns or starts again within the column: it was split into sweeps.")
-    elif not is_ordered(voltage[sound]):
-        notes.append("The points are not in order of voltage: they were taken as one curve.")
-    return Trace(pair, rows[sound], voltage[sound], current[sound], name, in_series, notes, strays=strays)
+        sound.notes.append("The voltage turns or starts again within the column: it was split into sweeps.")
+    elif not is_ordered(sound.voltage):
+        sound.notes.append("The points are not in order of voltage: they were taken as one curve.")
+    return sound
 
 
 def _tag(block: Block, pair: Pair) -> str:
     voltage, current = pair
     title = block.titles[current] or block.titles[voltage]
-    tag = " ".join(filter(None, [title, curve_tag(block.labels[current])])) or curve_tag(
-        block.labels[voltage]
-    )
+    tag = f"{title} {curve_tag(block.labels[current])}".strip() or curve_tag(block.labels[voltage])
     # A bare number would be mistaken for the curve's place in the file.
     if tag.isdecimal() and not block.heading(current).isdecimal():
         return block.heading(current)

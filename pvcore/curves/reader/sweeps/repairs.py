@@ -3,7 +3,7 @@
 import numpy as np
 
 from pvcore.arrays import Array
-from pvcore.curves.reader.clues import sweep_likeness
+from pvcore.curves.reader.clues.sweep_likeness import is_curve, shared_rows, slope_at_zero
 from pvcore.curves.reader.clues.turning_points import is_ordered
 from pvcore.curves.reader.columns.evidence import Pair
 from pvcore.curves.reader.tables.labelled_table import Block
@@ -22,12 +22,9 @@ def upside_down(block: Block, pairs: list[Pair]) -> set[Pair]:
     voltage = block.values[:, pairs[0][0]]
     slopes, trends = {}, {}
     for pair in pairs:
-        volts, amperes = sweep_likeness.shared_rows(voltage, block.values[:, pair[1]])
-        if is_ordered(volts) and sweep_likeness.is_curve(volts, amperes):
-            slopes[pair] = (
-                sweep_likeness.slope_at_zero(volts, amperes),
-                sweep_likeness.slope_at_zero(volts, amperes[::-1]),
-            )
+        volts, amperes = shared_rows(voltage, block.values[:, pair[1]])
+        if is_ordered(volts) and is_curve(volts, amperes):
+            slopes[pair] = slope_at_zero(volts, amperes), slope_at_zero(volts, amperes[::-1])
             trends[pair] = (amperes[-1] - amperes[0]) * (volts[-1] - volts[0]) > 0
     sound = {trends[pair] for pair, (slope, turned) in slopes.items() if _UPRIGHT * slope < turned}
     return {
@@ -48,9 +45,8 @@ def signed_current(voltage: Array, current: Array) -> Array | None:
     if min(side.size for side in sides) < 3 or not all(_rises_smoothly(side, sizes[dip]) for side in sides):
         return None
     # A voltage that jitters at Voc is no branch of its own.
-    if min(np.ptp(voltage[order[: dip + 1]]), np.ptp(voltage[order[dip:]])) < _SHORTEST_BRANCH * np.ptp(
-        voltage
-    ):
+    shorter = min(np.ptp(voltage[order[: dip + 1]]), np.ptp(voltage[order[dip:]]))
+    if shorter < _SHORTEST_BRANCH * np.ptp(voltage):
         return None
     # The lowest point belongs to the side whose neighbour it is nearer to.
     first = dip + int(sizes[dip - 1] > sizes[dip + 1])
@@ -61,6 +57,5 @@ def signed_current(voltage: Array, current: Array) -> Array | None:
 
 def _rises_smoothly(side: Array, dip: float) -> bool:
     """Unlike noise around zero."""
-    return bool(
-        np.median(side) > 2 * dip and np.median(np.abs(np.diff(side, 2))) < _ROUGHNESS * np.median(side)
-    )
+    size = np.median(side)
+    return bool(size > 2 * dip and np.median(np.abs(np.diff(side, 2))) < _ROUGHNESS * size)

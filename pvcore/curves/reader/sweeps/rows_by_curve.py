@@ -12,6 +12,7 @@ from pvcore.arrays import Array
 from pvcore.curves.reader.clues.column_names import UNKNOWN, parse_label, words
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.turning_points import is_ordered
+from pvcore.curves.reader.columns.evidence import Pair
 from pvcore.curves.reader.tables.labelled_table import Block, Indices
 
 _SPARE_COLUMNS = 60
@@ -25,7 +26,7 @@ _SWEEP = 0.3  # A sweep, and a jump back to its start, cover more than this shar
 _NEARLY_ALL, _MOST = 0.9, 0.5  # of the changes of a value
 
 
-def spare_columns(block: Block, pairs: list[tuple[int, int]]) -> list[int]:
+def spare_columns(block: Block, pairs: list[Pair]) -> list[int]:
     """The first few columns that might tell curves apart."""
     taken = {column for pair in pairs for column in pair}
     spare = [k for k in range(block.width) if k not in taken and not parse_label(block.labels[k]).electrical]

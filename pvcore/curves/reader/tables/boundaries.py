@@ -27,10 +27,7 @@ _FEW_ROWS = 3
 _LINES_AT_ONCE = 1000
 _MOST_RUNS = 200_000
 _LONGEST_GAP = 50  # lines within one table
-_ROWS_COMPARED, _NEIGHBOURS = (
-    200,
-    6,
-)  # The rows that show the course of a table, and that beside a few odd rows.
+_ROWS_COMPARED, _NEIGHBOURS = 200, 6  # The rows that show the course of a table, and that beside odd rows.
 _JUMP, _LEAST_JUMP = (
     4.5,
     0.1,
@@ -159,18 +156,15 @@ def _names_a_load(run: _Run, word: str) -> bool:
 def _heads(run: _Run, cells: list[str], following: _Run) -> bool:
     """Whether a single row names a voltage or a current over a number of the next."""
     named = (column for column in following.numeric if run.pattern[column : column + 1] == TEXT)
-    series = len(run.numeric) > 2 * len(following.pattern)
-    return (
-        len(run.lines) == 1 and not series and any(parse_label(cells[column]).electrical for column in named)
-    )
+    is_row = len(run.lines) == 1 and len(run.numeric) <= 2 * len(following.pattern)  # and no series
+    return is_row and any(parse_label(cells[column]).electrical for column in named)
 
 
 def _lines_up(run: _Run, before: _Run) -> bool:
     """Whether a row that begins with a word is a row of the table, not a sentence with numbers."""
     shared = len(run.numeric & before.numeric)
-    if len(run.pattern) != len(before.pattern) and (
-        run.texts.keys() & before.numeric or before.texts.keys() & run.numeric
-    ):
+    clash = run.texts.keys() & before.numeric or before.texts.keys() & run.numeric
+    if clash and len(run.pattern) != len(before.pattern):
         return False
     return shared >= 2 or (shared == 1 and len(run.pattern) <= max(len(before.pattern), len(run.numeric) + 1))
 
@@ -191,11 +185,8 @@ def _rejoined(sheet: Sheet, pieces: Iterator[list[_Run]]) -> list[tuple[list[_Ru
             )
             width = len(runs[-1].pattern) - runs[-1].lead
             brief = len(between) <= _FEW_ROWS and len(gap) <= _LONGEST_GAP and longest <= 2 * width + 2
-            if (
-                brief
-                and not any(_names_a_series(sheet.cells(line)) for line in between)
-                and _goes_on(runs[-1], piece[0])
-            ):
+            brief = brief and not any(_names_a_series(sheet.cells(line)) for line in between)
+            if brief and _goes_on(runs[-1], piece[0]):
                 del tables[len(tables) - back + 1 :]
                 runs += piece
                 strays += between
@@ -211,17 +202,15 @@ def _names_a_series(cells: list[str]) -> bool:
 
 def _goes_on(before: _Run, after: _Run) -> bool:
     """Whether ``after`` takes up the course of ``before``, with no jump and no turn."""
-    if before.pattern != after.pattern or (
-        before.pattern[before.lead] != NUMBER and len(before.lines) <= _FEW_ROWS
-    ):
+    is_heading = before.pattern[before.lead] != NUMBER and len(before.lines) <= _FEW_ROWS
+    if before.pattern != after.pattern or is_heading:
         return False
     tail, head = before.values[-_ROWS_COMPARED:], after.values[:_ROWS_COMPARED]
     steps, onward = np.diff(tail, axis=0), head[min(1, len(head) - 1)] - tail[-1]
     turns = ((steps > 0).all(axis=0) & (onward < 0)) | ((steps < 0).all(axis=0) & (onward > 0))
     # The last few currents of a coarse curve jump by themselves.
-    return not (len(tail) >= _NEIGHBOURS and turns.any()) and not _jumps(
-        tail, head, everywhere=len(head) <= _FEW_ROWS
-    )
+    jumps = _jumps(tail, head, everywhere=len(head) <= _FEW_ROWS)
+    return not (jumps or (len(tail) >= _NEIGHBOURS and turns.any()))
 
 
 def _jumps(tail: Array, head: Array, everywhere: bool = False) -> bool:

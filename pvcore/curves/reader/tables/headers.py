@@ -23,6 +23,7 @@ _INTRODUCTION = re.compile(r"^ *(?:columns?|fields|format|units?) *[:=] *", re.I
 _NUMBERED = re.compile(
     r"\W*(?:(?:label|col|column|spalte)[ _#]*|(?=\d+[]).:] ))(\d{1,3})\s*[]).:=\s,;-]\s*(.+)", re.I
 )
+_OTHER_UNIT = re.compile(r"[(\[].*[)\]]|[mk]?[sW](/c?m.{1,2})?|(°|[Dd]eg ?)?C|[#%-]")
 _BRACKETED = r"\([^)]{0,40}\)|\[[^\]]{0,40}\]"
 _SPACED_NAME = re.compile(
     rf"(?:{_BRACKETED})(?!\S)|\S+(?: density)?(?: +(?:{_BRACKETED}|(?:in|/) +\S+|[mun][AV](?:/\S+)?(?!\S)))?",
@@ -57,11 +58,8 @@ def _lines_above(block: Block) -> list[str]:
         line = block.sheet.lines[index]
         pattern = block.sheet.dialect.parse(line)[0]
         numbers = pattern.count(NUMBER)
-        if (
-            len(lines) == _LINES_SEARCHED
-            or numbers > (_MOST_NUMBERS if lines else block.width)
-            or (TEXT not in pattern and numbers > 1)
-        ):
+        is_row = numbers > (_MOST_NUMBERS if lines else block.width) or (TEXT not in pattern and numbers > 1)
+        if is_row or len(lines) == _LINES_SEARCHED:
             break
         stated = pattern.strip() == TEXT + NUMBER and parse_key(block.sheet.dialect.split(line.strip())[0])
         if re.search(r"\w", line) and not stated:
@@ -129,14 +127,7 @@ def _main_row(block: Block, rows: list[list[str]]) -> int | None:
 
 
 def _is_units(row: list[str]) -> bool:
-    units = [
-        bool(
-            parse_unit(cell)
-            or re.fullmatch(r"[(\[].*[)\]]|[mk]?[sW](/c?m.{1,2})?|(°|[Dd]eg ?)?C|[#%-]", cell)
-        )
-        for cell in row
-        if cell
-    ]
+    units = [bool(parse_unit(cell) or _OTHER_UNIT.fullmatch(cell)) for cell in row if cell]
     return sum(units) > len(units) / 2
 
 
@@ -158,21 +149,15 @@ def _combine(block: Block, rows: list[list[str]], main: int) -> None:
             names, top, below = over, main + 1, [names, *below]
     for row in below:
         if _is_units(row):
-            names = [
-                f"{name} {unit if unit[0] in '[(' else unit.join('[]')}".strip()
-                if unit and not _has_unit(name)
-                else name
-                for name, unit in zip(names, _under(names, row), strict=True)
-            ]
+            names = list(map(_with_unit, names, _under(names, row)))
         elif block.width > 2:
             block.titles = list(row)
     block.labels = list(names)
     if top + 1 < len(rows) and not any(block.titles):
         block.titles = _spread_titles(block, rows[top + 1])
         if any(block.titles) and top + 2 < len(rows) and _spans(rows[top + 2], rows[top + 1]):
-            block.titles = [
-                f"{a} {b}".strip() for a, b in zip(_filled_right(rows[top + 2]), block.titles, strict=True)
-            ]
+            upper = _filled_right(rows[top + 2])
+            block.titles = [" ".join(titles).strip() for titles in zip(upper, block.titles, strict=True)]
 
 
 def _spans(upper: list[str], lower: list[str]) -> bool:
@@ -189,17 +174,14 @@ def _under(names: list[str], units: list[str]) -> list[str]:
     """The units moved to their names, as spaces leave no gap for a column without one."""
     spare = len(units) - max(k for k, unit in enumerate(units) if unit) - 1
     shifts = [[""] * shift + units[: len(units) - shift] for shift in range(min(spare, 3) + 1)]
-    labels = [parse_label(name) for name in names]
-    return max(
-        shifts,
-        key=lambda row: sum(
-            a.electrical and a.kind == parse_label(b).kind for a, b in zip(labels, row, strict=True)
-        ),
-    )
+    kinds = {k: label.kind for k, label in enumerate(map(parse_label, names)) if label.electrical}
+    return max(shifts, key=lambda row: sum(parse_label(row[k]).kind == kind for k, kind in kinds.items()))
 
 
-def _has_unit(name: str) -> bool:
-    return all(split_unit(name))
+def _with_unit(name: str, unit: str) -> str:
+    if not unit or all(split_unit(name)):
+        return name
+    return f"{name} {unit if unit[0] in '[(' else unit.join('[]')}".strip()
 
 
 def _spread_titles(block: Block, row: list[str]) -> list[str]:

@@ -12,7 +12,7 @@ from pvcore.curves.reader.clues.column_names import CURRENT, OTHER, VOLTAGE, par
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.clues.label_names import LONGEST_NAME
 from pvcore.curves.reader.clues.sweep_likeness import is_even
-from pvcore.curves.reader.tables.labelled_table import Block
+from pvcore.curves.reader.tables.labelled_table import Block, Indices
 from pvcore.curves.reader.text.dialect import SHORTEST_LIST, is_pair_list, list_items, split_pair_names
 
 _FEWEST_POINTS = 5
@@ -72,24 +72,28 @@ def _columns_of(block: Block, kind: str) -> list[int]:
     return [k for k in block.numeric_columns if parse_label(block.labels[k]).kind == kind]
 
 
+def _lengths(rows: Array) -> Indices:
+    """Of each row, up to its last number."""
+    return np.where(np.isfinite(rows), np.arange(1, rows.shape[1] + 1), 0).max(axis=1, initial=0)
+
+
 def _from_lists(block: Block) -> Block | None:
     """A curve a row: a list for each series in a cell of its own, or pairs in one cell."""
-    columns = [
-        k for k, cells in sorted(block.texts.items()) if len(list_items(max(cells, key=len))) >= SHORTEST_LIST
-    ]
-    if not columns or (len(columns) == 1 and not is_pair_list(max(block.texts[columns[0]], key=len))):
+    longest = {k: max(cells, key=len) for k, cells in sorted(block.texts.items())}
+    columns = [k for k, cell in longest.items() if len(list_items(cell)) >= SHORTEST_LIST]
+    if not columns or (len(columns) == 1 and not is_pair_list(longest[columns[0]])):
         return None
     kinds = [parse_label(block.labels[k]).kind for k in columns]
     if VOLTAGE in kinds and CURRENT in kinds:
         columns = [columns[kinds.index(VOLTAGE)], columns[kinds.index(CURRENT)]]
-    elif len({len(list_items(max(block.texts[k], key=len))) for k in columns}) > 1:
+    elif len({len(list_items(longest[k])) for k in columns}) > 1:
         columns = columns[:2]
     curves: list[tuple[int, Sequence[Array]]] = []
     for row in range(len(block.values)):
         series = [_numbers(block, block.texts[k][row]) for k in columns]
         curves.append((row, series if series[1:] else (series[0][::2], series[0][1::2])))
     if len(columns) == 1:
-        return _long_table(block, curves, split_pair_names(max(block.texts[columns[0]], key=len))[0])
+        return _long_table(block, curves, split_pair_names(longest[columns[0]])[0])
     return _long_table(block, curves, [block.labels[k] for k in columns])
 
 
@@ -101,7 +105,7 @@ def _from_counts(block: Block) -> Block | None:
     """A curve a row: some figures, the number of points, then the two series."""
     if block.width < 2 * _FEWEST_POINTS + 1:
         return None
-    lengths = block.width - np.argmax(np.isfinite(block.values[:, ::-1]), axis=1)
+    lengths = _lengths(block.values)
     for column in range(min(block.width - 2 * _FEWEST_POINTS, _LAST_COUNT_COLUMN)):
         counts = block.values[:, column]
         if np.mean((2 * counts == lengths - column - 1) & (counts >= _FEWEST_POINTS)) > _COUNTED:
@@ -117,10 +121,9 @@ def _from_counts(block: Block) -> Block | None:
 def _two_series(points: Array, counted: bool = False) -> tuple[Array, Array]:
     """Two series that take turns, perhaps with further readings, or else follow one another; or nothing."""
     steps, half = np.nan_to_num(np.abs(np.diff(points))), points.size // 2
-    for period in (
-        period for period in range(2, _LONGEST_PERIOD + 1) if points.size % period == 0 < points.size
-    ):
-        if np.nansum(np.abs(points[period:] - points[:-period])) < _TAKES_TURNS * steps.sum():
+    for period in range(2, _LONGEST_PERIOD + 1):
+        course = np.nansum(np.abs(points[period:] - points[:-period]))
+        if points.size % period == 0 and course < _TAKES_TURNS * steps.sum():
             return points[::period], points[1::period]
     halves = points.size == 2 * half > 0 and (counted or steps[half - 1] == steps.max())
     return (points[:half], points[half:]) if halves else (points[:0], points[:0])
@@ -214,8 +217,7 @@ def _transposed(block: Block, rows: list[int], names: list[str], series: Array) 
 
 def _from_streams(block: Block, rows: list[int], names: list[str], series: Array) -> Block | None:
     """A curve a row, with nothing to part its two series."""
-    ends = series.shape[1] - np.argmax(np.isfinite(series[:, ::-1]), axis=1)
-    streams = [(row, points[:end]) for row, points, end in zip(rows, series, ends, strict=False)]
+    streams = [(row, points[:end]) for row, points, end in zip(rows, series, _lengths(series), strict=False)]
     if not streams or _two_series(max((points for _, points in streams), key=len))[0].size < _FEWEST_POINTS:
         return None
     return _long_table(block, [(row, _two_series(points)) for row, points in streams], ["", ""])
@@ -223,7 +225,7 @@ def _from_streams(block: Block, rows: list[int], names: list[str], series: Array
 
 def _from_row_pairs(block: Block, rows: list[int], names: list[str], series: Array) -> Block | None:
     """A curve in each two rows of one length. Rows of another length between them hold figures."""
-    lengths = np.where(np.isfinite(series), np.arange(1, series.shape[1] + 1), 0).max(axis=1, initial=0)
+    lengths = _lengths(series)
     runs = [list(run) for _, run in groupby(range(len(rows)), lengths.__getitem__)]
     firsts = [k for run in runs if len(run) % 2 == 0 for k in run[::2] if lengths[k] >= _FEWEST_POINTS]
     if len(firsts) < 2:

@@ -45,9 +45,8 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         """The cells of a line, without those that are empty at its end."""
-        if (start := _LIST_START.match(line)) and len(
-            items := list_items(line[start.end() :])
-        ) >= SHORTEST_LIST:
+        start = _LIST_START.match(line)
+        if start and len(items := list_items(line[start.end() :])) >= SHORTEST_LIST:
             return [start[1].strip(), *items]
         if tag := _ROW_TAG.match(line):
             return [tag[0], *self.split(line[tag.end() :])]
@@ -59,11 +58,8 @@ class Dialect:
             cells = [cell.strip() for cell in line.split(self.delimiter)]
         while cells and not cells[-1]:
             cells.pop()
-        if (
-            len(cells) == 2
-            and len(items := list_items(cells[1])) >= SHORTEST_LIST
-            and not is_pair_list(cells[1])
-        ):
+        items = list_items(cells[1]) if len(cells) == 2 else []
+        if len(items) >= SHORTEST_LIST and not is_pair_list(cells[1]):
             return [cells[0], *items]
         if self.commas_twice and all(re.fullmatch(r"[-+\deE]+", cell) for cell in cells):
             return [",".join(cells[k : k + 2]) for k in range(0, len(cells), 2)]

@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import IO, Any, TypeAlias
+
+import numpy as np
 
 from pvcore.curves.limits import MAX_FILE_BYTES
 from pvcore.curves.reader.text.decoding import decode
@@ -21,6 +24,16 @@ def source_name(source: Source, filename: str | None) -> str:
     if not isinstance(name, str | os.PathLike) or "\n" in str(name):
         return ""
     return PureWindowsPath(name).name or str(name)
+
+
+@contextmanager
+def reading_file(name: str) -> Iterator[None]:
+    """Put the file's name before any refusal. Wild numbers in a file are no reason for warnings."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}" if name else str(error)) from None
 
 
 def load_sheets(source: Source) -> list[Iterator[Sheet]]:

@@ -110,16 +110,8 @@ def _sample(lines: Lines) -> list[str]:
     """The first lines that have several numbers, their header, and stretches from all over the text."""
     taken = list(range(min(len(lines), _FIRST_LINES)))
     if len(lines) > _FIRST_LINES:
-        rows = list(
-            islice(
-                (
-                    k
-                    for k in range(len(lines))[:_LINES_SEARCHED]
-                    if _TWO_NUMBERS.search(lines[k][:LINE_START])
-                ),
-                _FIRST_ROWS,
-            )
-        )
+        searched = range(min(len(lines), _LINES_SEARCHED))
+        rows = list(islice((k for k in searched if _TWO_NUMBERS.search(lines[k][:LINE_START])), _FIRST_ROWS))
         starts = [
             max(rows[0] - _HEADER_LINES, 0) if rows else 0,
             *(k * (len(lines) - _STRETCH) // (_STRETCHES - 1) for k in range(_STRETCHES)),
@@ -150,11 +142,8 @@ def _regularity(dialect: Dialect, lines: list[str]) -> float:
             score += _ROW_OF_LISTS + sum(lists)
         elif len(numbers) >= 2:
             torn = any(_SEVERAL_NUMBERS.fullmatch(cell) for cell in texts)
-            score += (
-                (1 + len(numbers) // _NUMBERS_A_POINT)
-                * (1 if numbers[:2] == before else _UNLIKE)
-                * (_TORN if torn else 1)
-            )
+            alike = 1 if numbers[:2] == before else _UNLIKE
+            score += (1 + len(numbers) // _NUMBERS_A_POINT) * alike * (_TORN if torn else 1)
         before = numbers[:2]
     return score
 

@@ -26,20 +26,13 @@ def flatten_nested(text: str) -> str:
             if isinstance(document, dict) and "nbformat" in document:
                 return printed_rows("\n".join(_printed_in_notebook(document)))
             return "".join(line + "\n" for line in _lines("", document))
-        if (
-            re.match(r"(?:\[\s*)?\{\s*'", start)
-            and text.rstrip().endswith(("}", "]"))
-            and len(text) < LONGEST_IN_DOUBT
-        ):
-            as_json = json.dumps(
-                ast.literal_eval(re.sub(r"\bnan\b", "None", _as_one(text.strip()))), default=str
-            )
-            return flatten_nested(as_json)
+        in_python = re.match(r"(?:\[\s*)?\{\s*'", start) and text.rstrip().endswith(("}", "]"))
+        if in_python and len(text) < LONGEST_IN_DOUBT:
+            document = ast.literal_eval(re.sub(r"\bnan\b", "None", _as_one(text.strip())))
+            return flatten_nested(json.dumps(document, default=str))
         if re.search(r',"\[?\{""', start) and len(text) < 10 * LONGEST_IN_DOUBT:
-            records = csv.DictReader(io.StringIO(text))
-            return flatten_nested(
-                json.dumps([{name: _unpacked(x) for name, x in row.items()} for row in records])
-            )
+            records = [{k: _unpacked(x) for k, x in row.items()} for row in csv.DictReader(io.StringIO(text))]
+            return flatten_nested(json.dumps(records))
         if start.startswith("<") and re.search(r"</(?:tr|Row)>", text, re.IGNORECASE):
             return _markup_rows(text)
         if re.match(r"<\?xml|<\w+[^<]*>\s*<", start) and "<!ENTITY" not in text:
