@@ -7,16 +7,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pvcore.analysis.open_circuit import (
-    Junction,
-    fit_junction,
-    fit_line,
-    outliers_among,
-    pseudo_fill_factor,
-    straight_part,
-)
+from pvcore.analysis.isotherms import NEAR, Isotherm, isotherms_of
+from pvcore.analysis.open_circuit import fit_line, pseudo_fill_factor, straight_part
 from pvcore.analysis.voc_readings import LEAST_RANGE, RELATIVE, SUNS, Readings, VocReader
 from pvcore.arrays import Array
 from pvcore.batch.inputs import File
@@ -26,6 +19,7 @@ from pvcore.diagnostics import Diagnosed, Diagnostic, by_weight, note, suspect, 
 from pvcore.diode import thermal_voltage
 from pvcore.engine.cells import estimate_cells
 from pvcore.errors import InputError
+from pvcore.fitting.fields import plain
 from pvcore.module.checks import optional_number
 from pvcore.module.measured.tables import holds_matrix
 from pvcore.wording import counted, some_of
@@ -40,36 +34,10 @@ COLUMNS = (
 )
 
 _ASSUMED_TEMPERATURE = 25.0  # C
-_STEADY, _WIDEST = 2.0, 5.0  # K: readings this close are at one temperature, and none is wider than this
-_USUAL_DRIFT = -2e-3  # V/K of one cell's Voc
-_FITTED_RANGE = 100.0  # of the brightest light that is fitted over the dimmest
-_NEAR = 2.0  # a factor on the light over which Voc is extrapolated, and up to which one sun is exceeded
-_LEAST_OUTLIER = 3e-3  # V for each cell
 _LEAST_SPAN = 10.0  # K, for an activation energy
 _USUAL_N = (0.9, 3.0)
 _LOOSE_N, _LOOSE_ENERGY = 0.1, 0.1  # a 95 % half-width, as a share of n and in eV
 _MOST_SCATTER = 0.4  # of the slope n * kT/q
-
-
-class Isotherm(NamedTuple):
-    """The readings at one ``temperature`` [C], in order of ``light``, with their ``voc`` [V].
-
-    Those that are not ``sound`` are outliers. ``reference`` is the light of one sun, or else the brightest. Under
-    only one light there is no ``junction``.
-    """
-
-    temperature: float
-    light: Array
-    voc: Array
-    sound: NDArray[np.bool_]
-    reference: float
-    junction: Junction | None
-
-    @property
-    def used(self) -> NDArray[np.bool_]:
-        """Which readings the junction was fitted to."""
-        lowest, highest = (self.junction.lowest, self.junction.highest) if self.junction else (0, math.inf)
-        return self.sound & (lowest <= self.light) & (self.light <= highest)
 
 
 class Extrapolation(NamedTuple):
@@ -84,6 +52,11 @@ class Extrapolation(NamedTuple):
     slope: float
     intercept: float
     error: float
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest temperature [C] on the line."""
+        return float(self.temperature[self.start]), float(self.temperature[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,8 +102,7 @@ class SunsVoc(Diagnosed):
 
     @property
     def activation_range(self) -> tuple[float, float] | None:
-        line = self.extrapolation
-        return (float(line.temperature[line.start]), float(line.temperature[-1])) if line else None
+        return self.extrapolation.span if self.extrapolation else None
 
     @property
     def suspect(self) -> bool:
@@ -157,10 +129,9 @@ class SunsVoc(Diagnosed):
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as they are saved in JSON, with ``None`` for what is unknown."""
-        table = [{name: x if math.isfinite(x) else None for name, x in row.items()} for row in self.rows]
         names = ("activation_energy", "activation_range", "unit", "cells", "verdict", "warnings", "notes")
-        diagnostics = [each.to_dict() for each in self.diagnostics]
-        return {"table": table} | {name: getattr(self, name) for name in names} | {"diagnostics": diagnostics}
+        entry = {"table": self.rows} | {name: getattr(self, name) for name in names}
+        return plain(entry | {"diagnostics": [each.to_dict() for each in self.diagnostics]})
 
 
 def suns_voc(source: Any, *, isc: float | None = None, **corrections: Any) -> SunsVoc:
@@ -218,7 +189,7 @@ def suns_voc(source: Any, *, isc: float | None = None, **corrections: Any) -> Su
         )
         found.append(warning("cells_assumed", message, cells=cells))
 
-    isotherms = [_isotherm(readings, rows, cells, found) for rows in _by_temperature(readings.temperature)]
+    isotherms = isotherms_of(readings, cells, found)
     extrapolation = _extrapolation(isotherms, cells)
     if not (extrapolation or any(each.junction for each in isotherms)):
         raise InputError(
@@ -251,82 +222,12 @@ def _calibrated(readings: Readings, isc: float, found: list[Diagnostic]) -> Read
         raise InputError("isc needs to know which light is one sun: head the light's column suns or W/m2.")
     if readings.unit == SUNS:
         return readings._replace(light=readings.light * isc, unit="A")
-    if not readings.light.min() / _NEAR <= isc <= _NEAR * readings.light.max():
+    if not readings.light.min() / NEAR <= isc <= NEAR * readings.light.max():
         message = (
             f"No reading comes near the isc of {isc:g} {readings.unit}, so it was not used: check its unit."
         )
         found.append(warning("isc_unused", message))
     return readings._replace(suns=readings.light / isc)
-
-
-def _by_temperature(temperature: Array) -> Iterator[NDArray[np.intp]]:
-    """The indices of the readings at each temperature, from cold to warm."""
-    order = np.argsort(temperature, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(temperature[order]) > _STEADY) + 1):
-        above = temperature[rows] - temperature[rows[0]]
-        bins = np.floor(above / (above[-1] + 1e-9) * math.ceil(above[-1] / _WIDEST))
-        yield from np.split(rows, np.flatnonzero(np.diff(bins)) + 1)
-
-
-def _isotherm(readings: Readings, rows: NDArray[np.intp], cells: int, found: list[Diagnostic]) -> Isotherm:
-    rows = rows[np.argsort(readings.light[rows], kind="stable")]
-    voc, light, suns, temperature = (column[rows] for column in readings[:4])
-    mean = round(float(temperature.mean()), 6)
-    if np.ptp(temperature) > _STEADY:
-        voc = voc + _USUAL_DRIFT * cells * (mean - temperature)
-        message = (
-            "The temperature drifts, so each Voc was moved to its row's temperature by -2 mV/K for each cell."
-        )
-        found.append(note("temperature_drift", message))
-    sound = ~_outliers(light, voc, _NEAR * (_one_sun(light, suns) or math.inf), cells)
-    one_sun = _one_sun(light[sound], suns[sound])
-    brightest = float(light[light <= _NEAR * light[sound][-1]][-1])
-    junction = _junction(light[sound], voc[sound], _NEAR * (one_sun or math.inf))
-    junction = junction or _junction(light[sound], voc[sound], math.inf)
-    if junction and junction.conductance:
-        sound |= light < junction.lowest  # there the shunt rules, and Voc falls away for that reason
-    if junction and not one_sun:
-        message = (
-            "No reading is known to be near one sun, so the pseudo fill factor is that of the brightest."
-        )
-        found.append(note("brightest_reference", message))
-    return Isotherm(mean, light, voc, sound, (junction and one_sun) or brightest, junction)
-
-
-def _outliers(light: Array, voc: Array, highest: float, cells: int) -> NDArray[np.bool_]:
-    """Among the readings that would be fitted. A second look goes by a junction, whose shunt may explain a bend."""
-    fitted, outliers = _fitted_range(light, highest), np.zeros(len(light), bool)
-    outliers[fitted] = outliers_among(light[fitted], voc[fitted], _LEAST_OUTLIER * cells)
-    if outliers.any() and (junction := _junction(light[~outliers], voc[~outliers], highest)):
-        fitted &= outliers | (light >= junction.lowest)
-        residuals = voc[fitted] - junction.voc(light[fitted])
-        outliers[fitted] = outliers_among(light[fitted], residuals, _LEAST_OUTLIER * cells)
-    return outliers
-
-
-def _one_sun(light: Array, suns: Array) -> float | None:
-    """The light of one sun, if the readings tell it and come near it."""
-    if (stated := suns > 0).any():
-        low, one_sun, high = np.percentile(light[stated] / suns[stated], [10, 50, 90])
-        # An irradiance that does not follow the current is the lamp's, behind filters.
-        if high < LEAST_RANGE * low and light[0] / _NEAR <= one_sun <= _NEAR * light[-1]:
-            return float(one_sun)
-    return None
-
-
-def _fitted_range(light: Array, highest: float) -> NDArray[np.bool_]:
-    """The brightest two decades up to ``highest``, or the brightest three lights; none if the light hardly varies."""
-    lights = np.unique(light[light <= highest])
-    if not (dimmer := lights[lights <= lights[-1] / LEAST_RANGE]).size:
-        return np.zeros(len(light), bool)
-    return (min(0.999 * lights[-1] / _FITTED_RANGE, lights[-3:][0], dimmer[-1]) <= light) & (light <= highest)
-
-
-def _junction(light: Array, voc: Array, highest: float) -> Junction | None:
-    """None if Voc does not rise over a range of light up to ``highest``."""
-    fitted = _fitted_range(light, highest)
-    junction = fit_junction(light[fitted], voc[fitted]) if fitted.any() else None
-    return junction if junction and junction.a > 0 else None
 
 
 def _row(isotherm: Isotherm, cells: int, unit: str, found: list[Diagnostic]) -> dict[str, float]:
@@ -351,7 +252,7 @@ def _extrapolation(isotherms: list[Isotherm], cells: int) -> Extrapolation | Non
     slopes = [each.junction.a for each in isotherms if each.junction]
     points: list[tuple[float, Any]] = []
     for each in isotherms:
-        if each.junction and each.light[0] / _NEAR <= light <= each.light[-1] * _NEAR:
+        if each.junction and each.light[0] / NEAR <= light <= each.light[-1] * NEAR:
             points.append((each.temperature, float(each.junction.voc(light))))
         elif (near := np.abs(np.log(each.light / light)) < math.log(LEAST_RANGE) / 2).any():
             slope = np.median(slopes or [thermal_voltage(each.temperature, cells)])
@@ -420,7 +321,7 @@ def _ranges(isotherms: list[Isotherm], unit: str, line: Extrapolation | None) ->
         cure = "give isc, the current at one sun" if unit == SUNS else "add a column of Isc or Jsc"
         yield note("no_current", f"The readings have no current, so there is no i0: {cure}.")
     if line and line.start:
-        coldest = float(line.temperature[line.start])
+        coldest = line.span[0]
         message = (
             f"Voc levels off in the cold, so the activation energy comes from {coldest:.3g} C and above."
         )

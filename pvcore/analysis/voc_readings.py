@@ -17,11 +17,12 @@ from pvcore.curves import Corrections, Curve, Table, measured_figures, read_tabl
 from pvcore.curves.curve import ABSOLUTE_ZERO
 from pvcore.curves.reader.clues.column_names import VOLTAGE, parse_label, split_unit, words
 from pvcore.curves.reader.clues.fact_names import parse_key
-from pvcore.curves.reader.facts.conditions import statements_in_name
+from pvcore.curves.reader.facts.conditions import converted, statements_in_name
 from pvcore.curves.units import base_unit, factor
 from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
+from pvcore.module.measured.headers import in_standard_unit
 from pvcore.module.measured.matrix import highest, mostly_positive
 from pvcore.module.measured.tables import columns_of_frame, is_frame
 from pvcore.wording import counted, some_of
@@ -37,11 +38,14 @@ _LIGHT = re.compile(
 )
 _FILTER = re.compile(r"od|nd|optical density")
 _NO_READING = re.compile(r"\b(err\w*|std\w*|sd|sigma|uncertainty|delta|fit\w*|model\w*|ln|log|time|date)\b")
-_SUNS_PER_UNIT = {"sun": 1.0, "w/m": 1e-3, "kw/m": 1.0, "mw/m": 1e-6, "mw/cm": 1e-2, "w/cm": 10.0}
 # Under a header without a unit, numbers above these are in mV, mA/cm2, W/m2 and K.
 _MOST_VOLTS, _MOST_AMPERES_PER_CM2, _MOST_SUNS, _MOST_CELSIUS = 150.0, 0.2, 200.0, 150.0
 _FILE = (str, bytes, os.PathLike, File)
 _FOLLOWS = 0.95  # the correlation with ln(light) at which a plain voltage is an open circuit's
+_HEADERS = (
+    "Suns-Voc needs lit curves at several intensities, or a table with the headers Voc, and Jsc, Isc, suns or "
+    "irradiance."
+)
 _FLASH_ROWS = 50
 _OVERLOAD = 1e30  # instruments write 9.9e37 for a reading beyond their range
 
@@ -207,8 +211,8 @@ class VocReader:
         key, name = parse_key(header), words(header)
         if _FILTER.fullmatch(" ".join(name)):
             return 10.0**-values, RELATIVE
-        if key and key.unit in _SUNS_PER_UNIT:
-            return values * _SUNS_PER_UNIT[key.unit], SUNS
+        if key and key.quantity == "irradiance" and key.unit:
+            return in_standard_unit(key.quantity, values, key.unit) / ONE_SUN, SUNS
         if {"sun", "suns"} & set(name):
             return values / (100 if "%" in header else 1), SUNS
         if key and key.rank == 0 and np.nanmax(values) > _MOST_SUNS:
@@ -222,7 +226,7 @@ class VocReader:
             values, key = table.values[:, k], parse_key(table.columns[k])
             guess = "K" if highest(values) > _MOST_CELSIUS else "C"
             unit = key.unit if key and key.unit else self._assume(table, k, guess).lower()
-            return {"k": values + ABSOLUTE_ZERO, "f": (values - 32) / 1.8}.get(unit, values)
+            return in_standard_unit("temperature", values, unit)
         in_header, *in_titles = map(_temperature_in, titles)
         stated = (in_header, table.conditions.get("temperature"), *in_titles, np.nan)
         return np.full(len(table.values), next(value for value in stated if value is not None))
@@ -240,12 +244,6 @@ class VocReader:
             note("flash_rise", f"The {peak} readings before the flash's peak were left out.")
         )
         return peak
-
-
-_HEADERS = (
-    "Suns-Voc needs lit curves at several intensities, or a table with the headers Voc, and Jsc, Isc, suns or "
-    "irradiance."
-)
 
 
 def _of_curve(curve: Curve) -> Readings | None:
@@ -321,4 +319,4 @@ def _is_sweep(voltage: Array, current: Array) -> bool:
 def _temperature_in(title: str) -> float | None:
     """The temperature [C] that a title is named after, as in "Voc 300 K"."""
     stated = (each for each in statements_in_name(title) if each.key.quantity == "temperature")
-    return next((each.values[0] + ABSOLUTE_ZERO * (each.unit == "k") for each in stated), None)
+    return next((converted("temperature", each.values[0], each.unit or "c") for each in stated), None)

@@ -1,12 +1,11 @@
 """Checked claims as tables and JSON, the same for the command and the page."""
 
 import json
-import math
 from collections.abc import Sequence
-from typing import Any
 
 from pvcore.export.comparison_tables import MISSING
 from pvcore.export.markup import Table
+from pvcore.fitting.fields import plain
 from pvcore.proof.bound import OBJECTIVES, printed_floor
 from pvcore.studies.check.checking import Check
 
@@ -42,17 +41,8 @@ def objectives_table(found: Check) -> Table:
 
 def as_json(checks: Sequence[Check]) -> str:
     """Every attribute of each check. A number that is infinite is ``null``."""
-    return json.dumps({"format": 1, "checks": [_plain(vars(found)) for found in checks]}) + "\n"
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "to_dict"):
-        return _plain(value.to_dict())
-    if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    entries = [vars(it) | {"diagnostics": [each.to_dict() for each in it.diagnostics]} for it in checks]
+    return json.dumps({"format": 1, "checks": plain(entries)}) + "\n"
 
 
 def _range(found: Check, objective: str) -> str:

@@ -16,9 +16,8 @@ from pvcore.module.pan import to_pan
 from pvcore.module.result import Module
 from pvcore.module.saved import to_json
 
-_TRANSLATED = (
-    "Translated curve"  # the first header, by which a later run knows these curves from measured ones
-)
+# The first header, by which a later run knows these curves from measured ones.
+_TRANSLATED = "Translated curve"
 # The conditions of IEC 61853-1, in W/m2 and C.
 _IRRADIANCES, _TEMPERATURES = (100, 200, 400, 600, 800, 1000, 1100), (15, 25, 50, 75)
 
@@ -70,7 +69,7 @@ def save_translated(
     curves: Iterable[Curve], path: Path, inputs: Iterable[str | os.PathLike[str]], *, force: bool
 ) -> None:
     check_name("file extension for curves", path.suffix.lower(), [".csv"])
-    with atomic_write(path, inputs, force=force, own=_start(_TRANSLATED)) as file:
+    with atomic_write(path, inputs, force=force, own=_table([_TRANSLATED], []).rstrip()) as file:
         file.write(translated_csv(curves))
 
 
@@ -78,7 +77,3 @@ def _table(header: list[str], rows: Iterable[Iterable[object]]) -> bytes:
     file = io.BytesIO()
     write_rows(header, rows, file)
     return file.getvalue()
-
-
-def _start(first_header: str) -> bytes:
-    return _table([first_header], []).rstrip()

@@ -12,7 +12,7 @@ from pvcore.export.tables import write_rows
 _UNKNOWN = "\N{EN DASH}"
 
 
-def status_of(found: SunsVoc) -> str:
+def _status(found: SunsVoc) -> str:
     return "suspect" if found.suspect else "warning" if found.warnings else "ok"
 
 
@@ -45,9 +45,10 @@ def energy_sentence(found: SunsVoc) -> str:
     if not (line := found.extrapolation):
         return ""
     error = f" ± {line.error / found.cells:.3f}" if math.isfinite(line.error) else ""
+    coldest, warmest = line.span
     return (
         f"The activation energy is {found.activation_energy:.3f}{error} eV, from Voc at {_light(found, line.light)} "
-        f"between {line.temperature[line.start]:.1f} and {line.temperature[-1]:.1f} °C."
+        f"between {coldest:.1f} and {warmest:.1f} °C."
     )
 
 
@@ -68,7 +69,7 @@ def _write_json(found: SunsVoc, file: BinaryIO) -> None:
 
 def _write_report(found: SunsVoc, file: BinaryIO) -> None:
     parts = [
-        page.paragraph(found.verdict, f"verdict {status_of(found)}"),
+        page.paragraph(found.verdict, f"verdict {_status(found)}"),
         page.paragraph(energy_sentence(found)),
         page.side_by_side(page.chart(plot, f"suns-voc-{k}") for k, plot in enumerate(found.figures())),
         page.table(text_rows(found), wide=True),

@@ -22,11 +22,8 @@ def revised(module: Module, **given: Any) -> Module:
     """``module`` under a new ``name``, fitted anew only if a figure is given, or another model or kind of cell."""
     own = values_of(module)
     values = own | given
-    if not (
-        changed := [
-            key for key, value in given.items() if key != "name" and (key not in _ABOUT or value != own[key])
-        ]
-    ):
+    changed = [key for key in given if key != "name" and (key not in _ABOUT or given[key] != own[key])]
+    if not changed:
         return replace(module, name=values["name"])
     if module.datasheet:
         new, origin = fit_datasheet(**values), "datasheet values"

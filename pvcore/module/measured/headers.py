@@ -51,13 +51,14 @@ class Meaning(NamedTuple):
     rank: int
     corrected: bool
 
-    def converted(self, values: Array) -> Array:
-        """In W/m2, C, A, V or W."""
-        if not self.unit:
-            return values
-        if self.quantity in FIGURES:
-            return values * (_WATTS[self.unit] if self.quantity == "pmp" else factor(self.unit))
-        return np.array([converted(self.quantity, value, self.unit) for value in values], float)
+
+def in_standard_unit(quantity: str, values: Array, unit: str | None) -> Array:
+    """The ``values`` in W/m2, C, A, V or W. Without a ``unit`` they stay as they are."""
+    if not unit:
+        return values
+    if quantity in FIGURES:
+        return values * (_WATTS[unit] if quantity == "pmp" else factor(unit))
+    return np.array([converted(quantity, value, unit) for value in values], float)
 
 
 @lru_cache(maxsize=1024)

@@ -14,7 +14,7 @@ from pvcore.arrays import Array
 from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.module.checks import HOTTEST, MOST_AMPERES
 from pvcore.module.laws import FIGURES, POINTS
-from pvcore.module.measured.headers import HORIZONTAL, Meaning, meaning
+from pvcore.module.measured.headers import HORIZONTAL, Meaning, in_standard_unit, meaning
 from pvcore.wording import listed
 
 CONDITIONS = ("irradiance", "temperature")
@@ -64,7 +64,7 @@ def matrices_of(columns: Sequence[Column], names: Mapping[str, str], *told: Diag
     rivals: dict[str, list[tuple[Column, Meaning]]] = {}
     for column in columns:
         if (found := meaning(column.header)) and (found.quantity == "id" or np.isfinite(column.values).any()):
-            converted = column._replace(values=found.converted(column.values))
+            converted = column._replace(values=in_standard_unit(found.quantity, column.values, found.unit))
             rivals.setdefault(found.quantity, []).append((converted, found))
     ids = _ids([column for column, _ in rivals.pop("id", [])], len(columns[0].values))
     whole = Matrix(names, np.arange(1, len(ids) + 1))
@@ -171,7 +171,8 @@ def _choices(rivals: Mapping[str, list[tuple[Column, Meaning]]]) -> Iterator[Dia
         taken += [repr(column.header)] * bool(others)
         leeway = _SAME_KELVIN if quantity == "temperature" else _SAME_SHARE * np.abs(column.values)
         for other, its in others:
-            if its[2:] == found[2:] and _median(np.abs(other.values - column.values) - leeway) > 0:
+            as_likely = (its.rank, its.corrected) == (found.rank, found.corrected)
+            if as_likely and _median(np.abs(other.values - column.values) - leeway) > 0:
                 message = (
                     f"The columns {column.header!r} and {other.header!r} could both be the module's {quantity}, "
                     "and they differ: the first of these was taken. Remove or rename the one that is not meant."

@@ -83,14 +83,8 @@ def gather(source: Any, name: str, filename: str | None) -> Rows:
     matrices = [each for each in found if isinstance(each, Matrix)]
     curves = [each for each in found if isinstance(each, Curve)]
     # A table beside curves mostly sums them up, perhaps at STC too.
-    count = len(
-        {
-            at
-            for x in matrices
-            if not x.fault
-            for at in zip(*map(x.columns.__getitem__, CONDITIONS), strict=True)
-        }
-    )
+    usable = [[each.columns[name] for name in CONDITIONS] for each in matrices if not each.fault]
+    count = len({condition for columns in usable for condition in zip(*columns, strict=True)})
     if matrices and (not curves or count > 2 * len(curves)):
         rows, passed = _of_matrices(matrices, name), counted(len(curves), "curve") * bool(curves)
     else:

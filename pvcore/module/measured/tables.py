@@ -20,7 +20,7 @@ from pvcore.curves.reading import reading_file
 from pvcore.diagnostics import Diagnostic, note
 from pvcore.errors import InputError
 from pvcore.module.measured.grids import columns_of_grids
-from pvcore.module.measured.headers import Meaning, meaning
+from pvcore.module.measured.headers import in_standard_unit, meaning
 from pvcore.module.measured.matrix import (
     CONDITIONS,
     Column,
@@ -181,7 +181,7 @@ def _stated(columns: list[Column], above: list[str], sheet: Sheet) -> tuple[list
         if (quantity := statement.key.quantity) in lacking and len(statement.values) == 1:
             lacking.remove(quantity)
             numbers = np.full(len(columns[0].values), statement.values[0])
-            values = Meaning(quantity, statement.unit or "", 0, False).converted(numbers)
+            values = in_standard_unit(quantity, numbers, statement.unit)
             stated.append(Column(quantity, values))
             message = f"With no column for it, {quantity} = {values[0]:g} was taken from {statement.text!r}."
             told.append(note("condition_stated", message, remedy=None, **{quantity: float(values[0])}))

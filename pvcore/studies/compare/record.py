@@ -1,10 +1,9 @@
 """A comparison as plain data: the JSON format, and a row for each run."""
 
-import math
-from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
+from pvcore.fitting.fields import plain
 from pvcore.studies.compare.analysis import Analysis, Duels
 from pvcore.studies.compare.diagnostics import diagnose
 from pvcore.studies.compare.imported import Imported
@@ -34,7 +33,7 @@ def to_record(results: Results, analysis: Analysis | None) -> dict[str, Any]:
         "tests": _tests(analysis) if analysis else None,
         "version": VERSION,
     }
-    return _as_json(record)
+    return plain(record)
 
 
 def run_rows(results: Results) -> list[dict[str, Any]]:
@@ -57,7 +56,7 @@ def _entry(results: Results, problem: AnyProblem, entrant: AnyEntrant) -> dict[s
     return {
         "algorithm": entrant.name,
         "label": entrant.label,
-        "options": entrant.options,
+        "options": dict(entrant.options),
         "imported": isinstance(entrant, Imported),
         "problem": problem.label,
         problem.measure: [run.value for run in runs],
@@ -112,12 +111,3 @@ def _tests(analysis: Analysis) -> dict[str, Any]:
         "friedman": analysis.friedman._asdict() if analysis.friedman else None,
         "critical_difference": analysis.critical_difference,
     }
-
-
-def _as_json(value: Any) -> Any:
-    """Lists for tuples, and ``None`` for infinity."""
-    if isinstance(value, Mapping):
-        return {key: _as_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_as_json(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
