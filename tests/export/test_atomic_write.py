@@ -61,7 +61,7 @@ def test_earlier_results_are_replaced_even_under_the_name_of_their_input(fit, tm
     assert path.read_bytes() != before
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_saved_fits_are_not_replaced_by_their_own_repetition(fit, tmp_path, jobs):
     pvcore.save(fit, path := tmp_path / "fits.json")
     before = path.read_bytes()

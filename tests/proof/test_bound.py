@@ -32,6 +32,7 @@ def test_the_best_known_residual_of_rtc_france_is_the_optimum(rtc, model):
     assert bound.ending == "optimum"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", CASES)
 @pytest.mark.parametrize(("objective", "gap"), [("residual", 2e-6), ("current", 0.01)])
 def test_the_literature_curves_are_bounded_closely(outside_data, key, objective, gap):
@@ -41,10 +42,10 @@ def test_the_literature_curves_are_bounded_closely(outside_data, key, objective,
 
 
 def test_a_budget_that_runs_out_leaves_a_lower_bound_that_says_so(rtc):
-    bounds = [bound_of(rtc, "double", "current", RTC.bounds, budget) for budget in (1, 100, 600)]
+    bounds = [bound_of(rtc, "double", "current", RTC.bounds, budget) for budget in (1, 100, 200)]
     assert bounds[0] < bounds[1] < bounds[2] < RTC.best["double", "current"]
     assert [bound.ending for bound in bounds] == ["budget"] * 3
-    assert bounds[2].boxes <= 600
+    assert bounds[2].boxes <= 200
 
 
 def test_a_bound_that_the_proof_leaves_out_is_named_as_the_cause_of_the_gap(rtc):

@@ -45,9 +45,10 @@ def best_circuit_at(voltage, current, rs, t, weights):
 
 
 @pytest.mark.parametrize("exact", [False, True])
-def test_no_circuit_is_below_the_bound_of_its_box(exact):
+@pytest.mark.parametrize("cases", [40, pytest.param(300, marks=pytest.mark.slow)])
+def test_no_circuit_is_below_the_bound_of_its_box(exact, cases):
     rng, shares = np.random.default_rng(0), []
-    for _ in range(300):
+    for _ in range(cases):
         voltage, current, truth, box = random_case(rng)
 
         def rmse(circuit, voltage=voltage, current=current):
@@ -67,6 +68,7 @@ def test_no_circuit_is_below_the_bound_of_its_box(exact):
     assert np.mean(np.array(shares) > 0.9) > 0.3  # so a bound that was too high would be seen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exact", [False, True])
 def test_a_whole_search_stays_below_the_true_circuit_even_if_the_best_known_is_worse(exact):
     rng, shares = np.random.default_rng(2), []

@@ -10,7 +10,7 @@ import pvcore
 from pvcore.cli import main
 from pvcore.de import optimizer_class
 from pvcore.errors import InputError
-from pvcore.export.reproduction import parameters_table, report
+from pvcore.export.reproduction import errors_table, parameters_table, report
 from pvcore.fitting.literature import CASES
 from pvcore.studies.published import (
     PAPERS,
@@ -100,6 +100,7 @@ def test_rows_that_a_paper_lacks_are_refused(choice, message):
         choose_rows(*choice)
 
 
+@pytest.mark.slow
 def test_a_pv_protocol_prints_published_beside_measured_and_writes_the_details(reproduce, tmp_path):
     status, out, _ = reproduce("mlshade --part pv --algorithm mlshade --runs 1 --output", tmp_path / "pv.md")
     single = next(line for line in out.splitlines() if "RTC France, single" in line)
@@ -112,6 +113,14 @@ def test_a_pv_protocol_prints_published_beside_measured_and_writes_the_details(r
     )
     # Point 4 of the double diode has an IAE of 3.2621E-03 between currents that are 3E-04 apart.
     assert re.findall(r"\| (\S+) \| \S+ \| misprint", written) == ["3.2621E-03"]
+
+
+def test_the_papers_points_stand_beside_ours_with_their_misprint(rtc):
+    row = next(row for row in choose_rows("mlshade", "pv", ["mlshade"]) if row.member == "double")
+    fit = pvcore.fit(rtc, "double", objective="residual", bounds=CASES["rtc-france"].bounds)
+    points = errors_table(Outcome(row, [Measured(fit.rmse["residual"], fit.parameters)], rtc)).rows
+    assert [point["Point"] for point in points if point["Remark"]] == ["4"]
+    assert all(abs(float(point["Ic, paper"]) - float(point["Ic, here"])) < 2e-4 for point in points)
 
 
 def test_a_misprinted_parameter_is_marked_as_the_papers(rtc):
@@ -150,6 +159,7 @@ def test_a_further_table_runs_with_its_own_dimension_and_options():
     )
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_number_of_workers(reproduce):
     alone, together = (
         reproduce("epde --algorithm epde --function F10 --runs 1 --json --jobs", jobs)[1] for jobs in (1, 2)

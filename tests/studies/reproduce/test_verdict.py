@@ -68,6 +68,7 @@ def test_no_sample_has_a_run_that_its_own_printed_figures_rule_out():
         assert ruled_out(on_suite(f"{runs.mean():.2E}", f"{runs.std():.2E}"), runs) == 0
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from(
@@ -87,6 +88,7 @@ def test_making_a_run_worse_never_mends_a_verdict(figures, shift, runs, changes)
     assert grades == sorted(grades)
 
 
+@pytest.mark.slow
 def test_runs_like_the_papers_are_seldom_called_worse():
     rng = np.random.default_rng(0)
     pairs = zip(rng.normal(10, 2, (400, 51)), rng.normal(10, 2, (400, 10)), strict=True)
@@ -116,6 +118,7 @@ def test_rows_without_a_test(row, values, expected):
     assert (verdict(row, values), p_value(row, values)) == (expected, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", PAPERS)
 def test_no_published_row_is_called_better_for_a_worse_mean(paper):
     rng = np.random.default_rng(0)
