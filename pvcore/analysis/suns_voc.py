@@ -37,7 +37,7 @@ _ASSUMED_TEMPERATURE = 25.0  # C
 _LEAST_SPAN = 10.0  # K, for an activation energy
 _USUAL_N = (0.9, 3.0)
 _LOOSE_N, _LOOSE_ENERGY = 0.1, 0.1  # a 95 % half-width, as a share of n and in eV
-_MOST_SCATTER = 0.4  # of the slope n * kT/q
+_USUAL_SCATTER, _MOST_SCATTER = 0.2, 0.4  # of the slope n * kT/q
 
 
 class Extrapolation(NamedTuple):
@@ -277,11 +277,13 @@ def _doubts(
         return f"At {some_of(flagged)} C" if flagged else ""
 
     junctions = [each.junction for each in isotherms]
-    if where := at([each and each.scatter > _MOST_SCATTER * each.a for each in junctions]):
+    scatter = [each.scatter / each.a if each else 0 for each in junctions]
+    if where := at([each > _USUAL_SCATTER for each in scatter]):
         cure = (
             "check that they are of one device at one temperature, and look in the plot for a wrong reading"
         )
-        yield suspect("scattered", f"{where} the readings scatter far from any diode's line: {cure}.")
+        tell = suspect if any(each > _MOST_SCATTER for each in scatter) else warning
+        yield tell("scattered", f"{where} the readings scatter far from any diode's line: {cure}.")
     if where := at([not each.sound.all() for each in isotherms]):
         count = sum(int((~each.sound).sum()) for each in isotherms)
         message = f"{where}, {counted(count, 'reading')} far off the others had to be left out: see the plot."

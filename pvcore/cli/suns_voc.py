@@ -6,7 +6,7 @@ from pathlib import Path
 from pvcore.analysis.suns_voc import SunsVoc, suns_voc
 from pvcore.batch.inputs import expand, path_of
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.options import add_force, input_file
+from pvcore.cli.options import add_files, add_force
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.export.files import check_output, render, save
 from pvcore.export.suns_voc import WRITERS, energy_sentence, text_rows
@@ -14,8 +14,7 @@ from pvcore.export.suns_voc import WRITERS, energy_sentence, text_rows
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    purpose = "a table of Voc against Jsc, Isc or suns; or files or a folder of lit curves"
-    add("files", nargs="+", type=input_file, metavar="FILE", help=purpose)
+    add_files(parser, "a table of Voc against Jsc, Isc or suns, a file or a folder of lit curves,")
     add("--isc", type=float, metavar="A", help="the short-circuit current at one sun, in A or A/cm2")
     add("--json", action="store_true", help="print the result as JSON")
     add("--output", type=Path, metavar="FILE", help=f"write the result as {', '.join(WRITERS)}")

@@ -16,7 +16,6 @@ from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.checks import checked_conditions
 from pvcore.module.laws import FIGURES, KEYWORDS, POINTS, TYPICAL, check_parameters
 from pvcore.module.pan import from_pan
-from pvcore.module.recognition import holds_module as holds_module
 from pvcore.module.recognition import looks_like_pan
 from pvcore.module.result import MEASURED_COLUMNS, Module
 

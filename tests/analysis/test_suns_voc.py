@@ -179,6 +179,11 @@ def test_voc_against_temperature_alone_gives_the_activation_energy():
     assert found.activation_energy == pytest.approx(ENERGY, abs=2e-3)
 
 
+def test_two_devices_in_one_table_are_no_good_result():
+    found = suns_voc({"suns": np.r_[SUNS, SUNS], "Voc": np.r_[V, V - 0.02]})
+    assert (found.diagnostics[0].code, found.suspect) == ("scattered", False)
+
+
 def test_an_isc_in_another_unit_is_not_ignored_in_silence():
     found = suns_voc({"Jsc (mA/cm2)": 1e3 * JSC * SUNS, "Voc": V}, isc=1e3 * JSC)
     assert found.diagnostics[0].code == "isc_unused"
