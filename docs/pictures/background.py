@@ -108,7 +108,7 @@ def evolution() -> go.Figure:
     rs, n = np.linspace(0, 0.1, 80), np.linspace(1, 2, 80)
     heights = np.log([[rmse(x, y) for x in rs] for y in n])
     look = {
-        "colorscale": [[0, "#9db8cc"], [1, "white"]],
+        "colorscale": [[0, "white"], [1, "#6f93b3"]],
         "showscale": False,
         "line_width": 0,
         "ncontours": 12,
