@@ -32,7 +32,11 @@ class Rules(NamedTuple):
 
 
 def race(
-    objective: Objective, limits: tuple[Circuit, Circuit], best: PolishedStack, budget: int | NDArray[np.intp], rules: Rules
+    objective: Objective,
+    limits: tuple[Circuit, Circuit],
+    best: PolishedStack,
+    budget: int | NDArray[np.intp],
+    rules: Rules,
 ) -> PolishedStack:
     """Race starts around each curve's ``best`` circuit while that gains, and its evaluations stay within ``budget``."""
     best = best._replace(rmse=np.fmin(objective.rmse(best.circuit), np.inf))

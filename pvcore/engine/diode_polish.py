@@ -30,7 +30,9 @@ class PolishedStack(NamedTuple):
     converged: NDArray[np.bool_]
 
     def take(self, rows: NDArray[np.intp]) -> "PolishedStack":
-        return PolishedStack(self.circuit.take(rows), self.rmse[rows], self.evaluations[rows], self.converged[rows])
+        return PolishedStack(
+            self.circuit.take(rows), self.rmse[rows], self.evaluations[rows], self.converged[rows]
+        )
 
     def only(self) -> Polished:
         """The result of a stack of one."""
@@ -47,7 +49,9 @@ class PolishedStack(NamedTuple):
         count, spent = len(self.rmse), self.evaluations.copy()
         spent[rows] += further.evaluations
         places = np.arange(count)
-        places[rows] = np.where(further.rmse <= np.fmin(self.rmse[rows], np.inf), count + np.arange(len(rows)), rows)
+        places[rows] = np.where(
+            further.rmse <= np.fmin(self.rmse[rows], np.inf), count + np.arange(len(rows)), rows
+        )
         circuit = joined(self.circuit, further.circuit).take(places)
         rmse, converged = np.r_[self.rmse, further.rmse], np.r_[self.converged, further.converged]
         return PolishedStack(circuit, rmse[places], spent, converged[places])

@@ -29,7 +29,9 @@ _POINTS_ON_THE_KNEE = 4  # one more than the values that shape it
 
 
 @np.errstate(all="ignore")
-def finish(stack: Stack, settings: Settings, start: Circuit, budget: int, give_up: bool = False) -> PolishedStack:
+def finish(
+    stack: Stack, settings: Settings, start: Circuit, budget: int, give_up: bool = False
+) -> PolishedStack:
     """Polish each row of ``start``, and try other basins where they may compete, within ``budget`` evaluations.
 
     With ``give_up``, a curve that would need the exact race gets an RMSE of NaN instead.
@@ -48,7 +50,9 @@ def finish(stack: Stack, settings: Settings, start: Circuit, budget: int, give_u
 
     raced = hard & (not give_up)
     if raced.any():
-        best = race(stack.thinned(_POINTS_OF_A_RACE), stack.limits, best, raced * (budget - _FIRST_STEPS), EXACT)
+        best = race(
+            stack.thinned(_POINTS_OF_A_RACE), stack.limits, best, raced * (budget - _FIRST_STEPS), EXACT
+        )
     if (unfinished := (raced | long | several) & (best.evaluations < budget)).any():
         steps = np.minimum(budget - best.evaluations, _STEPS_ON_LONG_CURVES if long else _LAST_STEPS)
         last = polish_each(objective, best.circuit, limits, unfinished * steps)

@@ -87,7 +87,9 @@ def descend(
 def _jacobian(points: Objective, at: _Point) -> Array:
     """The errors' derivatives by the searched and the linear values, from those in the coordinates of the polish."""
     circuit, diodes = at.circuit, at.searched.shape[1] - 1
-    i0 = [np.maximum(each, _TINY) for each in circuit.i0]  # so that a diode that is off has a derivative by i0
+    i0 = [
+        np.maximum(each, _TINY) for each in circuit.i0
+    ]  # so that a diode that is off has a derivative by i0
     jacobian = points.jacobian(circuit._replace(i0=i0), at.errors)
     jacobian[:, 1:-2:2] /= np.stack(i0, axis=1)
     jacobian[:, 2:-2:2] /= -np.stack(circuit.a, axis=1)

@@ -30,7 +30,9 @@ def solve_models(curves: Sequence[Curve], settings: Settings) -> list[list[Solut
     return [found.get(place, []) for place in range(len(curves))]
 
 
-def solve_in_stacks(curves: Sequence[Curve], settings: Settings, model: str = "single") -> list[Solution | None]:
+def solve_in_stacks(
+    curves: Sequence[Curve], settings: Settings, model: str = "single"
+) -> list[Solution | None]:
     """A solution of the ``model`` for each curve, or ``None`` for one that must be fitted alone, with MLSHADE.
 
     That is a curve that is refused, or on which a single diode may have several local minima.

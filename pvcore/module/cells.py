@@ -38,13 +38,16 @@ _MOST_STRINGS = 8
 
 @dataclass(frozen=True)
 class Cells(Diagnosed):
-    """Cells in ``series``, strings of them in ``parallel``, their ``technology`` and its band ``gap`` [eV]."""
+    """Cells in ``series``, strings of them in ``parallel``, and their ``technology``."""
 
     series: int
     parallel: int
     technology: str
-    gap: float
     diagnostics: tuple[Diagnostic, ...] = ()
+
+    @property
+    def gap(self) -> float:
+        return TECHNOLOGIES[self.technology].gap
 
 
 def technology_by_voc(cell_voc: float) -> str:
@@ -59,13 +62,11 @@ def settle_cells(voc: float, cells: int | None, technology: str | None) -> Cells
     if technology is not None:
         check_name("technology", technology, TECHNOLOGIES)
     kind = technology or "silicon"
-    # A guessed thin film keeps silicon's gap, with which the model comes closer to most datasheets' beta_voc.
-    gap = TECHNOLOGIES[kind].gap
     usual = max(round(voc / TECHNOLOGIES[kind].usual), 1)
     estimate = estimate_cells(voc, STC_TEMPERATURE) if kind == "silicon" else usual
     if cells is None:
         message = f"The number of cells in series was not given: {estimate} was estimated from Voc."
-        return Cells(estimate, 1, kind, gap, (note("cells_estimated", message, cells=estimate),))
+        return Cells(estimate, 1, kind, (note("cells_estimated", message, cells=estimate),))
     cells = whole_number("number of cells", cells)
     found, told = f"With cells = {cells}, each would give {voc / cells:.3g} V", []
     if voc / cells > _MILLIVOLTS:
@@ -82,14 +83,14 @@ def settle_cells(voc: float, cells: int | None, technology: str | None) -> Cells
         HIGHEST_VOC_OF_SILICON if technology == "silicon" else _HIGHEST
     ):
         message = f"{found}, so {estimate} were taken instead: give the number of cells in series."
-        return Cells(estimate, 1, kind, gap, (warning("cells_impossible", message, cells=estimate),))
+        return Cells(estimate, 1, kind, (warning("cells_impossible", message, cells=estimate),))
     if technology is None and (kind := technology_by_voc(each)) != "silicon":
         message = (
             f"Each cell gives {each:.3g} V, more than crystalline silicon can, so the module was taken as thin "
             f"film ({kind}). Name the technology, or correct the number of cells in series."
         )
         told.append(note("thin_film", message, cell_voc=each))
-    return Cells(cells, strings, kind, gap, tuple(told))
+    return Cells(cells, strings, kind, tuple(told))
 
 
 def _strings(voc: float, cells: int, technologies: list[str]) -> int:

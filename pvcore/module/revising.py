@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from pvcore.diagnostics import note
+from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
@@ -15,7 +16,10 @@ _ABOUT = ("model", "cells", "technology", "name")
 def values_of(module: Module) -> dict[str, Any]:
     """What ``module`` was made with, by the keywords of `fit_datasheet` or `fit_module`."""
     fixed = next((each.numbers for each in module.diagnostics if each.code == "coefficients_fixed"), {})
-    return {**module.datasheet, **fixed, **{key: getattr(module, key) for key in _ABOUT}}
+    values = {**module.datasheet, **fixed, **{key: getattr(module, key) for key in _ABOUT}}
+    gap = module.technology and TECHNOLOGIES[module.technology].gap
+    is_guess = module.model == "pvsyst" and module.parameters["EgRef"] != gap
+    return values | {"technology": None} if is_guess else values
 
 
 def revised(module: Module, **given: Any) -> Module:

@@ -56,6 +56,13 @@ def test_a_name_changes_no_number(run, saved):
     assert (module.name, module.parameters) == ("Roof", pvcore.load_module(saved).parameters)
 
 
+def test_naming_a_guessed_thin_film_brings_its_band_gap(run):
+    pvcore.save(pvcore.fit_datasheet(isc=2.55, voc=219.2, imp=2.36, vmp=182.6, cells=264), "m.json")
+    for flags, gap in ((["--gamma-pmp", "-0.3"], 1.121), (["--technology", "cdte"], 1.5)):
+        module = pvcore.load_module(run("module", "m.json", *flags, "--json")[1].encode())
+        assert (module.technology, module.parameters["EgRef"]) == ("cdte", gap)
+
+
 def test_another_model_of_a_saved_matrix_keeps_what_was_fixed(run):
     pvcore.save(pvcore.fit_module(truth.matrix(), alpha_isc=0.06), "m.json")
     module = pvcore.load_module(run("module", "m.json", "--model", "desoto", "--json")[1].encode())

@@ -83,7 +83,9 @@ def fit_datasheet(
     given = checked_values(points | slopes | {"low_light": low_light})
     made_of = settle_cells(given["voc"], cells, technology)
     slips = [*made_of.diagnostics, *unusual(given, made_of.technology)]
-    sheet = _Sheet(model, _completed(given), made_of, Family(*(given[name] for name in points)))
+    # A thin film that is only guessed keeps silicon's gap, with which most datasheets' beta_voc is met better.
+    gap = made_of.gap if technology else laws.SILICON_GAP
+    sheet = _Sheet(model, _completed(given), made_of, gap, Family(*(given[name] for name in points)))
     parameters, on_edge = (sheet.pvsyst(), False) if model == "pvsyst" else sheet.de_soto()
     found = laws.coefficients(parameters)
     met = [name for name in ("alpha_isc", _MET[model], "low_light") if _is_met(name, given, found)]
@@ -111,12 +113,13 @@ class _Sheet:
     model: str
     values: Mapping[str, float]
     cells: Cells
+    gap: float
     family: Family
 
     def at(self, a: float, dark_shunt: float = 1.0) -> dict[str, float]:
         alpha = self.values["alpha_isc"] / 100 * self.values["isc"]
         circuit = self.family.circuit(a)
-        return laws.from_circuit(self.model, circuit, alpha, self.cells.series, self.cells.gap, dark_shunt)
+        return laws.from_circuit(self.model, circuit, alpha, self.cells.series, self.gap, dark_shunt)
 
     def de_soto(self) -> tuple[dict[str, float], bool]:
         """The parameters of De Soto's or the CEC model, and whether the band gap had to give way."""

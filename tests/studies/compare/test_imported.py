@@ -2,6 +2,7 @@
 
 import io
 
+import pandas as pd
 import pytest
 
 import pvcore
@@ -39,6 +40,7 @@ def beside_six_optimal_runs(problems, text):
         "\ufeffRun;RMSE (A);Method;Problem;Time\n\n1;0,0015;GWO;f1;3\n".encode(),
         "% from MATLAB\nProblem\tAlgorithm\tTrial\tFitness\nf1\tGWO\t1.0\t15e-4\n".encode("utf-16"),
         b'problem, algorithm, run, rmse,\n"f1", "GWO", 1, "0,0015",\n',
+        pd.DataFrame({"problem": ["f1"], "algorithm": "GWO", "run": 1, "rmse": 0.0015}).set_index("problem"),
     ],
 )
 def test_the_usual_layouts_are_read(content):
