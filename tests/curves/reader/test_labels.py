@@ -1,5 +1,6 @@
 """The group, device, direction, time and nameplate that a file gives its curves."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -33,6 +34,10 @@ def labels_of(text, *names, filename="day.csv"):
         ("curve for Anna.csv", (None, None, "forward", None)),
         ("iv_001.csv", (None, None, "forward", None)),
         ("A1_3_Rev.txt", ("A1", "3", "reverse", None)),
+        ("240315_142205_tin_px1.txt", ("tin", "px1", "forward", "2024-03-15T14:22:05")),
+        ("tin_14-22-05_px1.txt", ("tin", "px1", "forward", None)),
+        ("tin_1_1710512525.liv1.tsv", ("tin", "1", "forward", "2024-03-15T14:22:05Z")),
+        ("tin-1-反扫.txt", ("tin", "1", "reverse", None)),
         ("A1_F.txt", (None, "A1", "forward", None)),
         ("px1_control_RS_2.txt", ("control", "px1", "reverse", None)),
         ("tin_1_1sun_rev_100mVs (2).txt", ("tin", "1", "reverse", None)),
@@ -83,6 +88,9 @@ def test_the_text_above_a_curve_gives_its_device(table, head, expected):
         ("Date: 03.10.2016 10:14", "2016-10-03T10:14:00", True),
         ("Date: 3/4/2020 2:00 PM", "2020-03-04T14:00:00", True),
         ("Timestamp: 1710512525", "2024-03-15T14:22:05Z", False),
+        ("Date: June 23rd, 2024 1:30 pm", "2024-06-23T13:30:00", False),
+        ("Date: 23/Jun/2024", "2024-06-23", False),
+        ("Date: 2024年6月3日 13:30", "2024-06-03T13:30:00", False),
         ("Version 1.2.34\nDate: 31.02.2020", None, False),
     ],
 )
@@ -112,6 +120,22 @@ def test_merged_cells_in_two_rows_name_devices_and_directions(lit, rows):
     text = f"{header}\n" + rows(",".join(["{}"] * 8), *(x for isc in (5, 6, 7, 8) for x in lit(isc)))
     expected = [(device, way) for device in ("Control", "Target") for way in ("forward", "reverse")]
     assert labels_of(text, "device", "direction") == expected
+
+
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [("Device: S4", ("S4", "px2")), ("Device: 1", ("tin", "px2")), ("Pixel: 2", ("tin", "2"))],
+)
+def test_a_pixel_in_the_files_name_lies_within_the_stated_device(table, head, expected):
+    assert labels_of(f"{head}\n{table}", "group", "device", filename="tin_px2.txt") == [expected]
+
+
+def test_the_keys_of_nested_json_name_devices_and_directions(lit):
+    v, i = lit()
+    sweeps = {way: {"V": v.tolist(), "I": i.tolist()} for way in ("forward", "reverse")}
+    text = json.dumps({"substrate": "S4", "pixels": {"px1": sweeps, "px2": sweeps}})
+    expected = [("S4", pixel, way) for pixel in ("px1", "px2") for way in sweeps]
+    assert labels_of(text, "group", "device", "direction") == expected
 
 
 def test_one_clear_date_settles_the_others(table):

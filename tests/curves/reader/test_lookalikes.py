@@ -198,3 +198,11 @@ def test_spare_columns_without_headers_are_no_curves(lit, rows, layout):
 def test_a_pyranometers_symbol_names_the_irradiance(lit, rows):
     text = "Pmax;E0_pyr;T_mod\n230;872;47\nU;I\n" + rows("{};{}", *lit())
     assert read_curve(text.encode()).irradiance == 872
+
+
+@pytest.mark.parametrize(
+    "head", ["Sun (W/m2),872\nRTD (C),47", "Suns,0.872\nPt100 (C),47", "Gi (W/m2),872\nTsurf (C),47"]
+)
+def test_a_sensors_name_and_unit_give_the_condition(lit, rows, head):
+    curve = read_curve((f"{head}\nV,I\n" + rows("{},{}", *lit())).encode())
+    assert (curve.irradiance, curve.temperature) == (872, 47)

@@ -17,6 +17,7 @@ from pvcore.curves.reader.clues.label_names import (
     LONGEST_NAME,
     Name,
     direction_in,
+    is_pixel,
     parse_label_key,
     parse_name,
     parse_names,
@@ -230,13 +231,15 @@ def _identity(
     own += [Name(device=said.get(kind, "")) for kind in ("position", "module") if kind in varying]
     in_sample = parse_name(without_extension(sample))
     shared = [Name(device=stated), *(name for name in names if not name.vague), file, in_sample]
+    if is_pixel(file.device) and not (stated and (file.device.endswith(stated) or file.device in stated)):
+        shared.insert(0, file)  # What the text or a header calls the device is its substrate, or the meter.
     found = next((name for name in own + shared if name.device), Name())
     # Sweeps of one device that lie in several files or columns share the rest of their names.
     device = found.device or (sample if varying & {"sample", "batch"} else "")
     device = device or next((name.rest for name in (*names * several, file) if name.sweep and name.rest), "")
     if in_sample.device and in_sample.device == device:
         sample = in_sample.group
-    elif not sample and stated not in device:
+    elif not sample and stated not in device and not (stated.isdecimal() and found.group):
         sample = stated  # A device that has several pixels.
     if sample:
         # Another folder may have a sample of the same name, and another batch one of the same number.

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})(?:r?uary?|ch|il|[eiy]|ust|t|t?ember|ober)?\.?"
 _YEAR = r"(?:19|20)\d\d"
+_TH = "st|nd|rd|th"
 _CLOCK = (
     r"(?P<hour>[012]?\d):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+(?![.\d]))?)?(?![:\d])"
     r"(?: ?(?P<noon>[ap])\.?m\b\.?)?(?P<zone>Z|(?: ?UTC)?[-+][01]\d:?[0-5]\d(?![.\d]))?"
@@ -19,8 +20,9 @@ _PACKED_CLOCK = re.compile(
 )
 _DATE = re.compile(
     rf"(?<![\d.])(?:{_YEAR}([-/._])\d\d?\1\d\d?|\d\d?([-/._])\d\d?\2{_YEAR}|(?:\d\d?/\d\d?/|\d\d\.\d\d\.)\d\d(?![./]\d)"
-    rf"|20\d\d[01]\d[0-3]\d(?=(?:\d{{6}})?(?![.,]?\d))|\d\d?\.?[- ]?{_MONTH}[- ]?(?:{_YEAR}|\d\d(?!:))"
-    rf"|\b{_MONTH} +\d\d?,? (?:[\d:]{{8}} )?{_YEAR})(?!\d(?!\d{{5}}))",
+    rf"|20\d\d[01]\d[0-3]\d(?=(?:\d{{6}})?(?![.,]?\d))|[12]\d[01]\d[0-3]\d(?=[_-](?:[0-5]\d){{3}}(?!\d))"
+    rf"|{_YEAR}(年)\d\d?月\d\d?日|\d\d?(?:\.|{_TH})?[-/ ]?{_MONTH}[-/ ]?(?:{_YEAR}|\d\d(?!:))"
+    rf"|\b{_MONTH} +\d\d?(?:{_TH})?,? (?:[\d:]{{8}} )?{_YEAR})(?!\d(?!\d{{5}}))",
     re.I,
 )
 UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?(?:\.\d+)?")
@@ -72,8 +74,8 @@ def iso_time(stamp: str, day_first: bool | None = None) -> tuple[str, str]:
     if name := re.search(_MONTH, written[0], re.I):
         (day, year), month = numbers, _MONTHS.index(name[0][:3].lower()) + 1
     elif len(numbers) == 1:
-        year, month, day = int(written[0][:4]), int(written[0][4:6]), int(written[0][6:])
-    elif written[1]:
+        year, month, day = int(written[0][:-4]), int(written[0][-4:-2]), int(written[0][-2:])
+    elif written[1] or written[3]:
         year, month, day = numbers
     else:
         day, month, year = numbers

@@ -7,6 +7,7 @@ from functools import lru_cache
 from pvcore.curves.reader.clues.column_names import words
 from pvcore.curves.units import parse_unit, plain
 
+_SENSORS = r"t ?(stage|chuck|holder|substrate|surf\w*|meas\w*)|rtd|pt"
 # For each quantity: keys that name it, best first.
 _KEYS = {
     "temperature": (
@@ -16,12 +17,12 @@ _KEYS = {
         r"|.*(组件|电池|背板|モジュール).*温度.*",
         r"(mess)?temp(erat\w+)?",
         r"(?!.*\bset).*(\btemp(erat\w+)?\b|thermocouple|温度|температура).*",
-        r".*\btemp(erat\w+)?\b.*|t( (stage|chuck|holder|substrate|meas\w*))?",
+        rf".*\btemp(erat\w+)?\b.*|t|{_SENSORS}",
     ),
     "irradiance": (
         r".*(\birr\b|irrad\w*|insolation|strahlung|eclairement|ensoleillement|irraggiamento|radia[tc]\w+|日射|辐照).*"
         r"|[eg] ?(eff|poa|mod|pyr\w*)|poay?( global)?|gti|insol",
-        r".*\b(intensity|illumination|light|suns?)\b.*|(incident )?power density|p ?in|[eg] ?(e|r|raw|meas)?|rad"
+        r".*\b(intensity|illumination|light|suns?)\b.*|(incident )?power density|p ?in|[eg] ?([eirt]|raw|meas)?|rad"
         r"|pyrano(meter)?",
         r"ghi",
     ),
@@ -54,7 +55,7 @@ _ELSEWHERE = re.compile(
     r"|standard|calib\w*|sensitivity|constant|threshold|offset|comp(ensation)?|au(ss|ß)en\w*|环境|外気)\b"
 )
 # These keys count only with a fitting unit: T may be the time, a size a length, and "light" a switch.
-_VAGUE = re.compile(r"t[cm]?|t (stage|chuck|holder|substrate|meas\w*)|(\w+ )?size")
+_VAGUE = re.compile(rf"t[cm]?|{_SENSORS}|(\w+ )?size")
 _ANY_LIGHT = ("irradiance", 1)
 # With one of these a key names a sensor's reading, not the condition itself.
 _FOREIGN_UNIT = re.compile(r"%|(?i:lux)|[(\[](?:m?[VAs]|[^)\]]*/.*)[)\]]")
@@ -119,7 +120,7 @@ def parse_key(text: str) -> Key | None:
             continue
         vague = bool(_VAGUE.fullmatch(stem)) or (quantity, rank) == _ANY_LIGHT
         key = Key(quantity, rank, None, vague, stem in ("tc", "tm", "g", "ee") or name == "T")
-        unit = "sun" if stem in ("sun", "suns") else key.unit_in(written)
+        unit = key.unit_in(written) or ("sun" if stem in ("sun", "suns") else None)
         foreign = not unit and (written or _FOREIGN_UNIT.search(text))
         return None if quantity in _UNITS and (foreign or _SIGNAL.search(stem)) else replace(key, unit=unit)
     return None

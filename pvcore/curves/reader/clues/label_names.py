@@ -74,10 +74,11 @@ def _token(pattern: str) -> re.Pattern[str]:
 _LAST = r"(?=(?:[ _-]\d{1,3})?$)"  # Only a count may follow.
 _DIRECTIONS = {
     "forward": _token(
-        rf"(?:[ijvu]?(?:forwards?|fwd)|fw|forw|for(?! )|fs{_LAST}|vorw(?:ae|ä)rts|[ij]?sc ?(?:to|-+>?) ?v?oc)(?!.bias)"
+        rf"(?:[ijvu]?(?:forwards?|fwd)|fw|forw|for(?! )|fs{_LAST}|vorw(?:ae|ä)rts|正扫"
+        r"|[ij]?sc ?(?:to|-+>?) ?v?oc)(?!.bias)"
     ),
     "reverse": _token(
-        rf"(?:[ijvu]?(?:reversed?|rev(?![ .]?\d+\.\d))|rvs?|backwards?|bwd?|rs{_LAST}|r(?:ue|ü)ckw(?:ae|ä)rts"
+        rf"(?:[ijvu]?(?:reversed?|rev(?![ .]?\d+\.\d))|rvs?|backwards?|bwd?|rs{_LAST}|r(?:ue|ü)ckw(?:ae|ä)rts|反扫"
         r"|v?oc ?(?:to|-+>?) ?[ij]?sc)(?!.bias)"
     ),
 }
@@ -91,7 +92,7 @@ _FILLERS = r"[ij]-?v|curves?|run|test|meas(?:urement|ured)?|data|trace|column|li
 _COUNT = _token(rf"(?:{_FILLERS})[ _#]?\d{{1,6}}(?![-./]\d)")
 _FILLER = _token(
     rf"(?:scan|sweep|cycle|repeat|retest)(?:[ _#]?\d{{1,3}})?|(?:{_FILLERS})(?! ?\d)|copy"
-    r"|(?<![\d.])\d+(?:\.\d+)? ?m?V[ p]?s"  # a scan rate
+    r"|(?<![\d.])\d+(?:\.\d+)? ?m?V[ p]?s|(?<=[ _])[012]\d-[0-5]\d-[0-5]\d(?=[ _]|$)"  # a scan rate, a time
     rf"|{VOLTAGE_WORDS}|{CURRENT_WORDS}|density|(?<![^\W_])(?-i:[IJVU])(?![^\W_])"
 )
 _NUMBERED = (
@@ -112,6 +113,7 @@ _DEVICES = (
 _ON_SUBSTRATE = re.compile(r"[a-h]\d\d?[ _-][a-h1-9]", re.I)
 _GROUP = _token(rf"(?:sample|substrate|substr|sub|wafer|batch|group|inverter|inv|combiner|cb){_NUMBERED}")
 _SHORT_LAST = re.compile(r"(?<=[ _-])(?:[a-z]|\d\d?)$", re.I)
+_UNIX_TIME = re.compile(r"(?<=_)1[5-8]\d{8}(?!\d)")  # 2017 to 2030
 _GAPS = " _-.,;:#()[]"
 
 
@@ -149,19 +151,24 @@ def direction_in(text: str, signs: bool = False) -> str:
     return found[0] if len(found) == 1 else ""
 
 
+def is_pixel(device: str) -> bool:
+    """Whether a device is called a pixel or a string, which has no devices within it."""
+    return bool(_DEVICES[0].fullmatch(device))
+
+
 def is_named_dark(filename: str) -> bool:
     """Further up in a name, "dark" may as well tell how the device was stored."""
     return words(without_extension(filename))[-1:] == ["dark"] and light_hint(filename) is False
 
 
 def without_extension(filename: str) -> str:
-    return re.sub(r"\.(?!(?:fwd?|rev|for|dark)$)[A-Za-z]\w{1,3}$", "", filename).removesuffix(".jv")
+    return re.sub(r"(?:\.(?:jv|[ld]iv\d))?(?:\.(?!(?:fwd?|rev|for|dark)$)[A-Za-z]\w{1,3})?$", "", filename)
 
 
 @lru_cache(maxsize=1024)
 def parse_name(text: str, signs: bool = False) -> Name:
     """The labels in a name such as "SampleB_px3_rev_20250519_1338"."""
-    stamps = find_stamps(text)
+    stamps = find_stamps(text) or _UNIX_TIME.findall(text)
     for stamp in stamps:
         text = text.replace(stamp, "")
     whole = text = text.strip(_GAPS)

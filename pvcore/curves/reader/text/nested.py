@@ -6,6 +6,7 @@ import html
 import io
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -118,11 +119,16 @@ def _xml(text: str) -> Any:
     return content(ElementTree.fromstring(text.strip()))
 
 
-def _lines(key: str, value: Any) -> Iterator[str]:
+def _lines(key: str, value: Any, title: str = "") -> Iterator[str]:
+    """``title`` holds the keys that tell a record from others like it, such as "px1 reverse"."""
     if isinstance(value, dict):
+        yield from [title] * (bool(title) and sum(map(_is_series, value.values())) > 1)
+        shapes = Counter(tuple(item) for item in value.values() if isinstance(item, dict))
         # What describes the lists is put before them, as in the head of a file.
         for name in sorted(value, key=lambda name: _is_nested(value[name])):
-            yield from _lines(key if len(value) == 1 and _is_series(value[name]) else name, value[name])
+            item = value[name]
+            own = f"{title} {name}".strip() if isinstance(item, dict) and shapes[tuple(item)] > 1 else title
+            yield from _lines(key if len(value) == 1 and _is_series(item) else name, item, own)
     elif not isinstance(value, list):
         if value != "":
             yield f"{key}:\t{_cell(value)}"
