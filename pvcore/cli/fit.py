@@ -20,11 +20,11 @@ from pvcore.batch.workers import check_jobs
 from pvcore.cli.algorithms import FROM_FILE, algorithm_from
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.options import (
+    add_files,
     add_force,
     add_resume,
     add_settings,
     add_workers,
-    input_file,
     settings_from,
     unfolded,
     without_defaults,
@@ -47,13 +47,7 @@ _MOST_IN_FULL = 6
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "files",
-        nargs="+",
-        type=input_file,
-        metavar="FILE",
-        help="a file, a folder, a wildcard, a saved fit or sample:NAME",
-    )
+    add_files(parser)
     add("--json", action="store_true", help="print the results as JSON")
     add("--output", type=Path, metavar="FILE", help=f"write the results as {', '.join(WRITERS)}")
     add("--prove", action="store_true", help="also prove a lower bound on the RMSE of each fit")

@@ -73,9 +73,6 @@ class Problem:
         values = {name: _snapped(float(parameters[name]), *ends) for name, ends in self.bounds.items()}
         return self.kind.in_order(values, self.bounds) if in_order else values
 
-    def parameters_of(self, found: Model | dict[str, float]) -> dict[str, float]:
-        return self.tidied(getattr(found, "parameters", found))  # type: ignore[arg-type]
-
     @property
     def notes(self) -> list[str]:
         return [each.message for each in self.assumptions()]

@@ -22,9 +22,6 @@ def model_choices() -> tuple[str, ...]:
     return tuple(dict.fromkeys((*DIODE_MODELS, "auto", *MODELS)))
 
 
-MODEL_CHOICES = model_choices()
-
-
 @dataclass(frozen=True)
 class Settings:
     """The keywords of ``pvcore.fit``, checked. ``None`` leaves the choice to the curve and the mode."""

@@ -13,7 +13,8 @@ from pvcore.batch.stream import fit_items
 from pvcore.engine.problem import pose
 from pvcore.engine.settings import Settings
 from pvcore.engine.stack import shape_of
-from pvcore.engine.stack_search import solve_in_stacks
+from pvcore.engine.stack_search import solve_in_stacks, solve_models
+from pvcore.fitting.literature import CASES
 from tests.devices import DARK, log_uniform, module_curve, night_curve, random_device
 
 
@@ -52,6 +53,50 @@ def test_a_result_does_not_depend_on_its_neighbours(settings):
     assert together == [entries(pvcore.fit_many([curve], **settings))[0] for curve in CURVES]
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"model": "double", "bounds": {"n1": 1, "n2": 2}},
+        pytest.param({"model": "double", "objective": "effective", "loss": "robust"}, marks=pytest.mark.slow),
+        pytest.param({"model": "auto"}, marks=pytest.mark.slow),
+    ],
+    ids=["fixed", "weighted", "auto"],
+)
+def test_several_diodes_do_not_depend_on_their_neighbours(settings):
+    curves = [*CURVES[:5], *CURVES[-3:-1], module_curve(450, noise=0.01), module_curve(500, noise=0.002)]
+
+    def solved(curves):
+        runs = solve_models(curves, Settings.for_batch(**settings))
+        return [[(each.parameters, each.convergence) for each in run] for run in runs]
+
+    together = solved(curves)
+    assert sum(map(bool, together)) >= 6
+    assert together == [solved([curve])[0] for curve in curves]
+
+
+@pytest.mark.parametrize(
+    ("model", "objective"), [("double", "residual"), ("double", "current"), ("triple", "current")]
+)
+def test_a_stack_reaches_the_best_known_optima_of_several_diodes(rtc, model, objective):
+    case = CASES["rtc-france"]
+    (fit,) = pvcore.fit_many(rtc, model=model, objective=objective, bounds=case.bounds)
+    assert fit.settings.algorithm == "stacked-de"
+    assert fit.rmse[objective] == pytest.approx(case.best[model, objective], rel=1e-6)
+
+
+def test_auto_in_a_batch_finds_the_diodes_that_made_each_curve():
+    one = {"iph": 1.0, "i01": 1e-11, "n1": 1.0, "rs": 0.02, "rsh": 200.0}
+    voltage, noise = np.linspace(0, 0.66, 60), np.random.default_rng(0).normal(0, 1e-5, 60)
+    truths = [one, one | {"i02": 1e-6, "n2": 2.0}]
+    curves = [pvcore.Curve(voltage, pvcore.current(voltage, truth) + noise) for truth in truths]
+    fits = list(pvcore.fit_many(curves, model="auto"))
+    assert [(fit.model, fit.settings.algorithm) for fit in fits] == [
+        ("single", "stacked-de"),
+        ("double", "stacked-de"),
+    ]
+    assert [fit.parameters for fit in fits] == [pytest.approx(truth, rel=0.05) for truth in truths]
+
+
 @pytest.mark.slow
 def test_real_curves_give_the_same_in_any_order_and_on_any_workers(outside_data):
     files = set((outside_data / "instruments").iterdir()) - set(outside_data.glob("*/expected.json"))
@@ -80,7 +125,12 @@ def test_a_result_names_what_searched_it():
     good, shaded = module_curve(noise=0.01), CURVES[-1]
     assert solve_in_stacks([shaded], Settings.for_batch()) == [None]
     assert [fit.settings.algorithm for fit in pvcore.fit_many([good, shaded])] == ["stacked-de", "mlshade"]
-    for settings in ({"algorithm": "mlshade"}, {"mode": "published", "evaluations": 500}, {"population": 20}):
+    for settings in (
+        {"algorithm": "mlshade"},
+        {"mode": "published", "evaluations": 500},
+        {"population": 20},
+        {"algorithm": "jade", "model": "double"},
+    ):
         assert entries(pvcore.fit_many([good], **settings)) == [pvcore.fit(good, **settings).to_dict()]
 
 
