@@ -84,8 +84,8 @@ def _latest() -> Run | None:
 def _is_cheap(request: Request, run: Run | None) -> bool:
     """Whether to begin without being asked: a long run is too dear to start, or to drop, for a touched setting."""
     if not run:
-        return request.settings.stacks
-    if request.settings.stacks and run.request.settings.stacks:
+        return _is_fast(request)
+    if _is_fast(request) and _is_fast(run.request):
         return True
     before = run.request
     same = (before.sources, before.conditions, before.settings) == (
@@ -94,6 +94,10 @@ def _is_cheap(request: Request, run: Run | None) -> bool:
         request.settings,
     )
     return same and not run.job.running and not run.partial
+
+
+def _is_fast(request: Request) -> bool:
+    return request.settings.stacks and request.settings.model == "single"
 
 
 def _start(request: Request) -> Run:

@@ -170,4 +170,6 @@ def _worth_workers(settings: Settings) -> int:
     """Fewer curves than this are done before worker processes have started."""
     if settings.mode != "quick":
         return 1
-    return 3000 if settings.stacks else 100 if settings.model == "single" else 10
+    if settings.model == "single":
+        return 3000 if settings.stacks else 100
+    return 200 if settings.stacks else 10
