@@ -20,6 +20,12 @@ def facts():
     curve = pvcore.read_curve(pvcore.sample_path("rtc_france"))
     fit = pvcore.fit(curve, "auto")
     comparison = pvcore.compare(curve, ["de", "jade", "shade"], runs=2, evaluations=200)
+    pair = pvcore.read_curves(pvcore.sample_path("synthetic_light_and_dark"))
+    joint, summary = pvcore.fit_jointly(pair), pvcore.summarize([pvcore.fit(pair[0])])
+    module = pvcore.fit_datasheet(isc=14.55, voc=46.6, imp=13.85, vmp=39)
+    rated = pvcore.rate(pvcore.read_curves(pvcore.sample_path("synthetic_plant"))[:2], module, modules=20)
+    suns = pvcore.suns_voc({"jsc": [0.001, 0.003, 0.01, 0.03], "voc": [0.5, 0.53, 0.56, 0.59]})
+    yield from _keys("joint", joint.to_dict())
     yield from _functions()
     yield from _commands()
     yield from _files(fit)
@@ -35,9 +41,18 @@ def facts():
         "Snapshot": pvcore.minimize(lambda x: x[:, 0], [(0, 1)], evaluations=50),
         "Table": pvcore.curves.read_tables(pvcore.sample_path("rtc_france"))[0],
         "Optimizer": pvcore.Optimizer,
+        "Diagnostic": fit.diagnostics[0],
+        "JointFit": joint,
+        "Summary": summary,
+        "RatedSite": rated,
+        "SunsVoc": suns,
+        "Check": pvcore.check(curve, rmse=1e-3),
+        "Module": module,
     }.items():
         yield from (f"attribute {kind}.{name}" for name in dir(value) if name[0] != "_")
-    for kind, table in {"points": fit.points, "table": comparison.table, "runs": comparison.runs}.items():
+    tables = {"points": fit.points, "table": comparison.table, "runs": comparison.runs}
+    tables |= {"devices": summary.devices, "groups": summary.groups, "rated": rated.table, "suns": suns.table}
+    for kind, table in tables.items():
         yield from (f"column {kind} {name}" for name in table)
     for algorithm in (*ALGORITHMS, *PRESETS):
         yield f"algorithm {algorithm}"
@@ -72,7 +87,7 @@ def _printed(*arguments):
 
 def _commands():
     for command in re.search(r"^ +COMMAND\n((?: {4}.*\n)+)", _printed("--help"), re.M)[1].splitlines():
-        if name := re.match(r" {4}(\w+)", command):
+        if name := re.match(r" {4}([\w-]+)", command):
             for flag, choices in re.findall(
                 r"^  (--[\w-]+)(?: \{(.*?)\})?", _printed(name[1], "--help"), re.M
             ):

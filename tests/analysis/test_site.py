@@ -67,6 +67,7 @@ def test_a_sound_outdoor_module_does_not_fail_against_a_model_of_its_other_curve
     assert (table.query("irradiance >= 400")["outcome"] == "pass").mean() >= 0.99
 
 
+@pytest.mark.slow
 def test_one_module_is_plotted_against_its_own_time_stamps(outside_data):
     file = outside_data / "field" / "sdle_time_series.csv"
     plot = pvcore.rate(file, {"isc": 8.9, "voc": 38, "imp": 8.3, "vmp": 30.5}).plot()
@@ -83,6 +84,7 @@ def test_a_site_and_one_curve_are_one_calculation():
         assert (row.outcome, row.verdict) == (rating.outcome, rating.verdict)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"bounds": {"rs": (0, 0)}}, {"model": "double"}])
 def test_finished_fits_give_the_same_rating_whatever_their_settings(settings):
     curves = CURVES[5:7]

@@ -183,6 +183,7 @@ def test_cigs_cells_with_their_true_areas_have_the_laboratorys_efficiencies(outs
     assert (100 * found).to_dict() == pytest.approx(expected.to_dict(), rel=0.005)
 
 
+@pytest.mark.slow
 def test_instruments_files_give_their_pixels_and_hysteresis(outside_data):
     def devices(start):
         return summarize(pvcore.fit_many(outside_data / "instruments" / f"{start}*")).devices

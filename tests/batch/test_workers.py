@@ -26,6 +26,7 @@ def no_worker_is_left():
     assert set(psutil.Process().children()) <= before
 
 
+@pytest.mark.slow
 def test_a_parallel_batch_ends_in_a_slim_container():
     environment = os.environ | {"PATH": ""}
     done = subprocess.run([sys.executable, "-c", SLIM], env=environment, capture_output=True, timeout=120)

@@ -122,6 +122,7 @@ def test_a_folder_that_is_gone_is_missed(capsys):
     assert "tue, which is now gone" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_batch_goes_on_after_a_move_with_other_workers_and_changed_files(monkeypatch, tmp_path):
     cut_short([*FIT, OUTPUT])
     monkeypatch.chdir(tmp_path)

@@ -112,6 +112,7 @@ def test_every_field_curve_is_fitted_with_no_negative_parameter(run, outside_dat
     assert all(float(row[name]) >= 0 for row in rows for name in ("iph", "i01", "n1", "rs", "rsh"))
 
 
+@pytest.mark.slow
 def test_a_fit_loads_no_heavy_library():
     script = f"import sys; from pvcore.cli import main; main(['fit', '{RTC}']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout

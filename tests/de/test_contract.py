@@ -59,6 +59,7 @@ def test_a_seed_repeats_its_run_and_another_seed_does_not(algorithm):
     assert not np.array_equal(first, other)
 
 
+@pytest.mark.slow
 @every_algorithm
 @pytest.mark.parametrize("undefined", [np.nan, np.inf, -np.inf, np.finfo(float).max])
 def test_a_cost_undefined_in_half_the_box_gives_the_minimum_of_the_other_half(algorithm, undefined):
@@ -143,6 +144,7 @@ def long_run(algorithm, options=None):
     return points_tried(lambda x: noise.random(len(x)), [(-5, 5)] * 5, **settings)[0]
 
 
+@pytest.mark.slow
 @every_algorithm
 def test_every_option_changes_the_run(algorithm):
     standard = long_run(algorithm)
@@ -151,6 +153,7 @@ def test_every_option_changes_the_run(algorithm):
         assert not np.array_equal(long_run(algorithm, {option.name: value}), standard), option.name
 
 
+@pytest.mark.slow
 def test_each_ablation_makes_a_run_of_its_own_except_s3_which_is_the_full_method():
     runs = {name: long_run(name).tobytes() for name in ["de", "mlshade", "adewse", *PRESETS]}
     assert runs.pop("adewse-s3") == runs["adewse"]

@@ -26,6 +26,7 @@ def test_midpoint_repair_halves_the_way_from_the_parent_to_the_bound():
     assert repaired.tolist() == [[2, 7, 10, 7, 2]]
 
 
+@pytest.mark.slow
 def test_donors_are_uniform_over_all_distinct_choices(rng):
     draws = np.hstack([operators.distinct_donors(rng, 4, 3, archived=2) for _ in range(3000)])
     counts = Counter(map(tuple, np.vstack([np.tile(np.arange(4), 3000), draws]).T.tolist()))

@@ -66,6 +66,7 @@ def bisected_current(voltage, circuit):
         return float((vd - v) / rs)
 
 
+@pytest.mark.slow
 @given(circuits(), decades(-4, 3.2), st.sampled_from([1, 1, -1]))
 def test_the_current_agrees_with_high_precision_arithmetic(circuit, size, sign):
     voltage = sign * size
@@ -96,7 +97,7 @@ def test_a_population_gives_what_its_members_give_alone():
     decades(-3, 0),
     decades(-4, -1),
 )
-def test_the_jacobian_agree_with_differences(diodes, rs, gsh):
+def test_the_jacobian_agrees_with_differences(diodes, rs, gsh):
     circuit = Circuit(2.0, [np.exp(-x) for x, _ in diodes], [a for _, a in diodes], rs, gsh)
     voltage = np.linspace(-1, 1.05 * curve_figures(circuit)["voc"], 12)
     current, z = exact_current(voltage, circuit), to_coordinates(circuit)

@@ -78,6 +78,7 @@ def test_a_new_model_is_fitted_judged_saved_and_listed(curve, tmp_path):
     assert (row["model"], row["device"], row["other_labels"]) == ("collected", "a1", "mask=B")
 
 
+@pytest.mark.slow
 def test_a_new_model_is_offered_by_the_command_and_the_fit_page(curve, tmp_path, capsys):
     path = write_csv(tmp_path / "cell.csv", curve)
     assert main(["fit", str(path), "--model=collected"]) == 0

@@ -11,6 +11,7 @@ from pvcore.export import recipe
 from pvcore.fitting.result import fit_with
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["it's $(a) file.csv", "-v.csv"])
 def test_the_command_and_the_python_lines_repeat_the_fit(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

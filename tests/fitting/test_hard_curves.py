@@ -82,6 +82,7 @@ def test_night_is_refused():
         pvcore.fit(night_curve())
 
 
+@pytest.mark.slow
 def test_pure_noise_never_gives_confident_parameters():
     rng = np.random.default_rng(0)
     noises = [pvcore.Curve(np.linspace(0, 1, n), rng.normal(size=n)) for n in rng.integers(8, 300, 300)]
@@ -138,6 +139,7 @@ def test_a_tracers_inrush_is_told_from_shading():
     assert warns(fit, "reverse bias", "Limit the voltage range")
 
 
+@pytest.mark.slow
 def test_real_files_are_fitted_or_warned_of_as_they_deserve(outside_data):
     folder = outside_data / "instruments"
     for name, expected in json.loads((folder / "expected.json").read_text()).items():

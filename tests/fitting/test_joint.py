@@ -51,6 +51,7 @@ def test_a_lit_and_a_dark_curve_give_back_their_cell(joint):
     assert {trace.yaxis for trace in joint.plot().data} == {"y", "y2"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{"algorithm": "epde"}, {"algorithm": "adewse", "seed": 3}, {"evaluations": 400}]
 )
@@ -71,6 +72,7 @@ def test_another_resistance_in_the_dark_is_inconsistent_until_it_is_separate():
     assert [fit.parameters["rs"] for fit in separate] == pytest.approx([0.65, 0.3], rel=0.05)
 
 
+@pytest.mark.slow
 def test_exact_curves_at_three_intensities_are_consistent():
     voltage = np.linspace(0, 0.68, 40)
     curves = [
@@ -90,6 +92,7 @@ def test_breakdown_is_left_out_with_a_note_and_units_are_converted():
     assert joint.parameters["rsh"] == pytest.approx(CELL["rsh"], rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_robust_loss_withstands_an_outlier(joint):
     lit, dark = pair()
     spoilt = replace(lit, current=lit.current - 0.01 * (np.arange(70) == 55))
@@ -155,6 +158,7 @@ def test_the_command_fits_jointly(tmp_path, capsys):
     assert main(["fit", "sample:rtc_france", "--jointly"]) == main(["fit", SAMPLE, "--separate=rs"]) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"model": "double", "bounds": FIXED}, {"model": "double", "separate": ["rs"]}]
 )

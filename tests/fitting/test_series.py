@@ -77,16 +77,19 @@ def test_one_module_in_the_sun_sets_the_full_light_of_its_string():
     assert f"gets {100 * fit.levels[1]['light']:.0f} % of the light" in fit.verdict
 
 
+@pytest.mark.slow
 def test_levels_that_the_points_leave_open_are_said_to_be_so():
     fit = pvcore.fit(string_with_one_module_in_the_sun(100), "shaded", bounds={"iph": (4, 6)})
     assert "light1" in next(each for each in fit.diagnostics if each.code == "undetermined").numbers
     assert "of the light" not in fit.verdict
 
 
+@pytest.mark.slow
 def test_the_number_of_levels_can_be_fixed(shaded):
     assert [len(pvcore.fit(shaded.curve, "shaded", levels=n).levels) for n in (1, 3)] == [1, 3]
 
 
+@pytest.mark.slow
 def test_bounds_fix_a_parameter_of_the_shade(shaded):
     fit = pvcore.fit(
         shaded.curve, "shaded", levels=2, bounds={"share1": 1 / 3, "i0": (1e-10, 1e-8), "rsh": np.inf}
@@ -96,6 +99,7 @@ def test_bounds_fix_a_parameter_of_the_shade(shaded):
     assert fit.levels[1]["light"] == pytest.approx(0.4, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["asde", "ijade-tso", "epde", "adewse"])
 def test_any_variant_finds_the_step(algorithm, shaded):
     fit = pvcore.fit(shaded.curve, "shaded", algorithm=algorithm)
@@ -106,6 +110,7 @@ def test_published_mode_keeps_to_its_budget(shaded):
     assert pvcore.fit(shaded.curve, "shaded", mode="published", evaluations=800).evaluations <= 800
 
 
+@pytest.mark.slow
 def test_the_robust_loss_withstands_a_wild_point(barrier):
     current = barrier.curve.current.copy()
     current[20] *= 0.5

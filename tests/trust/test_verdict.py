@@ -60,6 +60,7 @@ def test_the_field_curves_are_quiet_and_their_power_is_the_laboratorys(outside_d
     assert np.mean(misses <= 0.002) >= 0.99
 
 
+@pytest.mark.slow
 def test_every_real_curve_whose_power_is_missed_is_warned_of(outside_data):
     files = [path for path in (outside_data / "instruments").iterdir() if path.name != "expected.json"]
     fits = [

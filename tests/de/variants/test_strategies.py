@@ -57,6 +57,7 @@ def run(request):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", SHARES)
 def test_every_move_is_made_after_the_first_thousand_evaluations(run, algorithm):
     unused = set(SHARES[algorithm])
