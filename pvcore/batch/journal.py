@@ -108,7 +108,8 @@ class Journal:
             with suppress(ValueError, LookupError, TypeError, RecursionError):
                 entry = json.loads(line)
                 if isinstance(entry, list):
-                    self._places[_encode(legacy_run(entry[-1]["name"], **entry[-1]["points"]))] = place
+                    points = entry[-1]["points"]
+                    self._places[_encode(legacy_run(points["voltage"], points["current"]))] = place
                 elif not place:
                     self.begun_as = entry["request"]
                 elif entry["value"] is not None:

@@ -16,10 +16,10 @@ from pvcore.engine.settings import Settings
 _CONDITIONS = ("temperature", "cells", "strings", "area", "irradiance", "current_unit", "light")
 
 
-def legacy_run(name: str, voltage: ArrayLike, current: ArrayLike, **_: object) -> list[str]:
-    """The key of the line that holds the fit of this curve."""
+def legacy_run(voltage: ArrayLike, current: ArrayLike) -> list[str]:
+    """The key of the line that holds the fit of these points, whatever the reader now calls them."""
     points = np.array([voltage, current], dtype=float) + 0.0  # no -0.0
-    return [name, hashlib.sha256(points.tobytes()).hexdigest()]
+    return [hashlib.sha256(points.tobytes()).hexdigest()]
 
 
 def differences(entry: Mapping[str, Any], curve: Curve, settings: Settings) -> dict[str, tuple[Any, Any]]:

@@ -96,7 +96,7 @@ def _kept(journal: Journal, runs: Iterable[str], curve: Curve, settings: Setting
         if entry := next(filter(None, map(journal.earlier, runs)), None):
             points = {"voltage": curve.voltage, "current": curve.current}
             return replace(from_entry(entry | {"points": points}), curve=curve)
-        entry = journal.earlier(legacy_run(**vars(curve)))
+        entry = journal.earlier(legacy_run(curve.voltage, curve.current))
         if entry and not differences(entry, curve, settings):
             return replace(from_entry(entry), curve=curve)
     return None

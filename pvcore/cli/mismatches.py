@@ -53,18 +53,21 @@ def check_request(journal: Journal, files: Sequence[str], flags: Mapping[str, An
 def check_legacy_journal(journal: Journal, items: Iterable[Item]) -> None:
     """A journal of the first format does not say what was asked for, so its fits have to.
 
-    Each must be of a curve among the ``items``, unless its file is there and has changed.
+    Each must be of a curve among the ``items``, unless its file is there and has changed. Another flag shows in
+    all of them. A condition that differs in only some is the reader's doing, and those curves are fitted again.
     """
     unmatched = {tuple(run): entry["source"] for run, entry in journal.entries() if isinstance(run, list)}
-    kept, changed = len(unmatched), set()
+    kept, changed, differing = len(unmatched), set(), []
     for curve, settings in (item for item in items if not isinstance(item, Failure)):
-        if entry := journal.earlier(run := legacy_run(**vars(curve))):
-            _check_flags(journal, differences(entry, curve, settings))
+        if entry := journal.earlier(run := legacy_run(curve.voltage, curve.current)):
+            differing.append(differences(entry, curve, settings))
             unmatched.pop(tuple(run), None)
         else:
             changed.add(PurePosixPath(curve.source).name)
         if not unmatched:
-            return
+            break
+    common = {name: values for each in differing[:1] for name, values in each.items()}
+    _check_flags(journal, {name: common[name] for name in common if all(name in each for each in differing)})
     for source in unmatched.values():
         if len(unmatched) == kept or PurePosixPath(source).name not in changed:
             raise Mismatch(journal, f"other curves, such as those of {source}", "repeat its files and flags")

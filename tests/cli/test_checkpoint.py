@@ -186,6 +186,19 @@ def test_a_journal_of_the_first_release_resumes():
     assert all(row["verdict"] for row in table())
 
 
+def test_a_journal_of_the_first_release_outlives_a_better_reader():
+    """As if that release had missed the names of all curves, and misread one curve's temperature."""
+    lines = [json.loads(line) for line in (BARE / JOURNAL).read_text().splitlines()]
+    for *_, entry in lines:
+        entry["name"] = "column 2"
+    lines[0][-1]["given"]["temperature"] = 19.2
+    JOURNAL.write_text("".join(f"{json.dumps(line)}\n" for line in lines))
+    mark_kept()
+    assert main([*FIT, OUTPUT, "--resume"]) == 0
+    assert marked(table()) == [False, True, True, False]
+    assert [row["name"] for row in table()] == ["a", "b", "c", "d"]
+
+
 @pytest.mark.parametrize(
     ("left_out", "words"),
     [("tue", "those of c.csv"), ("--cells=60", "--cells 60 then"), ("--bound=rs=0:1", "--bound rs=0:1 then")],
