@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import batches, fits, modules, processes, proofs, ratings, series
+from benchmarks import batches, fits, modules, processes, proofs, ratings, releases, series
 from benchmarks.inputs import Inputs
 from benchmarks.rows import HEADER, Row, cpu_time, duration
 
@@ -20,10 +20,14 @@ PARTS: dict[str, Callable[[Inputs], Iterator[Row]]] = {
     "published": fits.published,
     "stacks": batches.field_curves,
     "agreement": batches.agreement,
+    "one-diode": releases.one_diode,
+    "several-diodes": releases.several_diodes,
+    "small-file": releases.small_file,
     "outputs": processes.against_the_release,
     "workers": processes.two_cores,
     "points": processes.ten_times_the_points,
     "curves": processes.ten_times_the_curves,
+    "memory": processes.ten_times_the_double_diodes,
     "start": processes.start_up,
     "datasheets": modules.datasheets,
     "matrices": modules.matrices,

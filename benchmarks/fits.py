@@ -64,7 +64,7 @@ def default_fit(inputs: Inputs) -> Iterator[Row]:
 def double_diode(inputs: Inputs) -> Iterator[Row]:
     work, best = "double diode, RTC France, `residual`", RTC.best["double", "residual"]
     ours = _ours(inputs.rtc, model="double", objective="residual", bounds=RTC.bounds)
-    return _against_scipy(work, ours, partial(peers.scipy_de_double, inputs.rtc), best, 20, 3)
+    return _against_scipy(work, ours, partial(peers.scipy_de_double, inputs.rtc), best, 75, 3)
 
 
 def any_seed(inputs: Inputs) -> Iterator[Row]:

@@ -1,5 +1,7 @@
 """What every part of the benchmark is given."""
 
+import shutil
+import subprocess
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -7,6 +9,8 @@ from pathlib import Path
 import pvcore
 from benchmarks.curves import outdoor_curves, write_long_table
 from pvcore.locations import SAMPLES
+
+PROJECT = Path(__file__).resolve().parents[1]
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,16 @@ class Inputs:
     folder: Path
     data: Path | None
     own_field: Path | None
+
+    def release(self, commit: str) -> Path | None:
+        """A folder with the project as it was at ``commit``, if git and the history are there."""
+        archive, folder = self.folder / f"{commit}.zip", self.folder / commit
+        try:
+            subprocess.run(["git", "archive", f"--output={archive}", commit], cwd=PROJECT, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            return None
+        shutil.unpack_archive(archive, folder)
+        return folder
 
     @cached_property
     def rtc(self) -> pvcore.Curve:

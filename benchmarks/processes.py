@@ -17,12 +17,12 @@ import psutil
 from python_calamine import CalamineWorkbook
 
 from benchmarks.curves import NOISE, module_curve, write_long_table
-from benchmarks.inputs import Inputs
+from benchmarks.inputs import PROJECT, Inputs
+from benchmarks.releases import NOT_RUN
 from benchmarks.rows import Row, cpu_time, duration, race
 
 COMMAND = [sys.executable, "-m", "pvcore", "fit"]
 RELEASE = "241c516"  # the last one that fitted a batch curve by curve
-_PROJECT = Path(__file__).resolve().parents[1]
 _RUNS_EACH_SIDE = 3
 
 
@@ -38,7 +38,7 @@ class _Outcome(NamedTuple):
         return f"{duration(self.seconds)}, {self.memory:.0f} MB"
 
 
-def _fit(source: Path, output: Path, *flags: str, project: Path = _PROJECT) -> _Outcome:
+def _fit(source: Path, output: Path, *flags: str, project: Path = PROJECT) -> _Outcome:
     arguments = [*COMMAND, str(source), f"--output={output}", *flags]
     before, start, peak = cpu_time() - time.process_time(), time.perf_counter(), 0
     process = psutil.Popen(arguments, cwd=project, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -64,16 +64,12 @@ def _rmses(table: Path) -> list[float]:
 
 
 def against_the_release(inputs: Inputs) -> Iterator[Row]:
-    archive, release = inputs.folder / "release.zip", inputs.folder / "release"
-    try:
-        subprocess.run(["git", "archive", f"--output={archive}", RELEASE], cwd=_PROJECT, check=True)
-    except (OSError, subprocess.CalledProcessError):
-        yield Row(f"the command against {RELEASE}", "not run: it needs git and the project's history", "", "")
+    if not (release := inputs.release(RELEASE)):
+        yield Row(f"the command against {RELEASE}", NOT_RUN, "", "")
         return
-    shutil.unpack_archive(archive, release)
     for kind, name, factor in (("CSV", "fits.csv", 8), ("Excel", "fits.xlsx", 4)):
         # The machine's speed drifts within seconds, which the release's one long run averages out.
-        turns = [*[_PROJECT] * _RUNS_EACH_SIDE, release, *[_PROJECT] * _RUNS_EACH_SIDE]
+        turns = [*[PROJECT] * _RUNS_EACH_SIDE, release, *[PROJECT] * _RUNS_EACH_SIDE]
         runs = [_fit(inputs.field, inputs.folder / name, project=it) for it in turns]
         then = runs.pop(_RUNS_EACH_SIDE)
         now = runs[0]._replace(seconds=fmean(run.seconds for run in runs))
@@ -89,7 +85,7 @@ def against_the_release(inputs: Inputs) -> Iterator[Row]:
 
 def two_cores(inputs: Inputs) -> Iterator[Row]:
     """Double diodes, since stacks of single diodes are fitted as fast as they are read and written."""
-    source = write_long_table(inputs.folder / "few.csv", inputs.curves[:200])
+    source = write_long_table(inputs.folder / "few.csv", inputs.curves)
     one, two = (_fit(source, inputs.folder / "fits.csv", "--model=double", f"--jobs={n}") for n in (1, 2))
     yield Row(
         f"the command, {len(one.rmses):,} double-diode fits on 2 workers (wall time)",
@@ -129,6 +125,22 @@ def ten_times_the_curves(inputs: Inputs) -> Iterator[Row]:
         shutil.copy(table, year / f"{number}.csv")
     small, large = (_fit(source, inputs.folder / "fits.csv") for source in (table, year))
     yield _growth("curves in 10 files", small, large, large.rmses == small.rmses * 10)
+
+
+def ten_times_the_double_diodes(inputs: Inputs) -> Iterator[Row]:
+    table = write_long_table(inputs.folder / "day.csv", inputs.curves[:600])
+    (days := inputs.folder / "days").mkdir()
+    for number in range(10):
+        shutil.copy(table, days / f"{number}.csv")
+    small, large = (_fit(source, inputs.folder / "fits.csv", "--model=double") for source in (table, days))
+    yield Row(
+        f"the command, {len(large.rmses):,} double-diode fits in 10 files",
+        str(large),
+        f"{len(small.rmses):,}: {small}",
+        f"{large.memory / small.memory:.2f} times the memory",
+        "at most 1.25",
+        large.memory <= 1.25 * small.memory and large.rmses == small.rmses * 10,
+    )
 
 
 def start_up(inputs: Inputs) -> Iterator[Row]:

@@ -73,10 +73,6 @@ class Problem:
         values = {name: _snapped(float(parameters[name]), *ends) for name, ends in self.bounds.items()}
         return self.kind.in_order(values, self.bounds) if in_order else values
 
-    @property
-    def notes(self) -> list[str]:
-        return [each.message for each in self.assumptions()]
-
     def assumptions(self, pinned: bool = False) -> list[Diagnostic]:
         """On each condition that is guessed. A guess only scales n, unless n is ``pinned`` by its bounds."""
         guesses = [
