@@ -16,8 +16,7 @@ from tests.conftest import ROOT
 from tests.docs.pages import name_of, tokens_of
 
 TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.md"))
-OTHERS = [ROOT / "README.md", *(ROOT / "docs" / name for name in ("verdict.md", "series.md"))]
-LONG = {"own-algorithm.md"}
+OTHERS = [ROOT / "docs" / name for name in ("verdict.md", "series.md")]
 
 
 def run_commands(text, first_block):
@@ -32,7 +31,7 @@ def run_commands(text, first_block):
 
 @pytest.mark.parametrize(
     "page",
-    [pytest.param(page, marks=[pytest.mark.slow] * (page.name in LONG)) for page in TUTORIALS + OTHERS],
+    [ROOT / "README.md", *(pytest.param(page, marks=pytest.mark.slow) for page in TUTORIALS + OTHERS)],
     ids=name_of,
 )
 def test_the_code_prints_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
