@@ -57,7 +57,9 @@ def test_a_sweep_that_ends_before_the_peak_has_only_isc():
 
 
 @pytest.mark.parametrize("run", [1, 2, 3])
-@pytest.mark.parametrize("size", [-0.3, -0.08, 0.08, 0.3])
+@pytest.mark.parametrize(
+    "size", [-0.08, *(pytest.param(x, marks=pytest.mark.slow) for x in (-0.3, 0.08, 0.3))]
+)
 def test_stray_readings_move_no_figure_wherever_they_lie(run, size):
     curve, truth = module_curve(150, noise=0.005), true_figures(MODULE)
     for start in range(1, 135, 3):

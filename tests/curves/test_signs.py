@@ -5,6 +5,8 @@ from pvcore.curves import Curve
 
 FLIPS = [(1, 1), (1, -1), (-1, 1), (-1, -1)]
 
+SAMPLES = pytest.mark.parametrize("count", [100, pytest.param(600, marks=pytest.mark.slow)])
+
 
 def assert_settled(voltage, current, light, flips=FLIPS):
     for voltage_sign, current_sign in flips:
@@ -15,9 +17,10 @@ def assert_settled(voltage, current, light, flips=FLIPS):
         assert len(curve.notes) == (voltage_sign < 0) + (current_sign < 0)
 
 
-def test_random_light_curves_are_put_the_right_way_round(lit):
+@SAMPLES
+def test_random_light_curves_are_put_the_right_way_round(lit, count):
     rng = np.random.default_rng(0)
-    for _ in range(600):
+    for _ in range(count):
         voltage, current = lit(
             isc := 10 ** rng.uniform(-7, 1.3),
             10 ** rng.uniform(-0.5, 3.2),
@@ -35,9 +38,10 @@ def test_random_light_curves_are_put_the_right_way_round(lit):
         assert_settled(voltage[order], current[order], light=True, flips=flips)
 
 
-def test_random_dark_curves_are_put_the_right_way_round(dark):
+@SAMPLES
+def test_random_dark_curves_are_put_the_right_way_round(dark, count):
     rng = np.random.default_rng(0)
-    for _ in range(600):
+    for _ in range(count):
         voltage, current = dark(
             int(10 ** rng.uniform(1.2, 2.7)),
             start=rng.choice([0, 0.01, 0.3, -0.2, -1]),

@@ -193,7 +193,7 @@ def quick_and_slow(quick, whole):
     return [range(quick), pytest.param(range(quick, whole), marks=pytest.mark.slow)]
 
 
-@pytest.mark.parametrize("seeds", quick_and_slow(50, 200))
+@pytest.mark.parametrize("seeds", quick_and_slow(30, 200))
 def test_random_layouts_are_read_back_and_never_silently_wrong(lit, dark, seeds):
     outcomes = {seed: outcome(seed, lit, dark) for seed in seeds}
     assert [seed for seed, found in outcomes.items() if found == "wrong"] == []
@@ -201,7 +201,7 @@ def test_random_layouts_are_read_back_and_never_silently_wrong(lit, dark, seeds)
 
 
 @pytest.mark.parametrize("fixtures", [True, False])
-@pytest.mark.parametrize("seeds", quick_and_slow(8, 80))
+@pytest.mark.parametrize("seeds", quick_and_slow(5, 80))
 def test_random_damage_gives_curves_or_an_input_error(lit, dark, fixtures, seeds):
     for seed in seeds:
         whole = FAULTS[seed % len(FAULTS)].read_bytes() if fixtures else random_file(seed, lit, dark)[0]
