@@ -26,7 +26,12 @@ def test_a_subpackage_is_there_after_importing_the_package_alone():
 
 
 def test_a_plain_fit_loads_nothing_that_other_work_needs():
-    program = "import sys, pvcore.cli; pvcore.cli.main(['fit', 'sample:rtc_france']); print(*sys.modules)"
+    program = (
+        "import sys, pvcore.cli; sys.argv[1:] = ['fit', 'sample:rtc_france']; pvcore.cli.main(); "
+        "print(*sys.modules); import numpy; numpy.testing.assert_equal(1, 1)"
+    )
     loaded = set(printed_by(program).splitlines()[-1].split())
     assert "pvcore.fitting.result" in loaded
-    assert not loaded & {"tqdm", "joblib", "pvcore.studies", "pvcore.analysis", "pvcore.export.workbook"}
+    assert not loaded & {"streamlit", "plotly", "pandas", "tqdm", "joblib", "numpy.f2py.crackfortran"}
+    assert not loaded & {"scipy.optimize", "scipy.stats", "scipy.constants", "scipy.fft"}
+    assert not loaded & {"pvcore.studies", "pvcore.analysis", "pvcore.proof", "pvcore.export.workbook"}

@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from importlib import import_module
+from importlib import import_module, util
 
 from pvcore.cli.endings import Terminated, guarded
 from pvcore.errors import InputError
@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Streamlit handles signals and output itself.
         with nullcontext() if command == "app" else guarded():
-            with _starting() if argv is None else nullcontext():
+            with _starting() if argv is None and command not in (None, "app") else nullcontext():
                 args = _parser(command).parse_args(arguments)
             return int(args.run(args))
     except InputError as error:
@@ -53,13 +53,27 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _starting() -> Iterator[None]:
-    """Imports make many objects and no garbage, so the collector is spared them, both now and at exit."""
+    """Speed up the imports, in a process that is the command's own.
+
+    They make many objects and no garbage, so the collector is spared them, both now and at exit.
+    """
     gc.disable()
     try:
+        _defer_unused_numpy()
         yield
     finally:
         gc.freeze()
         gc.enable()
+
+
+def _defer_unused_numpy() -> None:
+    """Importing SciPy touches each of NumPy's subpackages. These large ones then load only if they are used."""
+    numpy = import_module("numpy")
+    for name in ("f2py", "polynomial", "testing"):
+        if name not in vars(numpy) and (spec := util.find_spec(f"numpy.{name}")) and spec.loader:
+            spec.loader = util.LazyLoader(spec.loader)
+            sys.modules[spec.name] = vars(numpy)[name] = module = util.module_from_spec(spec)
+            spec.loader.exec_module(module)
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:

@@ -3,7 +3,7 @@
 Everything broadcasts: a circuit holds numbers, or ``(n, 1)`` columns for a whole population or a stack of curves.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
@@ -59,7 +59,8 @@ def as_columns(circuits: Sequence[Circuit]) -> Circuit:
 
 def joined(first: Circuit, second: Circuit) -> Circuit:
     """The rows of two circuits of columns, one after the other."""
-    iph, i0, a, rs, gsh = (np.concatenate(pair, axis=-2) for pair in zip(first, second, strict=True))
+    pairs: Iterable[Any] = zip(first, second, strict=True)
+    iph, i0, a, rs, gsh = (np.concatenate(pair, axis=-2) for pair in pairs)
     return Circuit(iph, list(i0), list(a), rs, gsh)
 
 

@@ -49,7 +49,9 @@ def race(
             break
         rows = curves.repeat(starts)  # the curve of each start
         points, ends = objective.take(rows), (limits[0].take(rows), limits[1].take(rows))
-        heat = rules.heat(points, ends, np.vstack(offers[curves]), best.circuit.take(rows), rules.heat_steps)
+        heat = rules.heat(
+            points, ends, np.concatenate(offers[curves]), best.circuit.take(rows), rules.heat_steps
+        )
 
         # Those that have not converged may still overtake the others.
         ranks = np.lexsort((heat.rmse, heat.converged, rows)).reshape(-1, starts)

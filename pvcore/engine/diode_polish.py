@@ -36,7 +36,7 @@ class PolishedStack(NamedTuple):
 
     def only(self) -> Polished:
         """The result of a stack of one."""
-        return Polished(*as_numbers(self.circuit), self.rmse.item(), self.evaluations.item())
+        return Polished(as_numbers(self.circuit)[0], self.rmse.item(), self.evaluations.item())
 
     def best_of_each(self, size: int) -> "PolishedStack":
         """Of each run of ``size`` rows, the one with the lowest RMSE, at the cost of all."""

@@ -54,7 +54,7 @@ def normal_equations(objective: Objective, rs: Array, a: Array, conductance: Arr
 
 def searched(circuit: Circuit) -> Array:
     """(k, 1 + diodes): the values that do not enter linearly, rs and each log(a), of a circuit of columns."""
-    return np.hstack([circuit.rs, *np.log(circuit.a)])
+    return np.hstack([np.asarray(circuit.rs), *map(np.log, circuit.a)])
 
 
 def with_linear(unknowns: Array, rs: Array, a: Array) -> Circuit:

@@ -43,7 +43,11 @@ def entries(results):
 
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"objective": "residual", "bounds": {"rsh": np.inf}}, {"objective": "effective", "loss": "robust"}],
+    [
+        {},
+        pytest.param({"objective": "residual", "bounds": {"rsh": np.inf}}, marks=pytest.mark.slow),
+        pytest.param({"objective": "effective", "loss": "robust"}, marks=pytest.mark.slow),
+    ],
     ids=["default", "fixed", "weighted"],
 )
 def test_a_result_does_not_depend_on_its_neighbours(settings):
@@ -107,6 +111,7 @@ def test_real_curves_give_the_same_in_any_order_and_on_any_workers(outside_data)
     assert entries(pvcore.fit_many([curves[k] for k in order], jobs=2)) == [expected[k] for k in order]
 
 
+@pytest.mark.slow
 def test_a_resumed_batch_gives_what_an_unbroken_one_gives():
     batch, journal = Batch(CURVES, {}, {}), Journal()
     assert len(list(itertools.islice(resumed(batch, fit_items, journal), 9))) == len(journal)

@@ -46,7 +46,7 @@ def test_each_curve_of_a_long_table_is_fitted_at_its_own_temperature(tmp_path):
     assert [fit.parameters["n1"] for fit in fits] == pytest.approx([1.05] * 3)
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_an_endless_source_is_read_only_a_little_ahead(jobs):
     taken = itertools.count()
     results = pvcore.fit_many((CURVES[0] for _ in taken), jobs=jobs)
@@ -64,6 +64,7 @@ def test_two_workers_give_what_one_gives():
     assert entries(jobs=2) == entries()
 
 
+@pytest.mark.slow
 def test_dask_gives_what_one_worker_gives(tmp_path, missing):
     with dask_cluster(tmp_path, missing) as (address, _):
         assert entries(scheduler=address) == entries()

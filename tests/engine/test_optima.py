@@ -58,6 +58,7 @@ def test_published_mlshade_gives_the_papers_result(rtc):
     assert fit.warnings == []
 
 
+@pytest.mark.slow
 def test_published_mode_finds_the_optimum_within_automatic_bounds(rtc):
     assert pvcore.fit(rtc, mode="published").rmse["current"] == pytest.approx(7.73006269e-4, rel=1e-6)
 
@@ -89,6 +90,7 @@ def ivcurves(folder, case):
         yield pvcore.Curve(*points, temperature=25, cells=document["cells_in_series"]), np.array(truth)
 
 
+@pytest.mark.slow
 def test_the_exact_ivcurves_give_back_their_parameters(outside_data):
     pairs = [pair for case in "12" for pair in ivcurves(outside_data, case)]
     assert len(pairs) == 64
@@ -97,6 +99,7 @@ def test_the_exact_ivcurves_give_back_their_parameters(outside_data):
 
 
 @pytest.mark.parametrize(("objective", "most"), [("current", 0.46), ("effective", 0.418)])
+@pytest.mark.slow
 def test_the_score_on_the_noisy_ivcurves(outside_data, objective, most):
     scores = []
     for case in ("3a", "3b", "3c", "3d"):
