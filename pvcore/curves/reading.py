@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -34,7 +35,7 @@ _CURVES_JUDGED, _SHARE_PASSING = 20, 0.3  # Without headers, more than this shar
 
 class _Found(NamedTuple):
     curves: list[Curve]
-    plain_names: list[str]  # Those that columns and tables alone give, by which a curve can be picked too.
+    former_names: list[tuple[str, Curve]]  # Those that columns and tables alone give, which pick a curve too.
     strays: int  # The most readings that were left out at the ends of a sweep.
 
 
@@ -73,7 +74,7 @@ def read_curves(source: Source, *, filename: str | None = None, **corrections: A
     relabel = Relabelling(given.labels, given.pattern)
     with reading_file(name):
         found = _read(source, name, filename or name, given)
-        curves = _pick(found.curves, found.plain_names, given.curve)
+        curves = _pick(found.curves, found.former_names, given.curve)
         if given.area:
             curves = [relabelled(curve, {"area": given.area}) for curve in curves]
         return list(map(relabel, _trim(curves, given, found.strays)))
@@ -154,7 +155,14 @@ def _read(source: Source, name: str, path: str, given: Corrections) -> _Found:
     if not (given.voltage_column or given.current_column):
         _check_sweeps(curves, *read[0][:2])
     strays = max(trace.strays for assembly in assemblies for trace in assembly.traces)
-    return _Found(curves, list(_numbered(names)), strays)
+    former = list(zip(_numbered(names), curves, strict=True))
+    if len(read) == len(curves):  # the records of nested JSON were once the columns of one table
+        starts = accumulate((block.values.shape[1] for block, _, _ in read), initial=1)
+        former += [
+            (f"column {at + roles.pairs[0][1]}", curve)
+            for at, (_, roles, _), curve in zip(starts, read, curves, strict=False)
+        ]
+    return _Found(curves, former, strays)
 
 
 def _why_no_curve(tables: list[Reading]) -> str:
@@ -219,13 +227,15 @@ def _listing(curves: list[Curve]) -> str:
     return listed + "; ..." * (len(curves) > _NAMES_LISTED)
 
 
-def _pick(curves: list[Curve], plain_names: list[str], choice: int | str | None) -> list[Curve]:
+def _pick(
+    curves: list[Curve], former_names: list[tuple[str, Curve]], choice: int | str | None
+) -> list[Curve]:
     if choice is None:
         return curves
     if isinstance(choice, int):
         picked = curves[choice - 1 : choice]
     else:
-        names = [*((curve.name, curve) for curve in curves), *zip(plain_names, curves, strict=True)]
+        names = [*((curve.name, curve) for curve in curves), *former_names]
         picked = [curve for name, curve in names if name == choice][:1]
         picked = picked or [*dict.fromkeys(x for name, x in names if name.casefold() == choice.casefold())]
     if not picked:

@@ -1,6 +1,7 @@
 """Sources, encodings, numbers, units, limits and refusals."""
 
 import io
+import json
 import zipfile
 from datetime import datetime
 
@@ -250,3 +251,11 @@ def test_a_workbook_that_unpacks_too_large_is_refused(monkeypatch):
     monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 10_000)
     with pytest.raises(InputError, match="Unpacked"):
         read_curves(workbook(1, 1))
+
+
+def test_a_record_of_nested_json_is_picked_by_its_key_and_by_its_former_name():
+    voltage = np.linspace(0, 0.6, 20)
+    shape = 1 - np.exp((voltage - 0.6) / 0.04)
+    records = {f"px{k}": {"voltage": voltage.tolist(), "current": (k * shape).tolist()} for k in (1, 2, 3)}
+    for name in ("px2", "column 4"):
+        assert read_curve(json.dumps(records).encode(), curve=name).current[0] == pytest.approx(2)
