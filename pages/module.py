@@ -8,9 +8,8 @@ from pvcore.dashboard.module.overview import offer_module, show_module
 from pvcore.dashboard.module.sources import choose_module
 
 open_page("Module")
-buttons = heading(
-    "Model a module", "What it gives at any irradiance and temperature, from a datasheet or measurements."
-)
+bar, buttons = heading("Module")
+bar.caption("What a module gives at any irradiance and temperature, from a datasheet or measurements.")
 messages = st.container()
 
 with st.sidebar:

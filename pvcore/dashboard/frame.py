@@ -81,10 +81,9 @@ def table(header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "")
     return f'<div class="pv-scroll"><table class="pv-table {style}"><thead>{head}</thead>{body}</table></div>'
 
 
-def heading(title: str, caption: str) -> DeltaGenerator:
-    """The page's title. Returns the place beside it for the page's main buttons."""
-    row = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
-    words = row.container(width="content", gap=None)
-    words.title(title, anchor=False)
-    words.caption(caption)
-    return row.container(horizontal=True, width="content", vertical_alignment="center")
+def heading(title: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The page's first line. Returns the places beside its title: for its views or a caption, and for its buttons."""
+    row = st.container(horizontal=True, vertical_alignment="center", key="heading")
+    row.title(title, anchor=False, width="content")
+    middle = row.container(horizontal=True, vertical_alignment="center", key="heading-middle")
+    return middle, row.container(horizontal=True, width="content", vertical_alignment="center", gap="xsmall")

@@ -20,8 +20,8 @@ METHOD = (
     DEAD_RULE,
 )
 LOSSES = (
-    "Median points of fill factor that the fitted circuit gains as Rs is removed, then the shunt, and as n is then "
-    "set to 1. The pseudo fill factor is that without Rs."
+    "The fill factor that each cause costs, as the median of the group. The fitted circuit gains it as Rs "
+    "is removed, then the shunt, and then n is set to 1. The pseudo fill factor is that without Rs."
 )
 _STATISTICS = {"best": "best", "median": "median", "q1": "lower quartile", "q3": "upper quartile"}
 

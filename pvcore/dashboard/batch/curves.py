@@ -122,16 +122,16 @@ def _undo(remedy: Remedy) -> None:
 def _show_findings(table: BatchTable, rows: pd.DataFrame) -> None:
     """The table cuts a verdict off before its advice."""
     boxes, listed = [], set(rows.index)
-    for code, found in table.findings.items():
+    for found in table.findings.values():
         places = [place for place, each in found.items() if place in listed and each.severity != "note"]
         if places:
             first, name = found[places[0]], table.rows["device"][places[0]]
             which = f"{counted(len(places), 'curve')}{', such as' if places[1:] else ','} {name}"
-            words = f"<b>{_title(code)}:</b> {html.escape(f'{which}. {first.message}')}"
+            words = f"<b>{html.escape(which)}.</b> {html.escape(first.message)}"
             boxes.append(f'<div class="pv-verdict pv-{first.severity}"><p>{words}</p></div>')
     if boxes:
         st.html(f'<div class="pv-findings">{"".join(boxes[:_MOST_FINDINGS])}</div>')
 
 
 def _title(code: str) -> str:
-    return html.escape(code.replace("_", " ").capitalize())
+    return code.replace("_", " ").capitalize()

@@ -12,6 +12,7 @@ from pvcore.export.tables import inert
 
 ROW_HEIGHT = 30
 _ROWS_IN_VIEW = 12
+_WIDEST = 300
 _COLOURS = ["green", "orange", "red", "gray"]
 
 
@@ -43,7 +44,7 @@ def show_rows(
             )
         else:  # the table has a CSV download and a copy of its own, which go to spreadsheets
             cells[column] = rows[column].astype(object).fillna("").map(inert)
-            config[column] = st.column_config.TextColumn(inert(look))
+            config[column] = st.column_config.TextColumn(inert(look), width=_width(cells[column], look))
     st.dataframe(
         pd.DataFrame(cells, rows.index),
         key=key,
@@ -55,6 +56,11 @@ def show_rows(
         selection_mode="single-cell",
         placeholder="",
     )
+
+
+def _width(texts: pd.Series, title: str) -> int | None:
+    """In pixels, for a column with gaps: the grid sizes a column by a sample of its rows, and cuts rare texts."""
+    return None if texts.all() else min(20 + 7 * max(len(str(text)) for text in [title, *texts]), _WIDEST)
 
 
 def _format(values: pd.Series, look: Shown) -> str:

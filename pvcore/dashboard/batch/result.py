@@ -14,7 +14,7 @@ from pvcore.dashboard.batch.site import SITE_VIEW, show_site
 from pvcore.dashboard.batch.summary import show_summary
 from pvcore.dashboard.batch.table import BatchTable
 from pvcore.dashboard.downloads import download_menu
-from pvcore.dashboard.frame import script_of
+from pvcore.dashboard.frame import heading, script_of
 from pvcore.dashboard.visit import desk, kept
 from pvcore.export.files import render
 
@@ -25,16 +25,16 @@ _MODULE_HELP = "If these curves are of one module: model it for any irradiance a
 def open_bar() -> tuple[str, DeltaGenerator]:
     """The page's first line. Returns the view that is chosen there, and the place for the buttons."""
     st.html(Path(__file__).with_name("style.css"))
-    bar = st.container(horizontal=True, vertical_alignment="center", key="batch-bar")
-    bar.title("Batch", anchor=False, width="content")
+    bar, buttons = heading("Batch")
     view = bar.segmented_control(
         "View",
         [*_VIEWS, SITE_VIEW],
         required=True,
         label_visibility="collapsed",
+        wrap=True,
         **kept("batch.view", "Summary"),
     )
-    return str(view), bar.container(horizontal=True, horizontal_alignment="right", gap="xsmall")
+    return str(view), buttons
 
 
 def show_batch(table: BatchTable, view: str, buttons: DeltaGenerator) -> None:

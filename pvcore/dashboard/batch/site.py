@@ -55,7 +55,7 @@ def show_site(table: BatchTable, buttons: DeltaGenerator) -> None:
     with row:
         settings = {
             "modules": number_box(
-                "Modules a string", f"{own}.modules", whole=True, low=1, placeholder="infer", width=110
+                "Modules per string", f"{own}.modules", whole=True, low=1, placeholder="infer", width=120
             )
         }
         for name, purpose in _LIMITS.items():

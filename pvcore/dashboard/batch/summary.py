@@ -19,7 +19,10 @@ from pvcore.drawing.units import known, shown_as
 from pvcore.export.laboratory import LOSSES, METHOD, answer, group_rows, loss_rows
 from pvcore.wording import counted
 
-_SAMPLE = '<small title="Drop your own files in the sidebar.">Synthetic sample</small> '
+_SAMPLE = (
+    '<small title="Drop your own files in the sidebar.">'
+    "Synthetic sample<span>: drop your own files in the sidebar</span></small> "
+)
 _PLOT_HEIGHT = 300  # leaves room for the table of groups on a laptop's first screen
 # The table of groups is the page's legend. This one is hidden and takes no room, and shows in a saved figure.
 _LEGEND = {

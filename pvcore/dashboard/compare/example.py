@@ -35,7 +35,7 @@ def show_example(sweeping: bool) -> None:
 def _example(sweeping: bool) -> tuple[str, str, list[go.Figure], Table]:
     """Made once for all visitors, from a sample alone."""
     curve = read_curve(sample_path("rtc_france"))
-    algorithms, sweep = ("asde", {"c": [0.1, 0.4, 0.7, 1]}) if sweeping else (VARIANTS, None)
+    algorithms, sweep = ("de", {"cr": [0.1, 0.4, 0.7, 1]}) if sweeping else (VARIANTS, None)
     result = compare(curve, algorithms, sweep=sweep, runs=_RUNS, evaluations=_EVALUATIONS)
     figures = [result.plot(kind) for kind in ("convergence", "sweep" if sweeping else "boxes")]
     study = result._results.study

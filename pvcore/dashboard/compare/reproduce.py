@@ -85,7 +85,7 @@ def _choose_request() -> Request:
             offered = list(dict.fromkeys(row.member for row in rows))
             functions = st.multiselect("Functions", offered, placeholder="All", **kept(f"{key}.functions"))
             rows = [row for row in rows if row.member in (functions or offered)]
-        runs = number_box("Runs a row", "reproduce.runs", READY_RUNS, whole=True, low=1, high=MOST_RUNS)
+        runs = number_box("Runs per row", "reproduce.runs", READY_RUNS, whole=True, low=1, high=MOST_RUNS)
         if rows:
             st.caption(f"The paper made {rows[0].protocol.runs}.")
         uploads = {}

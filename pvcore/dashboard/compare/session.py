@@ -23,10 +23,10 @@ WORKERS = min(max(cpu_count(), 2), 8)
 _START_SECONDS = 2  # for the workers to load
 _LONG_SECONDS = 600
 _TASKS = {
-    "compare": ("Compare algorithms", "The same budget and seeds for each, and rank tests between them."),
-    "sweep": ("Sweep an option", "One algorithm with each of a list of values, on the same seeds."),
-    "reproduce": ("Reproduce a paper", "A paper's protocol run again, with its figures beside ours."),
-    "check": ("Check a claim", "Whether published parameters give their RMSE, and whether any can."),
+    "compare": "The same budget and seeds for each, and rank tests between them.",
+    "sweep": "One algorithm with each of a list of values, on the same seeds.",
+    "reproduce": "A paper's protocol run again, with its figures beside ours.",
+    "check": "Whether published parameters give their RMSE, and whether any can.",
 }
 
 
@@ -86,8 +86,8 @@ class Started:
 
 
 def choose_task() -> Task:
-    top = st.container()
-    name = st.segmented_control(
+    bar, buttons = heading("Compare")
+    name = bar.segmented_control(
         "Task",
         list(_TASKS),
         default="compare",
@@ -98,8 +98,8 @@ def choose_task() -> Task:
         bind="query-params",
         persist_state="session",
     )
-    with top:
-        return Task(name, heading(*_TASKS[name]))
+    bar.caption(_TASKS[name])
+    return Task(name, buttons)
 
 
 def offer_and_run(

@@ -37,7 +37,7 @@ _SETTINGS = Settings(
     },
 )
 _COLOURS = {"Yours": FITTED, "DE": GREEN, "True": PINK}
-_HEIGHT = 255
+_HEIGHT, _TABLE_HEIGHT = 365, 110
 
 
 @lru_cache(maxsize=64)
@@ -64,7 +64,7 @@ def _show() -> None:
         row = st.container(horizontal=True, vertical_alignment="center")
         row.metric("Your RMSE", f"{rmse:.2e} A", width=140)
         counted = f"{len(tries)} {'try' if len(tries) == 1 else 'tries'}"
-        row.metric(f"Your best of {counted}", f"{min(tries.values()):.2e} A", width=160)
+        row.metric(f"Your best, after {counted}", f"{min(tries.values()):.2e} A", width=170)
         fits = {"Yours": yours}
         if "DE" in asked:
             fits["DE"] = (best := _evolved(cell)).parameters
@@ -128,8 +128,9 @@ def _show_fits(cell: Curve, fits: Mapping[str, Mapping[str, float]]) -> None:
     errors = echarts.axis("Model minus measured (mA)", scale=False)
     missed = echarts.chart("The error at each point", VOLTAGE_AXIS, errors, misses)
     left, right = panels("fits")
-    left.echarts_chart(curve, key="learn-hand", height=_HEIGHT, alt="Measured points and your curve")
-    right.echarts_chart(missed, key="learn-misses", height=_HEIGHT, alt="The error at each point")
+    height = _HEIGHT - _TABLE_HEIGHT * (len(fits) > 1)
+    left.echarts_chart(curve, key="learn-hand", height=height, alt="Measured points and your curve")
+    right.echarts_chart(missed, key="learn-misses", height=height, alt="The error at each point")
     if len(fits) > 1:
         rows = [
             {"Fit": who} | {symbol_of(k): f"{values[k]:.4g}" for k in _START} for who, values in fits.items()

@@ -17,6 +17,7 @@ from pvcore.module.laws import FIGURES, POINTS
 from pvcore.module.result import Module
 from pvcore.plots import modules
 
+_HEIGHT = 405  # both plots and their legend fit a laptop's first screen
 _FORMATS = {
     "JSON": (".json", "Everything; opens again here and in Python"),
     "PAN": (".PAN", "For PVsyst; not tried in PVsyst itself"),
@@ -50,7 +51,9 @@ def show_module(module: Module) -> None:
             label_visibility="collapsed",
             **kept("module.family", "Irradiance"),
         )
-        chart(modules.families(module, varied == "Temperature"), "module-curves")
+        chart(
+            modules.families(module, varied == "Temperature").update_layout(height=_HEIGHT), "module-curves"
+        )
     with right:
         st.html(rows_table(module_tables.stc_rows(module)))
         _show_prediction(module)

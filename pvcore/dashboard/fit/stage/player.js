@@ -56,6 +56,7 @@ class Player {
   load(data, tell) {
     const [before, film] = [this.data, data.film];
     [this.data, this.tell] = [unpacked(data), tell];
+    this.root.classList.toggle("pv-density", Boolean(data.points?.unit.includes("/")));
     clearTimeout(this.asking);
     if (data.polling) this.asking = setTimeout(() => tell("more", true), ASKING_MS);
     if (film?.id !== before?.film?.id) this.ended = !data.running;

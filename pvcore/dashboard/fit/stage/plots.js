@@ -6,7 +6,7 @@ const UNITLESS = ["log", "joint"]; // objectives
 const POLISH_PIXELS = 50;
 
 const digits = (value) => minus(+value.toPrecision(5));
-const exponential = (value) => (value ?? NaN).toExponential(4).replace(/e([-+])(\d)$/, "e$10$2");
+const exponential = (value) => (value ?? NaN).toExponential(4).replace(/e\+0$/, "").replace(/e([-+])(\d)$/, "e$10$2");
 const symbol = (term) => `<tspan font-style="italic">${escaped(term.letter)}</tspan>${shifted(escaped(term.subscript), 3)}`;
 const key = (words, colour, kind = "") => `<span><i class="pv-key ${kind}" style="color:${colour}"></i>${escaped(words)}</span>`;
 const joined = (arrays) => arrays.flatMap((array) => [...array]);
