@@ -80,6 +80,7 @@ def test_a_later_file_is_added_to_the_earlier_ones_and_only_it_is_fitted(fitted)
     assert len(fitted) == 1
 
 
+@pytest.mark.slow
 def test_a_stopped_batch_is_partial_and_goes_on_where_it_stopped(fitted):
     fitted.limit = 10
     app = batch(source="day", view="Curves")
@@ -115,6 +116,7 @@ def test_a_pattern_and_a_table_among_the_files_correct_labels_and_areas():
     assert len(table_of(app).results) >= 4
 
 
+@pytest.mark.slow
 def test_edits_are_kept_all_or_none_and_can_be_undone(monkeypatch, fitted):
     app = batch({"a.csv": LOOP}, view="Labels")
     before = table_of(app).summary.devices["jsc"][0]
@@ -132,6 +134,7 @@ def test_edits_are_kept_all_or_none_and_can_be_undone(monkeypatch, fitted):
     assert table_of(press(app, "Undo your edits of 2 curves")).summary.devices["jsc"][0] == before
 
 
+@pytest.mark.slow
 def test_a_remedy_is_applied_to_just_its_curves_and_undone():
     app = batch({"cell.csv": CELL, "shaded.csv": SHADED}, view="Curves")
     (offer,) = [button.label for button in app.main.button if "shaded" in button.label]
@@ -143,6 +146,7 @@ def test_a_remedy_is_applied_to_just_its_curves_and_undone():
     assert list(shown(finish(app))["source"]) == ["shaded.csv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("against", ["label direction", "time"])
 def test_a_parameter_is_plotted_against_a_label_or_the_time(against):
     table = b"source,group,time\na.csv,A,2025-06-11T10:00\nb.csv,B,2025-06-12T10:00Z\n"

@@ -1,3 +1,5 @@
+import pytest
+
 import pvcore
 from tests.dashboard.pages import desk_of, drop, finish, open_page
 
@@ -16,6 +18,7 @@ def test_the_example_is_checked_at_once_and_again_whenever_the_claim_or_the_curv
     assert outcomes(app) == ["impossible"]
 
 
+@pytest.mark.slow
 def test_a_table_or_a_file_that_cannot_be_read_gives_a_message_and_no_result():
     app = finish(open_page("Compare", values={"check.claims": "Iph = 0.76"}, task="Check"))
     assert "lack" in app.error[0].value

@@ -118,6 +118,7 @@ def test_uploaded_code_is_never_run_and_leaves_no_sample_in_its_place(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.slow
 def test_a_dropped_table_of_runs_joins_the_comparison_and_is_flagged():
     app = page(SHORT, files={"cell.csv": RTC})
     drop(app, "runs.csv", b"problem,algorithm,run,rmse\ncell,*GWO*,1,7e-4\ncell,*GWO*,2,2e-3\n")
@@ -157,6 +158,7 @@ def test_the_values_offered_for_any_option_make_a_sweep():
             assert len(enter(algorithm, sweep=setup._swept(option, setup.some_values(option)))) > 1
 
 
+@pytest.mark.slow
 def test_a_stopped_reproduction_keeps_its_runs_and_goes_on_from_them(monkeypatch):
     seeds = []
 

@@ -76,6 +76,7 @@ def test_a_long_film_is_thinned_but_ends_at_the_last_generation(rtc):
     assert (frames[-1]["spent"], frames[-1]["best"]) == (2500, pytest.approx(fit.rmse["current"]))
 
 
+@pytest.mark.slow
 def test_a_link_sets_the_fit_up_and_is_written_back():
     link = {"sample": "synthetic_perovskite", "curve": "2", "temperature": "31.5", "model": "double"}
     link |= {"variant": "de", "mode": "quick", "objective": "residual", "seed": "7", "evaluations": "400"}
@@ -90,6 +91,7 @@ def test_a_link_sets_the_fit_up_and_is_written_back():
     )
 
 
+@pytest.mark.slow
 def test_each_bad_value_in_a_link_gets_a_message_and_the_good_ones_hold():
     bad = {
         "sample": "../x",
@@ -114,6 +116,7 @@ def test_the_papers_set_up_reaches_their_rmse_and_a_bad_bound_stops_fit():
     assert next(button for button in app.button if button.label == "Fit").disabled
 
 
+@pytest.mark.slow
 def test_a_saved_fit_brings_its_settings_and_runs_again_to_the_same(tmp_path):
     fit = pvcore.fit(
         module_curve(noise=0.005), algorithm="de", options={"strategy": "best/1"}, bounds={"n": (1, 2)}
@@ -165,6 +168,7 @@ def test_a_bound_is_read_with_its_prefix_and_written_back_exactly(text, unit, va
     assert read_bound(text, unit) == value == read_bound(write_bound(value, unit), unit)
 
 
+@pytest.mark.slow
 def test_a_reload_finds_the_file_its_set_up_and_its_fit(tmp_path):
     app = drop(visit(), write_csv(tmp_path / "m.csv", module_curve(noise=0.005)))
     before = stage(press(type_in(app, "Temperature (°C)", "17,3"), "Fit"))
@@ -198,6 +202,7 @@ def test_bounds_with_a_unit_stay_with_their_file(tmp_path):
     assert latest_fit(press(drop(other, first), "Fit")).bounds["rs"][1] == 0.002
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_again_when_it_is_dropped_again(tmp_path):
     pvcore.save(pvcore.fit(module_curve(noise=0.005)), tmp_path / "saved.json")
     app = drop(visit(), tmp_path / "saved.json")
@@ -283,6 +288,7 @@ def test_a_remedy_limits_the_voltage_range(clickable, tmp_path):
     assert latest_fit(app).curve.voltage.min() >= 0
 
 
+@pytest.mark.slow
 def test_the_result_gets_its_proven_floor_and_its_losses():
     app = finish(press(visit(mode="quick", objective="residual"), "Fit"))
     fit = latest_fit(app)
@@ -300,6 +306,7 @@ def test_an_interval_without_an_upper_end_is_not_printed_as_a_vast_number(rtc):
     assert "10²" not in fit_tables(replace(fit, intervals=fit.intervals | {"i01": (0.0, 7.7e204)}))
 
 
+@pytest.mark.slow
 def test_a_table_of_jsc_and_voc_gets_its_plot_and_no_refusal():
     rows = "".join(
         f"{jsc},{1.3 * 0.025693 * math.log(jsc / 1e-7):.5f}\n" for jsc in (0.5, 1, 2, 5, 10, 20, 40)
@@ -352,6 +359,7 @@ def test_a_curve_of_another_file_can_be_a_partner_unless_its_temperature_differs
     assert "pv-failed" in stage(run(app))["verdict"]
 
 
+@pytest.mark.slow
 def test_a_newly_registered_model_is_offered_and_shown_with_its_own_symbols(monkeypatch):
     class Fading(Model):
         name = title = "fading"
@@ -372,5 +380,6 @@ def test_a_newly_registered_model_is_offered_and_shown_with_its_own_symbols(monk
     assert address_of(app)["fade"] == "100:"
 
 
+@pytest.mark.slow
 def test_a_modules_matrix_is_pointed_to_the_module_page():
     assert "Module page" in stage(drop(visit(), pvcore.sample_path("synthetic_matrix")))["verdict"]

@@ -27,6 +27,7 @@ def address(app):
     return {name: text if isinstance(text, str) else text[0] for name, text in app.query_params.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes"),
     [
@@ -48,12 +49,14 @@ def test_a_link_shows_another_visitor_the_same_numbers(name, changes):
     assert words(student) == words(teacher) != untouched
 
 
+@pytest.mark.slow
 def test_a_second_link_leaves_nothing_of_the_first():
     app = lesson("shade", cells=25)
     app.query_params = {"lesson": "shade", "light": "0"}
     assert "Light lost **3.3 %**" in words(reload(app, "Learn"))  # the default 2 cells of 60
 
 
+@pytest.mark.slow
 def test_what_is_wrong_in_a_link_is_named_and_the_rest_is_used():
     app = lesson("circuit", rs=9, n1="abc", colour="red", irradiance=503)
     assert app.warning[0].value.count("is ignored") == 3
@@ -71,6 +74,7 @@ def test_the_circuit_follows_light_and_temperature_as_pvlib_says(irradiance, tem
     assert all(f"**{true[name]:.3f} {unit}**" in shown for name, unit in [("v_oc", "V"), ("p_mp", "W")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["circuit", "hand"])
 @pytest.mark.parametrize(
     "ends",
@@ -104,6 +108,7 @@ def test_the_downloaded_points_give_back_the_mystery_cell(number):
     assert (fit.parameters["n1"], fit.parameters["rs"]) == pytest.approx((truth["n1"], truth["rs"]), rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "light", "least", "most"),
     [(0, 40, 0, 0), (60, 100, 0, 0), (1, 0, 33, 37), (20, 0, 33, 37), (60, 50, 48, 52), (60, 0, 100, 100)],
@@ -113,6 +118,7 @@ def test_the_shaded_module_loses_whole_strings_or_its_share_of_the_light(cells, 
     assert least <= lost <= most
 
 
+@pytest.mark.slow
 def test_every_algorithm_can_be_watched_to_the_end():
     app, names = lesson("search", evaluations=500), list(ALGORITHMS)
     for left, right in zip(names[::2], names[::-2], strict=False):

@@ -57,6 +57,7 @@ def test_the_example_is_rated_and_shown_at_stc_and_none_of_it_stays_in_a_typed_d
     assert module_of(app) is None
 
 
+@pytest.mark.slow
 def test_a_files_datasheet_keeps_its_model_until_another_is_typed_over_it():
     saved = pvcore.fit_datasheet(**SHEET | {"cells": 144}, model="desoto", name="Roof")
     app = drop(open_page("Module"), "roof.json", render(saved, ".json"))
@@ -67,6 +68,7 @@ def test_a_files_datasheet_keeps_its_model_until_another_is_typed_over_it():
     assert (module.cells, module.name, [*module.datasheet]) == (60, "", ["isc", "voc", "imp", "vmp"])
 
 
+@pytest.mark.slow
 def test_each_file_is_a_module_of_its_own_with_its_own_fixed_values():
     app = drop(open_page("Module"), "first.csv", MATRIX)
     assert told(module_of(type_in(app, "α of Isc (%/K)", "0.06")))["coefficients_fixed"] == {
@@ -92,6 +94,7 @@ def test_files_that_are_dropped_at_once_are_fitted_together():
     assert told(module_of(app))["tables_taken"] == {"taken": 2, "total": 2}
 
 
+@pytest.mark.slow
 def test_a_table_of_several_modules_offers_their_names():
     table = pd.concat([truth.matrix().assign(module="A"), truth.matrix().iloc[5:].assign(module="<b>B")])
     app = drop(open_page("Module"), "two.csv", table.to_csv(index=False).encode())
@@ -99,6 +102,7 @@ def test_a_table_of_several_modules_offers_their_names():
     assert len(module_of(choose(app, "Module", "<b>B")).errors) == 15
 
 
+@pytest.mark.slow
 def test_the_batch_is_taken_once_there_is_one_and_a_stopped_one_is_said_to_be_partial(monkeypatch):
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)
     app = open_page("Module", values={"module.source": "Batch"})
@@ -112,6 +116,7 @@ def test_the_batch_is_taken_once_there_is_one_and_a_stopped_one_is_said_to_be_pa
     assert "partial" in text_of(app)
 
 
+@pytest.mark.slow
 def test_a_fit_is_shown_at_stc_and_against_the_visitors_module(monkeypatch):
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)
     app = AppTest.from_string(

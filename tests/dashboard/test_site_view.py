@@ -12,6 +12,7 @@ def rated_on(app):
     return desk_of(app).results["site.rated"][1]
 
 
+@pytest.mark.slow
 def test_the_files_nameplate_is_offered_until_a_module_is_dropped():
     values = {"batch.view": "Against nameplate"}
     app = finish(open_page("Batch", files={"plant.csv": PLATE + PLANT.read_bytes()}, values=values))
