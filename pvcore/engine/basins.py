@@ -15,7 +15,7 @@ from pvcore.engine.projection import project, searched
 from pvcore.engine.separable import descend
 
 _ROUNDS = 3
-_OFFERED_N = 8
+_OFFERED_N = {1: 8, 2: 8, 3: 12}  # by the number of diodes: the basins of three are narrower
 _OFFERED_RS = (0.0, 0.4)  # shares of its range
 _OFFERED_CURRENT = 0.03  # a share of that at the last point
 _WORTHWHILE = 1e-6  # of the mean square error, for a step
@@ -74,7 +74,7 @@ def _offers(best: Array, low: Array, high: Array) -> Array:
     ones fixed for every curve.
     """
     free, diodes = low[0] < high[0], range(1, best.shape[1])
-    grid = np.linspace(0, 1, _OFFERED_N)
+    grid = np.linspace(0, 1, _OFFERED_N[len(diodes)])
     # Each start is given by the columns that move, with their place in the range.
     moves: list[dict[int, float]] = [{}, *({d: n} for d in diodes if free[d] for n in grid)]
     if len(diodes) == 1:
