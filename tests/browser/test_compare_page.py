@@ -100,7 +100,7 @@ def test_a_sweep_of_asdes_c_runs_from_a_few_clicks(visit):
 
 def test_mlshades_pv_table_runs_from_a_few_clicks(visit):
     page = visit("/compare?task=Reproduce")
-    set_number(page, "Runs a row", 1, "9 rows of 1 run,")
+    set_number(page, "Runs per row", 1, "9 rows of 1 run,")
     start(page)
     expect(verdict(page)).to_contain_text("9 rows have too few runs to judge.")
     expect(table_row(page, "MLSHADE").first).to_contain_text(re.compile(r"9\.8602E-04\s*9\.8602E-04"))

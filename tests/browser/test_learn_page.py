@@ -44,7 +44,7 @@ def test_a_slider_moves_the_curve_in_place_and_outlives_a_change_of_lesson(visit
 
 def test_a_fit_by_hand_is_scored_and_de_finds_the_optimum(visit):
     page = open_lesson(visit, "Fit it by hand")
-    expect(page.get_by_text("Your best of 1 try")).to_be_visible()
+    expect(page.get_by_text("Your best, after 1 try")).to_be_visible()
     slider(page, "Series").press("Home")
     cell = pvcore.read_curve(pvcore.sample_path("rtc_france"))
     mine = pvcore.current(
