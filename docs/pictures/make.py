@@ -90,7 +90,7 @@ def screens(browser: Browser) -> None:
         page.goto(server.url)
         settle(page)
         page.get_by_role("button", name="Fit", exact=True).click()
-        expect(page.locator(".pv-said")).to_contain_text("Good fit")
+        expect(page.locator(".pv-convergence")).to_contain_text("Proven floor")  # which comes last
         settle(page)
         page.mouse.move(0, 0)
         keep(shot(page), "fit-page.png")
