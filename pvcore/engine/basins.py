@@ -15,8 +15,9 @@ from pvcore.engine.projection import project, searched
 from pvcore.engine.separable import descend
 
 _ROUNDS = 3
-_OFFERED_N = {1: 8, 2: 8, 3: 12}  # by the number of diodes: the basins of three are narrower
-_OFFERED_RS = (0.0, 0.4)  # shares of its range
+_OFFERED_N = 8
+_HIGH_RS = 0.4  # a share of its range, for one diode
+_RAISED_RS = 1.3  # times the best one, for several
 _OFFERED_CURRENT = 0.03  # a share of that at the last point
 _WORTHWHILE = 1e-6  # of the mean square error, for a step
 _PROGRESS = 1e-4  # of the RMSE, for a round
@@ -70,17 +71,24 @@ def race(
 def _offers(best: Array, low: Array, high: Array) -> Array:
     """(k, starts, 1 + diodes): ``best`` with each diode in turn moved across its range of n.
 
-    One diode is also moved across the range of rs. The columns are rs and each log(a), and a stack has the same
-    ones fixed for every curve.
+    The columns are rs and each log(a). A stack has the same ones fixed for every curve.
     """
     free, diodes = low[0] < high[0], range(1, best.shape[1])
-    grid = np.linspace(0, 1, _OFFERED_N[len(diodes)])
-    # Each start is given by the columns that move, with their place in the range.
-    moves: list[dict[int, float]] = [{}, *({d: n} for d in diodes if free[d] for n in grid)]
+    grid = np.linspace(low, high, _OFFERED_N)
+
+    def moved(start: Array, column: int, values: Array) -> Array:
+        return np.where(np.arange(len(free)) == column, values, start)
+
     if len(diodes) == 1:
-        moves = [move | {0: rs} for rs in _OFFERED_RS[: 1 + free[0]] for move in moves[1:] or moves]
-    shares = np.array([[move.get(column, np.nan) for column in range(len(free))] for move in moves])
-    return np.where(np.isnan(shares), best[:, None], low[:, None] + shares * (high - low)[:, None])
+        starts = [moved(best, 1, place) for place in grid] if free[1] else [best]
+        resistances = [low, low + _HIGH_RS * (high - low)] if free[0] else [low]
+        return np.stack([moved(start, 0, rs) for rs in resistances for start in starts], axis=1)
+    starts = [best, *(moved(best, d, place) for d in diodes if free[d] for place in grid)]
+    if free[0]:
+        # A sharp diode may help only together with a higher rs, and would stay switched off at the present one.
+        raised = moved(best, 0, np.minimum(_RAISED_RS * best, high))
+        starts += [moved(raised, d, place) for d in diodes if free[d] for place in grid[: _OFFERED_N // 2]]
+    return np.stack(starts, axis=1)
 
 
 def _polish_briefly(

@@ -11,12 +11,18 @@ _PIVOTS = 14
 
 
 def solve_bounded(
-    gram: Array, target: Array, low: Array, high: Array, damping: float | Array = _RIDGE
+    gram: Array,
+    target: Array,
+    low: Array,
+    high: Array,
+    damping: float | Array = _RIDGE,
+    guess: Array | None = None,
 ) -> Array:
     """Minimise ``x' gram x / 2 - target' x`` within the bounds, for each problem along the leading axes.
 
     Principal pivoting (Judice and Pires, 1994): guess which unknowns lie on a bound, solve for the rest,
-    and mend the guess. ``damping`` is added to the diagonal once that is scaled to 1.
+    and mend the guess. ``damping`` is added to the diagonal once that is scaled to 1. With a ``guess``
+    at ``x``, only a few pivots are made from the bounds that it lies on, so the result is quick and may be rough.
     """
     shape, size = target.shape, target.shape[-1]
     identity = np.eye(size)
@@ -24,12 +30,16 @@ def solve_bounded(
     gram = (gram / (scale[..., None] * scale[..., None, :]) + damping * identity).reshape(-1, size, size)
     target, lowest, highest = (each.reshape(-1, size) for each in (target / scale, low * scale, high * scale))
 
-    x = _solve(gram, target[..., None])[..., 0]
-    at_low, at_high = x < lowest, x > highest
-    if not (wrong := at_low | at_high).any():
-        return np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
-    unsolved = np.asarray(wrong.any(axis=1))
-    for pivot in range(_PIVOTS):
+    if guess is None:
+        x = _solve(gram, target[..., None])[..., 0]
+        at_low, at_high = x < lowest, x > highest
+        if not (wrong := at_low | at_high).any():
+            return np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
+        unsolved = np.asarray(wrong.any(axis=1))
+    else:
+        at_low, at_high = (guess <= low).reshape(-1, size), (guess >= high).reshape(-1, size)
+        x, unsolved = np.empty_like(target), np.ones(len(target), dtype=bool)
+    for pivot in range(_PIVOTS if guess is None else size // 2 + 1):
         if (rows := rows_where(unsolved)) is None:
             break
         matrix, side, least, most = gram[rows], target[rows], lowest[rows], highest[rows]

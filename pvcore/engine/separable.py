@@ -22,6 +22,7 @@ _RS_STIFFNESS = 10.0  # the same charge for a step across the range of rs, in un
 # The factor on the damping after a step that gained nothing, under a quarter of its promise, under 3/4, and more.
 _GAINS, _DAMPING_FACTORS = np.array([0.0, 0.25, 0.75]), np.array([6.0, 4.0, 1.0, 0.25])
 _WORTHWHILE = 1e-4  # of the sum of squares, for a step
+_HOPE = 3.0  # a row gives up if it would not beat its pilot even with steps this many times as good
 _TINY = 1e-200
 
 
@@ -47,20 +48,25 @@ def descend(
 ) -> PolishedStack:
     """Go downhill from each row of ``start``, which has rs and each log(a), for at most ``budget`` evaluations.
 
-    The ``pilot`` circuits give the first weights. No row counts as converged, since its errors were not exact.
+    The ``pilot`` circuits give the first weights, and are the ones to beat.
+    No row counts as converged, since its errors were not exact.
     """
     count, size = start.shape
     low, high = (np.hstack(ends) for ends in zip(map(searched, limits), linear_limits(limits), strict=True))
     stiffness, identity = np.zeros_like(low), np.eye(low.shape[1])
     stiffness[:, 0], stiffness[:, 1:size] = _RS_STIFFNESS / ((high - low)[:, 0] ** 2 + _TINY), 1.0
 
-    def visit(points: Objective, x: Array, conductance: Array, rows: Rows) -> _Point:
+    def visit(
+        points: Objective, x: Array, conductance: Array, rows: Rows, guess: Array | None = None
+    ) -> _Point:
         rs, a = x[:, :1], np.exp(x[:, 1:])
         gram, target = normal_equations(points, rs, a, np.fmin(conductance, 1e100))
-        linear = solve_bounded(gram, target, low[rows, size:], high[rows, size:])
+        linear = solve_bounded(gram, target, low[rows, size:], high[rows, size:], guess=guess)
         return _Point(x, linear, *points.rough_errors(with_linear(linear, rs, a)))
 
-    best = visit(objective, start.copy(), objective.rough_errors(pilot)[1], slice(None))
+    errors, conductance = objective.rough_errors(pilot)
+    to_beat = np.fmin(np.vecdot(errors, errors), np.inf) * (1 - _WORTHWHILE)
+    best = visit(objective, start.copy(), conductance, slice(None))
     damping, evaluations = np.full(count, _FIRST_DAMPING), np.ones(count, dtype=np.intp)
     going = best.squares < np.inf
     while (rows := rows_where(going & (evaluations < budget))) is not None:
@@ -69,18 +75,21 @@ def descend(
         # A step in all parameters, so that it foresees where a diode switches off. Its linear part is dropped.
         charge = (damping[rows] * squares)[:, None, None] * stiffness[rows, None] * identity
         descent = -np.vecdot(jacobian, here.errors[:, None])
-        step = solve_bounded(jacobian @ jacobian.mT + charge, descent, low[rows] - z, high[rows] - z)
+        gram = jacobian @ jacobian.mT + charge
+        step = solve_bounded(gram, descent, low[rows] - z, high[rows] - z, guess=np.zeros_like(z))
         change = (step[:, None] @ jacobian)[:, 0]
         promised = -np.vecdot(change, 2 * here.errors + change)
 
-        trial = visit(points, (z + step)[:, :size], here.conductance, rows)
+        there = z + step
+        trial = visit(points, there[:, :size], here.conductance, rows, there[:, size:])
         better = trial.squares < squares
         gain = np.where(better, (squares - trial.squares) / np.maximum(promised, _TINY), 0.0)
         for part, old, new in zip(best, here, trial, strict=True):
             part[rows] = np.where(better[:, None], new, old)
         damping[rows] *= _DAMPING_FACTORS[_GAINS.searchsorted(gain)]
         evaluations[rows] += 1
-        going[rows] = (promised > _WORTHWHILE * squares) & (damping[rows] < _MOST_DAMPING)
+        hopeful = squares - _HOPE * (budget - evaluations[rows]) * promised < to_beat[rows]
+        going[rows] = hopeful & (promised > _WORTHWHILE * squares) & (damping[rows] < _MOST_DAMPING)
     return PolishedStack(best.circuit, objective.rmse(best.circuit), evaluations, np.zeros(count, dtype=bool))
 
 

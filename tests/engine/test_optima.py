@@ -110,3 +110,11 @@ def test_the_score_on_the_noisy_ivcurves(outside_data, objective, most):
         scores.append(np.abs(mean / truths[0] - 1).sum())
     print(f"ivcurves scores, {objective}:", np.round(scores, 3), round(sum(scores), 3))
     assert sum(scores) <= most
+
+
+@pytest.mark.slow
+def test_every_seed_finds_a_sharp_diode_that_needs_a_higher_rs(outside_data):
+    curves = pvcore.read_curves(outside_data / "instruments" / "kit_lti_hysteresis_tabs_in_csv.jv.csv")
+    for curve in curves:
+        rmses = [(fit := pvcore.fit(curve, "double", seed=seed)).rmse[fit.objective] for seed in range(4)]
+        assert fit.suspect or max(rmses) <= 1.001 * min(rmses)
