@@ -10,6 +10,7 @@ from pvcore.errors import check_name
 
 Severity: TypeAlias = Literal["note", "warning", "suspect"]
 
+_SEVERITIES = get_args(Severity)
 _CAPITAL = re.compile(r"^(?!(?:Isc|Voc|[IVP]mp|Jsc)\b)[A-Z](?![A-Z])")
 
 
@@ -45,7 +46,7 @@ class Diagnostic:
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Self:
         """The diagnostic that `to_dict` saved."""
-        check_name("severity", saved["severity"], get_args(Severity))
+        check_name("severity", saved["severity"], _SEVERITIES)
         remedy = saved["remedy"] and dict(saved["remedy"])
         numbers = {name: math.inf if value is None else value for name, value in saved["numbers"].items()}
         return cls(str(saved["code"]), saved["severity"], str(saved["message"]), numbers, remedy)
@@ -89,7 +90,7 @@ class Diagnosed:
 
 def by_weight(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     """The suspect ones first and the notes last, and otherwise in the same order."""
-    return sorted(diagnostics, key=lambda each: -get_args(Severity).index(each.severity))
+    return sorted(diagnostics, key=lambda each: -_SEVERITIES.index(each.severity))
 
 
 def doubts(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:

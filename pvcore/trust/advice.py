@@ -63,9 +63,12 @@ def undetermined(
     """The parameters whose interval is open or very wide, or that ran to one of the wide automatic bounds."""
     loose = [
         name
-        for name, ends in intervals.items()
-        if _is_wide(spec_of(name), parameters[name], *ends)
-        or (name not in given and _side(problem, parameters, name))
+        for spec in problem.kind.specs
+        if (ends := intervals.get(name := spec.name))
+        and (
+            _is_wide(spec, parameters[name], *ends)
+            or (name not in given and _side(problem, parameters, name))
+        )
     ]
     if not loose:
         return

@@ -1,6 +1,7 @@
 """From the evidence on a fit of any model to its diagnostics and its verdict."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from pvcore.diagnostics import Diagnostic, doubts, verdict
@@ -50,7 +51,7 @@ def assess(
     given = {name: ends for name, ends in given.items() if name in parameters}
     said = list(advice.on_given_bounds(problem, parameters, given))
     held_back = bool(said) or any(low == high for low, high in given.values())
-    cure = Cure("loosen your bounds", {"bounds": {}}) if held_back else _cure(problem, settings, other)
+    cure = partial(_cure, problem, settings, held_back, other)  # few fits need it
     if far_off := remarks.far_off(evidence, cure):
         return Assessment([far_off, *said], other)
 
@@ -93,9 +94,11 @@ def verdict_of(diagnostics: Sequence[Diagnostic], miss: float, of: str, finding:
     return verdict(found, f"Good fit, off by {size}: {finding}" if finding else good, doubtful)
 
 
-def _cure(problem: Problem, settings: Settings, other_shape: str | None) -> Cure:
-    """What may cure a misfit: more effort, or the models that may fit better and have not been tried."""
+def _cure(problem: Problem, settings: Settings, held_back: bool, other_shape: str | None) -> Cure:
+    """What may cure a misfit: looser bounds, more effort, or the models that may fit better and have not been tried."""
     kind = problem.kind
+    if held_back:
+        return Cure("loosen your bounds", {"bounds": {}})
     if kind.explains and (settings.mode == "published" or settings.evaluations):
         return remarks.QUICK_MODE
     models = [model_for(other_shape), None if settings.model == "auto" else kind.larger]

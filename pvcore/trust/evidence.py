@@ -104,7 +104,15 @@ def gather(
     of, shares = relative_errors(points, fitted.current, light)
     forward = np.maximum(voltage, 0)
     widest = np.diff(forward).argmax(axis=1)[:, None] + np.arange(2)
-    kept, places = (mask > 0) & ~outliers, [row.nonzero()[0].tolist() for row in outliers]
+    places = [
+        row.nonzero()[0].tolist() if any_ else []
+        for row, any_ in zip(outliers, outliers.any(axis=1), strict=True)
+    ]
+    # A slice copies nothing, and most curves have no outlier.
+    kept = [
+        np.delete(np.arange(count), at) if at else slice(count)
+        for count, at in zip(points.count.tolist(), places, strict=True)
+    ]
     each = zip(
         *(map(getitem, rows, kept) for rows in (voltage, current, fitted.current)),
         map(named, fitted.figures.tolist()),

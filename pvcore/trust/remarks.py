@@ -3,7 +3,7 @@
 Each is judged by its size. What would change a decision is a warning, and the rest a note.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,21 +53,21 @@ def subject(names: list[str]) -> str:
     return f"{listed(names)} {'is' if len(names) == 1 else 'are'}"
 
 
-def far_off(evidence: Evidence, cure: Cure) -> Diagnostic | None:
+def far_off(evidence: Evidence, cure: Callable[[], Cure]) -> Diagnostic | None:
     """The misfit, if it is so large that the fit is suspect. ``cure`` may name another model."""
     misfit = evidence.misfit
     if max(misfit.scatter, misfit.pattern) <= _limits(misfit).far_off and _pmp_miss(evidence) <= _PMP_FAR_OFF:
         return None
-    return _misfit(evidence, cure, "suspect")
+    return _misfit(evidence, cure(), "suspect")
 
 
-def on_points(evidence: Evidence, cure: Cure, settings: Settings) -> Iterator[Diagnostic]:
+def on_points(evidence: Evidence, cure: Callable[[], Cure], settings: Settings) -> Iterator[Diagnostic]:
     """The diagnostics of a fit that is not suspect, the weightiest first."""
     misfit, limits = evidence.misfit, _limits(evidence.misfit)
     if evidence.outliers:
         yield _outliers(evidence, settings)
     if misfit.pattern > limits.pattern or misfit.scatter > limits.scatter or _pmp_miss(evidence) > _PMP_MISS:
-        yield _misfit(evidence, cure, "warning")
+        yield _misfit(evidence, cure(), "warning")
     elif misfit.pattern > _VISIBLE and evidence.neighbours > _ALIKE:
         size = f"{percent(misfit.pattern)} of {misfit.of}"
         message = f"The errors follow a small pattern of {size}, and the intervals are widened for it."

@@ -84,7 +84,8 @@ def test_under_plain_noise_intervals_and_correlations_are_close_to_scipys():
 
 
 @pytest.mark.parametrize("name", ["i01", "n1", "rs", "rsh"])
-def test_a_profile_crosses_its_threshold_at_the_ends_of_the_interval(rtc, name):
+def test_a_profiles_refits_agree_with_the_linearisation(rtc, name):
+    """The profile is scaled to the interval's noise, so this checks its shape and says nothing of the coverage."""
     fit = pvcore.fit(rtc)
     profile = fit.profile(name)
     rise = np.interp(fit.intervals[name], profile.values, profile.rise)

@@ -100,6 +100,8 @@ class Diodes(Model):
     @classmethod
     def in_order(cls, parameters: dict[str, float], bounds: Bounds) -> dict[str, float]:
         """Diodes that have the same bounds are numbered in order of rising n."""
+        if cls is SingleDiode:
+            return parameters
         alike: dict[object, list[tuple[str, str]]] = {}
         for i0, n in diodes_in(parameters):
             alike.setdefault((bounds[i0], bounds[n]), []).append((i0, n))
