@@ -30,7 +30,9 @@ def test_the_json_is_what_python_gives(run, rtc):
     status, out, err = run(
         RTC, "--json", "--model", "double", "--bound", "n=1:2", "--bound", "rsh=0:inf", "--seed", 3
     )
-    fit = pvcore.fit(rtc, "double", bounds={"n": (1, 2), "rsh": (0, float("inf"))}, seed=3)
+    fit = pvcore.fit(
+        rtc, "double", bounds={"n": (1, 2), "rsh": (0, float("inf"))}, seed=3, algorithm="stacked-de"
+    )
     assert (status, err) == (0, "")
     assert json.loads(out) == {"format": 1, "fits": [fit.to_dict()]}
 
