@@ -1,4 +1,5 @@
 import os
+from itertools import groupby
 from pathlib import Path
 from uuid import uuid4
 
@@ -37,3 +38,11 @@ def missing():
 @pytest.fixture(scope="session")
 def rtc():
     return pvcore.read_curve(pvcore.sample_path("rtc_france"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test with many cases, the quick run has the first and the last. The rest count as slow."""
+    for _, cases in groupby(items, lambda item: (item.parent, item.originalname)):
+        for case in [each for each in cases if not each.get_closest_marker("slow")][1:-1]:
+            case.add_marker(pytest.mark.slow)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnostic, by_weight, note, warning
-from pvcore.diode import Diodes, to_parameters
+from pvcore.diode import Diodes, ParameterSpec, to_parameters
 from pvcore.diode.figures import LOSS_NAMES
 from pvcore.engine.diode_polish import polish_one
 from pvcore.engine.problem import Solution
@@ -84,18 +85,22 @@ def _judge_stack(
     table = np.where(np.asarray(points.mask), np.stack(list(errors.values())), 0)
     rmses = np.fmin(np.sqrt(np.vecdot(table, table) / points.count), np.inf).T.tolist()
     evidence = gather(points, fitted, stack.light, solutions[0].settings.loss == "robust", uncertainty)
+    free = list(compress(stack.problems[0].specs, stack.free))
     losses = circuits.losses(fitted.figures[:, -1])
     for solution, rmse, seen, lost in zip(solutions, rmses, evidence, losses, strict=True):
-        yield _attributes(solution, seen, named_losses(lost), joint) | {
+        yield _attributes(solution, free, seen, named_losses(lost), joint) | {
             "rmse": dict(zip(errors, rmse, strict=True))
         }
 
 
 def _attributes(
-    solution: Solution, evidence: Evidence, losses: dict[str, float] | None, joint: Sequence[Diagnostic]
+    solution: Solution,
+    free: list[ParameterSpec],
+    evidence: Evidence,
+    losses: dict[str, float] | None,
+    joint: Sequence[Diagnostic],
 ) -> Attributes:
     problem, settings, parameters = solution.problem, solution.settings, solution.parameters
-    free = [spec for spec, is_free in zip(problem.specs, problem.free.tolist(), strict=True) if is_free]
     intervals = {
         spec.name: spec.interval(parameters[spec.name], half)
         for spec, half in zip(free, evidence.half_widths, strict=True)

@@ -34,10 +34,9 @@ def outlier_sizes(
     around = sliding_window_view(np.take_along_axis(errors, padded, axis=1), 2 * LONGEST_RUN + 1, axis=1)
     # Towards its ends a misfit bends sharply, which a wide median would take for outliers.
     places = np.arange(errors.shape[1])
-    wide = known | ((places >= LONGEST_RUN) & (places <= last - LONGEST_RUN))
-    medians = np.where(
-        wide, np.sort(around)[..., LONGEST_RUN], np.sort(around[..., 1:-1])[..., LONGEST_RUN - 1]
-    )
+    ends = ~known & (places <= last) & ((places < LONGEST_RUN) | (places > last - LONGEST_RUN))
+    medians = np.sort(around)[..., LONGEST_RUN]
+    medians[ends] = np.sort(around[ends][:, 1:-1])[:, LONGEST_RUN - 1]
     sizes, steps = (errors - medians) * mask, np.abs(np.diff(errors)) * mask[:, 1:]
     usual = np.take_along_axis(np.sort(steps), -1 - last // 4, axis=1)
     # The corner of a misfit is no outlier.
@@ -54,6 +53,8 @@ def outlier_sizes(
         before, after = (voltage[row, _mirrored(place + side, end)] - voltage[row, place] for side in (-1, 1))
         alone = np.minimum(np.abs(before), np.abs(after)) > _ALONE * (voltage[row, -1] - voltage[row, 0])
         found[row, place] = (np.abs(sizes[row, place]) > _FAR * local) & ~alone
+    if not known.any():
+        return sizes * found
     # On a slope the points alone also blame an outlier's neighbours, which the errors tell apart.
     beside = sliding_window_view(
         np.pad(found, [(0, 0), (LONGEST_RUN,) * 2]), 2 * LONGEST_RUN + 1, axis=1
