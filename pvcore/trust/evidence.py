@@ -104,10 +104,7 @@ def gather(
     of, shares = relative_errors(points, fitted.current, light)
     forward = np.maximum(voltage, 0)
     widest = np.diff(forward).argmax(axis=1)[:, None] + np.arange(2)
-    places = [
-        row.nonzero()[0].tolist() if any_ else []
-        for row, any_ in zip(outliers, outliers.any(axis=1), strict=True)
-    ]
+    places = [row.nonzero()[0].tolist() for row in outliers]
     # A slice copies nothing, and most curves have no outlier.
     kept = [
         np.delete(np.arange(count), at) if at else slice(count)
