@@ -58,7 +58,13 @@ def test_dropped_files_lead_to_box_plots_a_workbook_a_fit_and_a_figure(visit):
         expect(page.locator(".hovertext")).to_contain_text("Passivated")
         click_at(page, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
         expect(page.get_by_role("dialog")).to_contain_text(re.compile("Result: .*Passivated"))
+        # Closing the dialog replaces the charts, and a click on an old one would be lost.
+        settle(page)
+        old = page.locator(".js-plotly-plot").nth(1).element_handle()
         close_dialog(page)
+        old.wait_for_element_state("hidden")
+        expect(page.locator(".boxlayer .box")).to_have_count(8)
+        page.wait_for_function(STILL)
 
     (plot := page.locator(".js-plotly-plot").last).hover()
     with page.expect_download() as started:
