@@ -7,7 +7,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 import pvcore
-from tests.browser.actions import STILL, choose, click_at, download, fill, reload, settle, upload
+from tests.browser.actions import PAINTED, STILL, choose, click_at, download, fill, reload, settle, upload
 from tests.devices import module_curve, night_curve, write_csv
 from tests.servers import wait_until
 
@@ -37,6 +37,22 @@ def close_dialog(page):
     settle(page)
 
 
+def click_last_point(page, plot, label):
+    """Plotly itself drops some clicks, with no event. The first that it reports must count."""
+    plot.evaluate("plot => plot.on('plotly_click', () => { plot.clicked = true; })")
+    box = plot.locator(".xy .scatterlayer .point").last.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for _ in range(6):
+        page.mouse.move(0, 0)
+        page.mouse.move(x, y)
+        expect(plot.locator(".hovertext")).to_contain_text(label)
+        page.mouse.click(x, y)
+        page.evaluate(PAINTED)
+        if plot.evaluate("plot => plot.clicked"):
+            return
+    raise AssertionError("Plotly reported none of six clicks.")
+
+
 def grid_of(page):
     grid = page.get_by_test_id("stMainBlockContainer").get_by_test_id("stDataFrame").first
     expect(grid.locator("canvas").first).to_be_visible()
@@ -52,11 +68,7 @@ def test_dropped_files_lead_to_box_plots_a_workbook_a_fit_and_a_figure(visit):
     assert openpyxl.load_workbook(io.BytesIO(download(page, "Excel")))["Devices"].max_row == 17
 
     for plot in range(2):  # the last point of the last group
-        point = page.locator(".js-plotly-plot").nth(plot).locator(".xy .scatterlayer .point").last
-        box = point.bounding_box()
-        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        expect(page.locator(".hovertext")).to_contain_text("Passivated")
-        click_at(page, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        click_last_point(page, page.locator(".js-plotly-plot").nth(plot), "Passivated")
         expect(page.get_by_role("dialog")).to_contain_text(re.compile("Result: .*Passivated"))
         # Closing the dialog replaces the charts, and a click on an old one would be lost.
         settle(page)
