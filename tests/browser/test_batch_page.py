@@ -105,7 +105,7 @@ def test_a_folder_is_fitted_edited_and_kept_for_its_browser_alone(visit, tmp_pat
         grid.get_by_role("button", name="Download as CSV").click()
     cells = {cell for row in csv.reader(started.value.path().read_text().splitlines()) for cell in row}
     assert {cell for cell in cells if re.match(r"'?=", cell)} == {"'=1+1"}
-    for row, shown in ((2, "No diode signal"), (0, "Result: =1+1"), (1, "Result: b")):
+    for row, shown in ((2, "No diode signal"), (0, "Result: =1+1"), (1, "Result: b"), (1, "Result: b")):
         box = grid_of(page).bounding_box()
         click_at(page, box["x"] + 30, box["y"] + 50 + 30 * row)
         expect(page.get_by_role("dialog")).to_contain_text(shown)

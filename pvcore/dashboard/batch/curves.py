@@ -36,7 +36,7 @@ def show_curves(table: BatchTable) -> None:
     named = rows.assign(name=rows["device"])
     show_rows(named, columns, "curves", partial(open_row, table))
     st.caption(
-        f"{len(rows):,} of {counted(len(table.rows), 'curve')}. Click one for its fit, or a header to sort."
+        f"{len(rows):,} of {counted(len(table.rows), 'curve')}. Open one for its fit, or click a header to sort."
     )
     _show_findings(table, rows)
 

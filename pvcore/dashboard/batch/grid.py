@@ -1,4 +1,4 @@
-"""A sortable table of the batch, in which a row can be clicked."""
+"""A sortable table of the batch, in which each row has a button that opens its fit."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -23,16 +23,17 @@ def height_of(rows: pd.DataFrame) -> int:
 def show_rows(
     rows: pd.DataFrame, columns: Mapping[str, str | Shown], name: str, on_click: Callable[[int], None]
 ) -> None:
-    """Show the ``columns``, each a text's title or a number's look. ``on_click`` gets a clicked row's index."""
+    """Show the ``columns``, each a text's title or a number's look. ``on_click`` gets an opened row's index."""
     # The same rows keep their key, and so their sorting and scrolling while a fit is opened.
     key = f"batch-{name}-{hash(tuple(rows.index))}"
 
     def clicked() -> None:
-        for row, _ in st.session_state[key]["selection"]["cells"]:
-            on_click(int(rows.index[row]))
+        on_click(int(rows.index[st.session_state[f"{key}-open"].row]))
 
-    cells: dict[str, Any] = {}
-    config: dict[str, Any] = {}
+    # A selected cell will not do: as a dialog closes, the focus can return to an earlier cell, and select that.
+    button = st.column_config.ButtonColumn("", width=76, pinned=True, on_click=clicked, key=f"{key}-open")
+    cells: dict[str, Any] = {"open": "Open"}
+    config: dict[str, Any] = {"open": button}
     for column, look in columns.items():
         if isinstance(look, Shown):
             cells[column] = rows[column] * look.factor
@@ -52,8 +53,6 @@ def show_rows(
         row_height=ROW_HEIGHT,
         hide_index=True,
         column_config=config,
-        on_select=clicked,
-        selection_mode="single-cell",
         placeholder="",
     )
 

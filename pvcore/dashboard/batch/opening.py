@@ -1,4 +1,4 @@
-"""A click on a curve, a point or a row opens its fit in a dialog."""
+"""A click on a curve, a point or a row's button opens its fit in a dialog."""
 
 import numpy as np
 import plotly.graph_objects as go
