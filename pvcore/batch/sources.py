@@ -1,6 +1,7 @@
 """The curves of files, folders and saved fits, each with its settings, read as they are needed."""
 
 import os
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
@@ -55,10 +56,11 @@ class Batch:
 
     def __iter__(self) -> Iterator[Item]:
         for source in expand(self._sources):
-            items = self._items(source)
+            items = deque(self._items(source))
             self._sources_read += 1
             self._items_read += len(items)
-            yield from items
+            while items:  # each is let go, so that a file's curves are gone before the next file is read
+                yield items.popleft()
         yield from (Failure(name, "", error) for name, error in self._relabel.misses())
 
     def _items(self, source: Input) -> list[Item]:
