@@ -15,6 +15,8 @@ from pvcore.errors import InputError, check_name, whole_number
 
 ABSOLUTE_ZERO = -273.15
 LABELS = ("group", "device", "direction", "time")
+_NO_NUMBERS = bool | str | bytes | None
+_LIGHTS = bool | np.bool_ | None
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -144,7 +146,7 @@ def checked_conditions(
 
 
 def check_light(light: object) -> None:
-    if light is not None and not isinstance(light, bool | np.bool_):
+    if not isinstance(light, _LIGHTS):
         raise InputError(f"light must be True, False or None, not {light!r}.")
 
 
@@ -158,7 +160,7 @@ def _above(what: str, value: object, limit: float, unit: str) -> float | None:
 
 
 def _number(value: object) -> float:
-    if value is None or isinstance(value, bool | str | bytes):
+    if isinstance(value, _NO_NUMBERS):
         return math.nan
     try:
         return float(value)  # type: ignore[arg-type]
@@ -178,7 +180,7 @@ def _points(what: str, values: ArrayLike) -> Array:
     if points.size == 0:
         raise InputError(f"The {what} is empty: a curve needs points.")
     check_points(points.size)
-    if not np.isfinite(points).all():
-        first = int(np.argmin(np.isfinite(points)))
+    finite = np.isfinite(points)
+    if not finite[first := int(finite.argmin())]:
         raise InputError(f"The {what} of point {first + 1} is {points[first]}: leave that point out.")
     return points

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import accumulate
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from pvcore.curves.reader.columns.other_records import FIGURES, SUNS_VOC
 from pvcore.curves.reader.columns.roles import Roles, list_columns
 from pvcore.curves.reader.curve_tables import LONG_TABLE, find_tables, lay_out
 from pvcore.curves.reader.facts.conditions import CONDITIONS
+from pvcore.curves.reader.facts.surroundings import Context
 from pvcore.curves.reader.readings import Reading
 from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.reader.text.files import Source, reading_file, source_name
@@ -31,12 +32,6 @@ _NEEDED_RESEMBLANCE = (0.25, 0.12, 0)
 _FEWEST_POINTS, _FEWEST_JUDGED = 4, 6
 _PLATEAU = 0.05  # The share by which its current varies.
 _CURVES_JUDGED, _SHARE_PASSING = 20, 0.3  # Without headers, more than this share of the curves must pass.
-
-
-class _Found(NamedTuple):
-    curves: list[Curve]
-    former_names: list[tuple[str, Curve]]  # Those that columns and tables alone give, which pick a curve too.
-    strays: int  # The most readings that were left out at the ends of a sweep.
 
 
 def read_curves(source: Source, *, filename: str | None = None, **corrections: Any) -> list[Curve]:
@@ -73,11 +68,10 @@ def read_curves(source: Source, *, filename: str | None = None, **corrections: A
     name = source_name(source, filename)
     relabel = Relabelling(given.labels, given.pattern)
     with reading_file(name):
-        found = _read(source, name, filename or name, given)
-        curves = _pick(found.curves, found.former_names, given.curve)
+        curves, strays = _read(source, name, filename or name, given)
         if given.area:
             curves = [relabelled(curve, {"area": given.area}) for curve in curves]
-        return list(map(relabel, _trim(curves, given, found.strays)))
+        return list(map(relabel, _trim(curves, given, strays)))
 
 
 def read_curve(source: Source, *, filename: str | None = None, **corrections: Any) -> Curve:
@@ -124,7 +118,8 @@ def corrected(curve: Curve, corrections: Mapping[str, Any]) -> Curve:
     return relabelled(_trim([curve], given)[0], {name: getattr(given, name) for name in CONDITIONS})
 
 
-def _read(source: Source, name: str, path: str, given: Corrections) -> _Found:
+def _read(source: Source, name: str, path: str, given: Corrections) -> tuple[list[Curve], int]:
+    """The curves that were asked for, and the most readings that were left out at the ends of a sweep."""
     sheets, tables = find_tables(source)
     if not tables:
         raise InputError(
@@ -154,15 +149,23 @@ def _read(source: Source, name: str, path: str, given: Corrections) -> _Found:
         curves.append(Curve(**keywords, name=unique, source=name, labels=own.labels))
     if not (given.voltage_column or given.current_column):
         _check_sweeps(curves, *read[0][:2])
-    strays = max(trace.strays for assembly in assemblies for trace in assembly.traces)
+    if given.curve is not None:
+        curves = _pick(curves, _former_names(curves, names, read), given.curve)
+    return curves, max(trace.strays for assembly in assemblies for trace in assembly.traces)
+
+
+def _former_names(
+    curves: list[Curve], names: list[str], read: list[tuple[Block, Roles, Context]]
+) -> list[tuple[str, Curve]]:
+    """The names that columns and tables alone give, by which earlier releases picked a curve."""
     former = list(zip(_numbered(names), curves, strict=True))
     if len(read) == len(curves):  # the records of nested JSON were once the columns of one table
-        starts = accumulate((block.values.shape[1] for block, _, _ in read), initial=1)
+        starts = accumulate((block.width for block, _, _ in read), initial=1)
         former += [
             (f"column {at + roles.pairs[0][1]}", curve)
             for at, (_, roles, _), curve in zip(starts, read, curves, strict=False)
         ]
-    return _Found(curves, former, strays)
+    return former
 
 
 def _why_no_curve(tables: list[Reading]) -> str:
@@ -227,11 +230,7 @@ def _listing(curves: list[Curve]) -> str:
     return listed + "; ..." * (len(curves) > _NAMES_LISTED)
 
 
-def _pick(
-    curves: list[Curve], former_names: list[tuple[str, Curve]], choice: int | str | None
-) -> list[Curve]:
-    if choice is None:
-        return curves
+def _pick(curves: list[Curve], former_names: list[tuple[str, Curve]], choice: int | str) -> list[Curve]:
     if isinstance(choice, int):
         picked = curves[choice - 1 : choice]
     else:

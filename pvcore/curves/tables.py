@@ -96,5 +96,5 @@ def _table(block: Block, roles: Roles, context: Context) -> Table:
         block.values,
         tuple(names.get(k, "") for k in columns),
         block.texts,
-        settle_conditions(context.statements, {}, set(CONDITIONS))[0],
+        settle_conditions(context.statements, {}, CONDITIONS)[0],
     )

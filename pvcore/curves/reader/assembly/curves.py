@@ -37,6 +37,9 @@ from pvcore.curves.signs import Signs, find_signs
 from pvcore.curves.units import base_unit, factor
 
 _CURVES_JUDGED = 200
+# The conditions to look for. The irradiance of a file with both kinds is that of its light curves.
+_WHEN_LIT = frozenset(CONDITIONS)
+_IN_THE_DARK = _WHEN_LIT - {"irradiance"}
 _AGREES = 0.01  # A stated condition is the logged one if they differ by less than this share.
 _WEAK_LIGHT = 0.01  # A current at 0 V below this share of the largest may as well be an offset.
 # A curve is clearly lit if its fill factor is above the first, and its photocurrent above this share of the rest.
@@ -89,8 +92,8 @@ class Assembly:
             said += condition_notes
             if sign != (1, trace.polarity, True):
                 voltage, current = self._without_instrument(voltage, current, sign.light, unit, said)
-            if sign.light:
-                change = self._logged.light_change(trace) or stated_change(self.context.statements, place)
+            change = self._logged.light_change(trace) or stated_change(self.context.statements, place)
+            if change and sign.light:
                 values["diagnostics"] = light_warnings(change, values.get("irradiance"))
             direction = "forward" if voltage.argmax() > voltage.argmin() else "reverse"
             clues[position].order = direction * (bool(trace.polarity) or is_ordered(voltage))
@@ -198,8 +201,7 @@ class Assembly:
         trace, overrides = self.traces[position], self._overrides
         if unit == "A/cm2":  # The file's own area is needed to rescale a density to the user's.
             overrides = {name: value for name, value in overrides.items() if name != "area"}
-        # The irradiance of a file with both kinds is that of its light curves.
-        wanted = set(CONDITIONS) - set(overrides) - (set() if light else {"irradiance"})
+        wanted = (_WHEN_LIT if light else _IN_THE_DARK).difference(overrides)
         named = statements_in_name(f"{self.block.sheet.title} {self.context.title} {trace.name}".strip())
         logged = self._logged.statements(trace, self.traces[position - 1] if position else None)
         values, notes = settle_conditions([*logged, *named, *self.context.statements], places, wanted, watts)
@@ -209,7 +211,7 @@ class Assembly:
             values |= {
                 name: x for name, x in stated.items() if math.isclose(x, values.get(name, 0), rel_tol=_AGREES)
             }
-        if self.roles.area and "area" in wanted - set(values):
+        if self.roles.area and "area" in wanted and "area" not in values:
             values["area"] = self.roles.area
             notes.append(f"The area of {self.roles.area:g} cm2 is the ratio of the current to its density.")
         return values | overrides, notes

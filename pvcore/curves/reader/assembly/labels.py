@@ -153,10 +153,10 @@ def settle_labels(curves: list[Clues], path: str) -> None:
         for clues in curves:
             clues.labels.setdefault("device", file.rest)
     stamps = [_stamp(clues, file, "time" in varying) for clues in curves]
-    day_first = is_day_first(stamps)
+    day_first = is_day_first(filter(None, stamps))
     for clues, direction, stamp in zip(curves, _directions(curves, file), stamps, strict=True):
         time, clues.note = iso_time(stamp, day_first) if stamp else ("", "")
-        found = {"direction": direction, "time": time, **_nameplate(clues.said)}
+        found = {"direction": direction, "time": time, **(_nameplate(clues.said) if clues.said else {})}
         clues.labels |= {label: value for label, value in found.items() if value}
         if clues.labels.get("module", "") == clues.labels.get("device"):
             del clues.labels["module"]  # It was the device's name, not its model.

@@ -82,7 +82,11 @@ class LoggedConditions:
 
     def _is_steady(self, trace: Trace, column: int) -> bool:
         changes, rows = self._changes.get(column), trace.rows
-        return changes is not None and rows.size > 1 and changes[rows[0]] == changes[rows[-1]]
+        return (
+            changes is not None
+            and rows.size > 1
+            and changes.item(rows.item(0)) == changes.item(rows.item(-1))
+        )
 
     def _beside(self, trace: Trace, columns: list[int]) -> list[int]:
         """If each curve has columns of its own, those after its current or else those before it."""

@@ -7,6 +7,14 @@ from functools import lru_cache
 from pvcore.curves.reader.clues.column_names import words
 from pvcore.curves.units import parse_unit, plain
 
+# The spellings of the figures of a curve, in lower case. Their words may be parted by a space or not.
+FIGURE_SPELLINGS = {
+    "isc": r"[ij] ?sc|ishort|short ?circuit ?current(?: ?density)?|kurzschlussstrom",
+    "voc": r"[vu] ?oc|vopen|open ?circuit ?voltage|leerlaufspannung",
+    "imp": r"i ?(?:mpp?|pm)",
+    "vmp": r"[vu] ?(?:mpp?|pm)",
+    "pmp": r"p ?(?:max|mpp?|m)|(?:max\w* ?)?power|p",
+}
 _SENSORS = r"t ?(stage|chuck|holder|substrate|surf\w*|meas\w*)|rtd|pt"
 # For each quantity: keys that name it, best first.
 _KEYS = {
@@ -42,8 +50,8 @@ _KEYS = {
         r"(n |no |nr |num |number )?(of )?(modules|panels) (in|per) (a )?(series|string)|string length",
         r"((no |nr |num |number )(of )?|n )?modules|module count|anzahl( der)? module|(numero|n) de modulos",
     ),
-    "isc": (r"[ij] ?sc|ishort|short circuit current( density)?|kurzschlussstrom",),
-    "voc": (r"[vu] ?oc|vopen|open circuit voltage|leerlaufspannung",),
+    "isc": (FIGURE_SPELLINGS["isc"],),
+    "voc": (FIGURE_SPELLINGS["voc"],),
 }
 # Keys with these words speak of something else than the device as it was measured.
 _ELSEWHERE = re.compile(

@@ -6,17 +6,11 @@ from functools import lru_cache
 
 from pvcore.curves.reader.clues.column_names import CURRENT_WORDS, VOLTAGE_WORDS, light_hint, words
 from pvcore.curves.reader.clues.dates import find_stamps
-from pvcore.curves.reader.clues.fact_names import CONDITION_IN_NAME, Key
+from pvcore.curves.reader.clues.fact_names import CONDITION_IN_NAME, FIGURE_SPELLINGS, Key
 
 _IDENTIFIER = r"(?: (?:name|id|no|nr|num|number|label|code|index|idx)|name|id)?"
 _RATED = r"(?:nominal|nom|rated|nameplate|datasheet)"
-_RATINGS = {
-    "pmp": r"p ?(?:max|mpp?|m)|(?:max\w* )?power|p",
-    "isc": r"i ?sc",
-    "imp": r"i ?(?:mpp?|pm)",
-    "vmp": r"[vu] ?(?:mpp?|pm)",
-    "voc": r"[vu] ?oc",
-}
+_NO_DENSITY = r"(?!.*(?:\bj|density))"  # A nameplate's currents are in A.
 # For each thing that a file can say of a curve: the keys that name it, best first.
 _KEYS = {
     "group": (rf"(?:group|gruppe|treatment|variation|split){_IDENTIFIER}",),
@@ -43,8 +37,10 @@ _KEYS = {
         r".*(?:\bdate|\btime|datum|\btmst|\b(?:uhr)?zeit|\bfecha|\bhora\b|\bheure).*",
     ),
     **{
-        f"nameplate_{figure}": (rf"(?:module )?(?:{_RATED} (?:{names})|(?:{names}) {_RATED})(?: stc)?",)
-        for figure, names in _RATINGS.items()
+        f"nameplate_{figure}": (
+            rf"{_NO_DENSITY}(?:module )?(?:{_RATED} (?:{names})|(?:{names}) {_RATED})(?: stc)?",
+        )
+        for figure, names in FIGURE_SPELLINGS.items()
     },
 }
 _PATTERNS = [(kind, rank, re.compile(key)) for kind, keys in _KEYS.items() for rank, key in enumerate(keys)]

@@ -1,8 +1,7 @@
 """Temperature, irradiance, area and cell count of a curve, from what its file states."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterator
 from statistics import median
 
 from pvcore.curves.curve import ABSOLUTE_ZERO
@@ -28,7 +27,7 @@ _LOWEST_KELVIN, _MOST_SUNS, _ONE_SUN_MILLIWATTS = 150.0, 2.0, (95.0, 105.0)
 
 
 def settle_conditions(
-    statements: list[Statement], places: Places, wanted: set[str], watts: float = 0.0
+    statements: list[Statement], places: Places, wanted: Collection[str], watts: float = 0.0
 ) -> tuple[dict[str, float], list[str]]:
     """The conditions of the curve at ``places``, in the units of a curve, and notes.
 
@@ -44,14 +43,14 @@ def settle_conditions(
         raw = statement.own(places)
         unit = statement.unit or _unit_of_like(statement, statements) or _assumed_unit(statement.key, raw[0])
         values = [value for number in raw if (value := converted(quantity, number, unit)) is not None]
-        close = _CLOSE_KELVIN if quantity == "temperature" else _CLOSE_SHARE * max(values, default=0)
         if not values or (quantity == "temperature" and not statement.unit and not any(raw)):
             notes.append(f"{statement.text!r} is {raw[0]:g}, which is no usable {quantity}: ignored.")
-        elif (spread := max(values) - min(values)) > close:
+        elif len(values) > 1 and not _are_close(quantity, values):
             notes.append(f"{statement.text!r} has several values, and none is clearly this curve's: ignored.")
         else:
-            conditions[quantity] = median(values) if spread and quantity in _POSSIBLE else values[0]
-            if spread:
+            differ = len(set(values)) > 1
+            conditions[quantity] = median(values) if differ and quantity in _POSSIBLE else values[0]
+            if differ:
                 notes.append(f"{statement.text!r} has several close values: their median was taken.")
             if quantity == "area":
                 area = statement
@@ -80,7 +79,7 @@ def statements_in_name(name: str) -> Iterator[Statement]:
 def with_units_from_name(statements: list[Statement], filename: str) -> list[Statement]:
     """A file's name states no condition, but "a3_123K" tells the unit of a bare "Temperature = 123"."""
     named = list(statements_in_name(filename))
-    return [replace(found, unit=found.unit or _unit_of_like(found, named)) for found in statements]
+    return [found._replace(unit=found.unit or _unit_of_like(found, named)) for found in statements]
 
 
 def _unit_of_like(bare: Statement, statements: list[Statement]) -> str | None:
@@ -109,13 +108,23 @@ def _check_area(conditions: dict[str, float], statement: Statement, watts: float
     return [f"{problem} in cm2, and implausible in m2: ignored."]
 
 
+def _are_close(quantity: str, values: list[float]) -> bool:
+    close = _CLOSE_KELVIN if quantity == "temperature" else _CLOSE_SHARE * max(values)
+    return max(values) - min(values) <= close
+
+
 def _has_rival(chosen: Statement, statements: list[Statement]) -> bool:
-    return any(
-        other.key.quantity == chosen.key.quantity
-        and abs(other.values[0] - chosen.values[0]) > _RIVAL * abs(chosen.values[0])
-        for other in statements
-        if other.values[0] and other.unit == chosen.unit
-    )
+    for other in statements:
+        alike = (
+            other is not chosen and other.unit == chosen.unit and other.key.quantity == chosen.key.quantity
+        )
+        if (
+            alike
+            and other.values[0]
+            and abs(other.values[0] - chosen.values[0]) > _RIVAL * abs(chosen.values[0])
+        ):
+            return True
+    return False
 
 
 def _assumed_unit(key: Key, number: float) -> str | None:

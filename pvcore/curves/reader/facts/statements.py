@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from pvcore.curves.limits import LINE_START
 from pvcore.curves.reader.clues.fact_names import Key, parse_key
@@ -23,8 +22,7 @@ LONGEST_LINE = 20_000
 Places: TypeAlias = dict[int, int]
 
 
-@dataclass(frozen=True)
-class Statement:
+class Statement(NamedTuple):
     """A key as it is written, what it means, and its values: numbers, or words for a label."""
 
     text: str
@@ -74,7 +72,7 @@ def listed(statements: Iterable[Statement]) -> list[Statement]:
     for found in statements:
         repeats.setdefault((found.sheet, found.text), []).append(found)
     return [
-        replace(same[0], values=tuple(found.values[0] for found in same)) if same[1:] else same[0]
+        same[0]._replace(values=tuple(found.values[0] for found in same)) if same[1:] else same[0]
         for same in repeats.values()
     ]
 

@@ -1,7 +1,7 @@
 """What the text around a table says of it."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def find_contexts(sheets: list[Sheet], tables: list[tuple[Block, Roles]]) -> lis
         by_sheet[id(block.sheet)].append((block, roles))
     # A sheet without curves may hold the settings of all the others.
     shared = [
-        replace(statement, sheet=sheet.title)
+        statement._replace(sheet=sheet.title)
         for sheet in sheets
         if not by_sheet[id(sheet)]
         for statement in _stated(_ends(sheet, 0, len(sheet.lines)), sheet)

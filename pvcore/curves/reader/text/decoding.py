@@ -60,7 +60,8 @@ def decode(content: bytes | str) -> tuple[str, tuple[str, ...]]:
             notes = (f"The file is not Unicode: it was read in code page {encoding}.",)
         content = content.decode(encoding, "replace")
     for odd, usual in _PLAIN.items():
-        content = content.replace(odd, usual)
+        if odd[0] in content:  # far quicker than a search for two characters
+            content = content.replace(odd, usual)
     # Loggers pad their rows with zeros. No layout needs a long run of spaces, and patterns are slow on one.
     if "\0" in content or " " * 41 in content:
         content = re.sub("[\0 ]{41,}|\0+", "  ", content.strip("\0"))

@@ -46,7 +46,8 @@ _READING = re.compile(
 def without_notation(text: str) -> str:
     """Without the wrappings of Python, NumPy, R, YAML and serial packets, and without a number's uncertainty."""
     for sign, notation, replacement in _NOTATIONS:
-        if sign in text:
+        # One character is found many times faster than several, and a table of numbers has few letters.
+        if sign in text[: text.rfind(sign[0]) + len(sign)]:
             text = re.sub(notation, replacement, text)
     return text
 
