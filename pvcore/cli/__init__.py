@@ -53,9 +53,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _starting() -> Iterator[None]:
-    """Speed up the imports, in a process that is the command's own.
+    """Spare the garbage collector needless work, in a process that is the command's own.
 
-    They make many objects and no garbage, so the collector is spared them, both now and at exit.
+    The imports make many objects and no garbage, so it passes over them, both now and at exit.
     """
     gc.disable()
     try:
@@ -63,6 +63,7 @@ def _starting() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(50_000)  # more objects than a stack of fits has, so most are gone before it looks
         gc.enable()
 
 

@@ -9,11 +9,10 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tqdm import tqdm
-
 from pvcore.batch.inputs import JOURNAL_SUFFIX
 from pvcore.batch.journal import Journal, digest
 from pvcore.cli.mismatches import Mismatch, check_request, request_of
+from pvcore.cli.progress import Progress
 from pvcore.errors import InputError
 from pvcore.version import VERSION
 
@@ -73,9 +72,10 @@ def collect(runs: Generator[Run, None, None], total: int) -> tuple[list[Run], Ba
     """The ``runs`` that finish, under a progress bar, and what ended them early: raise it after the report."""
     finished: list[Run] = []
     try:
-        with closing(runs):
-            for run in tqdm(runs, total=total, unit="run", delay=1, leave=False, disable=None):
+        with closing(runs), closing(Progress("run")) as progress:
+            for run in runs:
                 finished.append(run)
+                progress.count(total)
     except (KeyboardInterrupt, InputError) as ending:
         return finished, ending
     return finished, None
