@@ -28,7 +28,7 @@ _NAMES = {
     **{f"{word}{d}": f"i0{d or 1}" for word in ("i0", "io", "isd", "is", "id") for d in ("", *_DIODES)},
     **{f"{word}{d}": f"n{d or 1}" for word in ("n", "a", "m", "α", "η") for d in ("", *_DIODES)},
 }
-_PREFIXES = {"": 0, "k": 3, "m": -3, "u": -6, "μ": -6, "n": -9, "p": -12}
+_PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6, "μ": -6, "n": -9, "p": -12}
 _LATEX = {r"\mu": "μ", r"\Omega": "Ω", r"\times": "×", r"\alpha": "α", r"\eta": "η", "−": "-", "–": "-"}
 _EMPTY = ("", "-", "--", "—", "na", "n/a", "nan", "none")
 _PAIR = re.compile(
@@ -135,13 +135,26 @@ def _cells(table: str) -> list[list[str]]:
             [value for _, value, _ in pairs],
         ]
     for mark in "\t|&;,":
-        rows = [
-            [cell.strip() for cell in row]
-            for row in csv.reader((line.strip("| ") for line in lines), delimiter=mark)
-        ]
-        if any(len(row) > 1 and _count_headings(row) for row in rows):
-            return [row for row in rows if len(row) > 1]
+        unframed = (line.strip(" ").removeprefix("|").removesuffix("|") for line in lines)
+        rows = [[cell.strip() for cell in row] for row in csv.reader(unframed, delimiter=mark) if row[1:]]
+        if any(map(_count_headings, rows)):
+            return _in_place(rows)
     return [line.split() for line in lines]
+
+
+def _in_place(rows: list[list[str]]) -> list[list[str]]:
+    """Delimited rows that end where their headings do, so that an empty last cell moves no figure."""
+    header = max(rows, key=_count_headings)
+    # Headings along the top may have no cell above the names.
+    lacks_corner = bool(_heading(header[0])) and not any(map(_NUMBER.fullmatch, header))
+    start = rows.index(header) + 1
+    for row in rows[start:]:
+        is_named = row[0].lower() not in _EMPTY and not _NUMBER.fullmatch(row[0].replace(",", "."))
+        width = len(header) + (lacks_corner and is_named and row != header)
+        while len(row) > width and not row[-1]:
+            row.pop()
+        row += [""] * (width - len(row))
+    return rows
 
 
 def _squared(rows: list[list[str]]) -> list[list[str]]:
@@ -162,12 +175,13 @@ def _plain(text: str) -> str:
 
 def _heading(cell: str) -> tuple[str, int] | None:
     """The name that a heading stands for, and the power of 10 of its unit."""
-    word, unit = (re.split(r"[(/]", _plain(cell).rstrip(") "), maxsplit=1) + [""])[:2]  # noqa: RUF005
+    word, unit, *_ = *re.split(r"[(/]|(?=[×x] *10-)", _plain(cell).rstrip(") "), maxsplit=1), ""
     if not (name := _NAMES.get(re.sub(r"[\s_:]", "", word).lower())):
         return None
-    prefix = re.fullmatch(r"(\w?)(?:A|Ω|[oO]hms?)(?:\W?cm2)?", unit)
-    power = re.fullmatch(r"(?:[×x]?10|1?[eE])(-\d+)A?", unit)
-    return name, int(power[1]) if power else _PREFIXES.get(prefix[1].replace("K", "k"), 0) if prefix else 0
+    if power := re.fullmatch(r"(?:[×x]? *10|1?[eE])([-+]?\d{1,2})\W*(?:A|Ω|[oO]hms?)?", unit):
+        return name, int(power[1])
+    prefix = re.fullmatch(r"(\w?)(?:A|Ω|[oO]hms?)(?:\W?cm-?2)?", unit)
+    return name, _PREFIXES.get(prefix[1], 0) if prefix else 0
 
 
 def _count_headings(row: list[str]) -> int:

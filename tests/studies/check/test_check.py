@@ -137,6 +137,30 @@ def test_a_table_is_read_however_it_was_pasted(table):
     assert (claim.name, claim.shown, claim.units) == ("My DE", "9.8602e-04", {"i01": 1e-6})
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Name,Iph,I0,n,Rs,Rsh,RMSE\nA,1,2,3,4,5,6,\nB,1,2,3,4,5",
+        "Name,Iph,I0,n,Rs,Rsh,RMSE,\nA,1,2,3,4,5,6\nB,1,2,3,4,5,,",
+        "| |Iph|I0|n|Rs|Rsh|RMSE|\n|-|-|\n|A|1|2|3|4|5|6|\n|B|1|2|3|4|5||",
+        "Iph\tI0\tn\tRs\tRsh\tRMSE\nA\t1\t2\t3\t4\t5\t6\nB\t1\t2\t3\t4\t5\t",
+        "A\tB\nIph\t1\t1\nI0\t2\t2\nn\t3\t3\t\nRs\t4\t4\nRsh\t5\t5\nRMSE\t6\nTime\t7\t7",
+    ],
+)
+def test_an_empty_or_missing_last_cell_moves_no_figure(table):
+    figures = dict(zip(ROUNDED, "12345", strict=True))
+    assert read_claims(table) == [Claim(figures, "6", "A"), Claim(figures, "", "B")]
+
+
+@pytest.mark.parametrize(
+    ("heading", "factor"),
+    [("Rsh (MΩ)", 1e6), ("Rsh/KΩ", 1e3), ("Rsh ×10^-3", 1e-3), ("Rsh (×10³ Ω)", 1e3), ("Rsh (1e+3)", 1e3)],
+)
+def test_a_heading_may_scale_its_column(heading, factor):
+    (claim,) = read_claims(f"Iph;I0;n;Rs;{heading}\n1;2;3;4;5")
+    assert claim.units == {"rsh": factor}
+
+
 @pytest.mark.parametrize("text", ["RMSE = 7.0e-4", "rmse 7.0e-4", "RMSE\n7.0e-4", "RMSE: 7.0E-04"])
 def test_one_figure_may_be_typed(text):
     assert [claim.shown for claim in read_claims(text)] == ["7.0e-04"]
