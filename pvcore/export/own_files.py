@@ -32,9 +32,9 @@ _OPENINGS = (
     r'<!doctype html><html lang="en"><meta charset="utf-8">'
     r'(<title>pvcore report</title>|<meta name="generator" content="pvcore )',
     r"(?s:PVObject_=pvModule.*\n\s*DataSource=pvcore )",
-    r"(<!--|%) Written by pvcore",
     # LaTeX and Markdown open with a comparison's set-up or with a reproduction's first table.
-    r"(% Needs \\usepackage\{booktabs\}\s+)?.+ on .+: [\d,]+ runs? each with .+, seeds? \d+( to \d+)?\)\.",
+    r"(% Needs \\usepackage\{booktabs\}\s+)?.+ on .+: [\d,]+ runs? each with .+, seeds? \d+( to \d+)?\)[.,]",
+    r"(% Needs \\usepackage\{booktabs\}\s+)?[\d,]+ algorithms? on .+: all runs are imported\.",
     r"(% Needs \\usepackage\{booktabs\}\s+\\begin\{table\}.*\n.*\n\\caption\{|### ).+ under .*the protocol of ",
 )
 _OPENING = re.compile("|".join(_OPENINGS))

@@ -1,5 +1,6 @@
 """Which algorithms of a comparison differ, by the rank tests."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -153,7 +154,7 @@ class Analysis:
             return dict(zip(self.samples, ranks(self.blocks), strict=True))
         study, by_problem = self.results.study, []
         figures: dict[str, Callable[[Array], float]]
-        figures = {"Min": np.min, "Median": np.median, "Mean": np.mean, "Max": np.max, "SD": np.std}
+        figures = {"Min": np.min, "Median": np.median, "Mean": np.mean, "Max": np.max, "SD": _spread}
         for problem in study.problems:
             samples = self.samples[problem.label]
             summaries = [self.results.summary(problem, algorithm) for algorithm in study.algorithms]
@@ -172,6 +173,11 @@ class Analysis:
         for ((a, b), (wins, losses, p)), p_holm in zip(tests.items(), adjusted, strict=True):
             duels[a, b], duels[b, a] = Duel(wins, losses, p, p_holm), Duel(losses, wins, p, p_holm)
         return duels
+
+
+def _spread(values: Array) -> float:
+    """The standard deviation by hypot, since the square of 1e-200 or of 1e200 is not a float."""
+    return math.hypot(*values - values.mean()) / math.sqrt(len(values))
 
 
 def _as_rounded(results: Results, problem: AnyProblem) -> list[Array]:

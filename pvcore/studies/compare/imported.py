@@ -5,10 +5,11 @@ import io
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from typing import Any, NamedTuple
 from pvcore.curves.reader.text.decoding import decode
 from pvcore.errors import InputError
 from pvcore.studies.compare.problems import AnyProblem
-from pvcore.wording import some_of
+from pvcore.wording import listed, some_of
 
 # What each column may be called. The later words are also those of a comparison's own CSV.
 _COLUMNS = {
@@ -26,6 +27,7 @@ _COLUMNS = {
     "rmse": ("rmse", "value", "cost", "error", "fitness"),
 }
 _HEADER = "problem,algorithm,run,rmse"
+_HIGHEST = 1e300  # above this, as with MATLAB's realmax for a failed run, the mean would overflow
 _FEWEST_DIGITS = 3  # 0.002 is taken for 0.00200, since most programs drop trailing zeros
 
 
@@ -89,7 +91,7 @@ def read_runs(source: Any, filename: str = "") -> list[Row]:
         raise InputError(f"{name} is not a CSV table: save it as text with the columns {_HEADER}.") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read ({error.strerror}): check the path.") from None
-    places = _places(lines[0][1]) if lines else {}
+    places = _places(name, lines[0][1]) if lines else {}
     if _COLUMNS.keys() <= places.keys():
         lines = lines[1:]
     elif lines and len(lines[0][1]) == len(_COLUMNS) and _is_run(*lines[0][1]):
@@ -128,13 +130,22 @@ def _is_run(problem: str, algorithm: str, run: str, value: str) -> bool:
     return math.isnan(_number(algorithm)) and math.isfinite(_number(run) + _number(value))
 
 
-def _places(header: list[str]) -> dict[str, int]:
-    """Where each column stands, with the table's ``width``. A header may go on after its word: RMSE (A)."""
-    words = [re.split(r"[^a-z]", cell.lower())[0] for cell in header]
+def _places(source: str, header: list[str]) -> dict[str, int]:
+    """Where each column stands, with the table's ``width``.
+
+    A header may go on after its word, as in RMSE (A) or run_number, unless the word also stands alone.
+    """
+    bare = [re.split(r"\s*[(\[]", cell.lower())[0] for cell in header]
+    first_words = [re.split(r"[^a-z]", cell)[0] for cell in bare]
     places = {"width": len(header)}
     for column, names in (_COLUMNS | {"measure": ("measure",)}).items():
-        if name := next((name for name in names if name in words), None):
-            places[column] = words.index(name)
+        for name, words in product(names, (bare, first_words)):
+            if len(found := [place for place, word in enumerate(words) if word == name]) > 1:
+                rivals = listed([repr(header[place]) for place in found])
+                raise InputError(f"{source} has the columns {rivals}: call only the one to compare {column}.")
+            if found:
+                places[column] = found[0]
+                break
     return places
 
 
@@ -148,9 +159,9 @@ def _row(source: str, line: int, cells: list[str], places: Mapping[str, int]) ->
         raise InputError(f"{where} lacks its problem or its algorithm: name both in every row.")
     if not _number(run).is_integer():
         raise InputError(f"{where}: the run is {run!r}: number the runs 1, 2, 3 and so on.")
-    if not math.isfinite(_number(value)):
+    if not abs(_number(value)) <= _HIGHEST:
         # To leave a failed run out would flatter its algorithm.
-        raise InputError(f"{where}: the RMSE is {value!r}: give a number, a large one if the run failed.")
+        raise InputError(f"{where}: the RMSE is {value!r}: give a number, such as 1e10 if the run failed.")
     measure = cells[places["measure"]] if "measure" in places else ""
     return Row(source, line, problem, algorithm, int(_number(run)), _number(value), measure)
 
@@ -197,16 +208,12 @@ def join(rows: Sequence[Row], problems: Sequence[AnyProblem]) -> tuple[tuple[Imp
 def _problem_of(row: Row, problems: Sequence[AnyProblem]) -> AnyProblem | None:
     wanted = _plain(row.problem)
     exact = [problem for problem in problems if _plain(problem.label) == wanted]
-    found = exact or [problem for problem in problems if wanted in _spellings(problem.names)]
+    found = exact or [problem for problem in problems if wanted and wanted in map(_plain, problem.names)]
     if len(found) > 1:
         raise InputError(
             f"{row.place}: {row.problem!r} may be {found[0].label!r} or {found[1].label!r}: write one of those."
         )
     return found[0] if found else None
-
-
-def _spellings(names: Iterable[str]) -> Iterator[str]:
-    return filter(None, map(_plain, names))
 
 
 def _plain(name: str) -> str:

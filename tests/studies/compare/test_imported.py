@@ -7,6 +7,7 @@ import pytest
 
 import pvcore
 from pvcore.export.files import render
+from pvcore.export.own_files import is_empty_or_ours
 from pvcore.studies.compare.comparison import Comparison
 from pvcore.studies.compare.entrants import enter
 from pvcore.studies.compare.imported import join, read_runs
@@ -37,6 +38,7 @@ def beside_six_optimal_runs(problems, text):
     [
         b"problem,algorithm,run,rmse\nf1,GWO,1,0.0015\n",
         b"f1,GWO,1,1.5E-03\r\n",
+        b"problem,algorithm,run time (s),run_number,run,rmse_initial,RMSE (A)\nf1,GWO,2,7,1,0.5,0.0015\n",
         "\ufeffRun;RMSE (A);Method;Problem;Time\n\n1;0,0015;GWO;f1;3\n".encode(),
         "% from MATLAB\nProblem\tAlgorithm\tTrial\tFitness\nf1\tGWO\t1.0\t15e-4\n".encode("utf-16"),
         b'problem, algorithm, run, rmse,\n"f1", "GWO", 1, "0,0015",\n',
@@ -58,6 +60,8 @@ def test_the_usual_layouts_are_read(content):
         (HEADER + "SDM,,1,0.001", "line 2 lacks"),
         (HEADER + "SDM,GWO,best,0.001", "line 2: the run"),
         (HEADER + table([0.001, "NaN"], "SDM"), "line 3: the RMSE"),
+        (HEADER + table(["1e305"], "SDM"), "line 2: the RMSE"),
+        ("problem,algorithm,run,rmse_current,rmse_residual\nSDM,GWO,1,8e-4,1e-3", "call only the one"),
         (HEADER + table([0.001], "SDM") * 2, "line 3 repeats run 1"),
         (HEADER + table([0.001], "PWP201"), "no problem of this comparison"),
         (HEADER + table([0.001]), "may be 'RTC France, single diode' or"),
@@ -134,3 +138,17 @@ def test_a_comparisons_own_runs_can_be_imported_and_tested_alone(tmp_path):
         assert again.runs.value.tolist() == first.runs.value.tolist()
     assert again.to_dict()["tests"]["rank_sum"][0]["p"] == first.to_dict()["tests"]["rank_sum"][0]["p"]
     assert [box.name for box in again.plot().data] == ["DE (imported)", "PSO (imported)"]
+
+
+@pytest.mark.parametrize("extension", [".tex", ".md"])
+@pytest.mark.parametrize("algorithms", [[], ["de"]])
+def test_tables_with_imported_runs_replace_their_own_file(problems, tmp_path, algorithms, extension):
+    study = plan(problems[:1], enter(algorithms), 1, read_runs((HEADER + table([0.001])).encode()))
+    path = tmp_path / f"tables{extension}"
+    pvcore.save(Comparison(Results(study, [])), path)
+    assert is_empty_or_ours(path)
+
+
+def test_a_run_that_failed_with_a_huge_value_has_the_widest_spread(problems):
+    found = beside_six_optimal_runs(problems, table([1e-3, 1e300]))
+    assert found._analysis.profile()["SD"].tolist() == [1, 2]
