@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from inspect import signature
 from pathlib import Path
@@ -19,7 +19,8 @@ from pvcore.diagnostics import Diagnosed, Diagnostic, doubts, note, verdict, war
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.fitting.result import Failure, Fit
 from pvcore.module.datasheet.fitting import fit_datasheet
-from pvcore.module.rating import OUTCOMES, RETESTS, Candidate, Limits, Rating, rate_group
+from pvcore.module.measurement import Measurement
+from pvcore.module.rating import OUTCOMES, RETESTS, Limits, Rating, ratable, rate_group
 from pvcore.module.result import Module
 from pvcore.module.saved import load_module
 from pvcore.wording import counted, listed, some_of
@@ -75,8 +76,23 @@ class Entry:
     @property
     def rs(self) -> float | None:
         """The fitted series resistance [ohm], unless the fit is suspect."""
-        sound = self.rating and isinstance(self.result, Fit) and not self.result.suspect
-        return self.result.parameters["rs"] if sound else None  # type: ignore[union-attr]
+        if self.rating and isinstance(self.result, Fit) and not self.result.suspect:
+            return self.result.parameters["rs"]
+        return None
+
+    def row(self) -> dict[str, Any]:
+        """A value, or ``None``, for each of the ``COLUMNS``."""
+        result, rating = self.result, self.rating
+        row: dict[str, Any] = dict.fromkeys(COLUMNS) | {"source": result.source, "name": result.name}
+        row |= {name: self.label(name) or None for name in ("group", "device", "time")}
+        row |= {name: getattr(result.curve, name, None) for name in ("irradiance", "temperature")}
+        row |= {name: getattr(self, name) for name in ("peer_share", "outcome", "verdict", "rs")}
+        row["codes"] = " ".join(each.code for each in self.diagnostics)
+        if rating:
+            row |= {name: getattr(rating, name) for name in ("stc_pmp", "share", "cause", "modules")}
+            row |= {f"measured_{name}": rating.measured[name] for name in ("isc", "voc", "pmp")}
+            row["expected_pmp"] = rating.expected["pmp"]
+        return row
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,7 +113,7 @@ class RatedSite(Diagnosed):
     module: Module
     limits: Limits
     diagnostics: list[Diagnostic]
-    entries: list[Entry] = field(repr=False)
+    entries: list[Entry]
 
     def __repr__(self) -> str:
         return f"<RatedSite {self.site!r}: {self.counts}>"
@@ -120,21 +136,7 @@ class RatedSite(Diagnosed):
         """A row a curve, in the order of the sources. Powers are in W, and shares are 1 for the whole."""
         import pandas as pd
 
-        return pd.DataFrame(map(self.row, self.entries), columns=COLUMNS)
-
-    def row(self, entry: Entry) -> dict[str, Any]:
-        """A value, or ``None``, for each of the ``COLUMNS``."""
-        result, rating = entry.result, entry.rating
-        row: dict[str, Any] = dict.fromkeys(COLUMNS) | {"source": result.source, "name": result.name}
-        row |= {name: entry.label(name) or None for name in ("group", "device", "time")}
-        row |= {name: getattr(result.curve, name, None) for name in ("irradiance", "temperature")}
-        row |= {name: getattr(entry, name) for name in ("peer_share", "outcome", "verdict", "rs")}
-        row["codes"] = " ".join(each.code for each in entry.diagnostics)
-        if rating:
-            row |= {name: getattr(rating, name) for name in ("stc_pmp", "share", "cause", "modules")}
-            row |= {f"measured_{name}": rating.measured[name] for name in ("isc", "voc", "pmp")}
-            row["expected_pmp"] = rating.expected["pmp"]
-        return row
+        return pd.DataFrame(map(Entry.row, self.entries), columns=COLUMNS)
 
     @property
     def ranked(self) -> list[Entry]:
@@ -169,7 +171,7 @@ class RatedSite(Diagnosed):
         """The verdict, the counts and the rows of the ``table``, as the command prints them in JSON."""
         return {
             "format": 1,
-            "ratings": [self.row(each) for each in self.entries],
+            "ratings": [each.row() for each in self.entries],
             **{name: getattr(self, name) for name in ("site", "verdict", "counts")},
             **vars(self.limits),
             "diagnostics": [each.to_dict() for each in self.diagnostics],
@@ -183,6 +185,12 @@ class RatedSite(Diagnosed):
         over_time : bool, optional
             Plot the share and the fitted series resistance against time instead. By default that is done if
             the curves are of one device at several times.
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> datasheet = {"isc": 14.55, "voc": 46.6, "imp": 13.85, "vmp": 39.0}
+        >>> figure = pvcore.rate(pvcore.sample_path("synthetic_plant"), datasheet).plot()
         """
         from pvcore.drawing import ratings
 
@@ -254,7 +262,7 @@ def rate(
         raise InputError(results[0].error if results else "There are no curves to rate: give some.")
     if not (chosen := chosen or stated_module(curves)):
         plate = some_of(stated_powers(curves).values())
-        stated = f"{plate}, but not its Isc and Voc" if plate else "no nameplate"
+        stated = f"{plate}, but no Isc and Voc that go with it" if plate else "no nameplate"
         raise InputError(f"The curves state {stated}: give the module, by its datasheet or as a file.")
     if site is None:
         site = name_of_site(sources) if isinstance(sources, str | os.PathLike) else ""
@@ -313,13 +321,13 @@ def _entries(
     results: Sequence[Fit | Failure], module: Module, modules: int | None, limits: Limits
 ) -> list[Entry]:
     entries = [Entry(result) for result in results]
-    groups: dict[str, dict[int, Candidate]] = {}
+    groups: dict[str, dict[int, Measurement]] = {}
     for place, (entry, result) in enumerate(zip(entries, results, strict=True)):
         try:
             if not result.curve:
                 raise InputError(result.error)
-            candidate = Candidate.of(result.curve, result if isinstance(result, Fit) else None)
-            groups.setdefault(entry.label("group"), {})[place] = candidate
+            measurement = ratable(result.curve, result if isinstance(result, Fit) else None)
+            groups.setdefault(entry.label("group"), {})[place] = measurement
         except InputError as error:
             entries[place] = Entry(result, refusal=warning(_refusal_code(result.curve), str(error)))
     for group in groups.values():

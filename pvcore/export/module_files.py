@@ -1,6 +1,7 @@
 """A module as a file, in the format that the extension names, and translated curves as a table."""
 
 import io
+import json
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -14,12 +15,16 @@ from pvcore.export.tables import write_rows
 from pvcore.module.laws import FIGURES
 from pvcore.module.pan import to_pan
 from pvcore.module.result import Module
-from pvcore.module.saved import to_json
+from pvcore.module.saved import to_document
 
 # The first header, by which a later run knows these curves from measured ones.
 _TRANSLATED = "Translated curve"
 # The conditions of IEC 61853-1, in W/m2 and C.
 _IRRADIANCES, _TEMPERATURES = (100, 200, 400, 600, 800, 1000, 1100), (15, 25, 50, 75)
+
+
+def _write_json(module: Module, file: BinaryIO) -> None:
+    file.write(json.dumps(to_document(module), allow_nan=False).encode() + b"\n")
 
 
 def _write_matrix(module: Module, file: BinaryIO) -> None:
@@ -43,7 +48,7 @@ def _write_keywords(module: Module, file: BinaryIO) -> None:
 
 
 WRITERS: dict[str, Callable[[Module, BinaryIO], object]] = {
-    ".json": lambda module, file: file.write(to_json(module).encode()),
+    ".json": _write_json,
     ".pan": lambda module, file: file.write(to_pan(module).encode()),
     ".py": _write_keywords,
     ".csv": _write_matrix,

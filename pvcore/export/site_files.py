@@ -23,7 +23,7 @@ _MOST_POINTS = 200
 
 
 def write_csv(rated: RatedSite, file: BinaryIO) -> None:
-    write_rows(COLUMNS, (rated.row(entry).values() for entry in rated.entries), file)
+    write_rows(COLUMNS, (entry.row().values() for entry in rated.entries), file)
 
 
 def write_workbook(rated: RatedSite, file: BinaryIO) -> None:
@@ -33,7 +33,7 @@ def write_workbook(rated: RatedSite, file: BinaryIO) -> None:
         ("Note", NO_CERTIFICATE),
         ("Made by", f"pvcore {VERSION}"),
     ]
-    rows = (rated.row(entry).values() for entry in rated.entries)
+    rows = (entry.row().values() for entry in rated.entries)
     write_sheets({"Ratings": (COLUMNS, rows), "About": (("item", "text"), about)}, file)
 
 

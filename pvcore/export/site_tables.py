@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pvcore.analysis.site import Entry, RatedSite
 from pvcore.diagnostics import doubts
 from pvcore.module.laws import MODEL_TITLES
-from pvcore.module.spread import WEAK_LIGHT
+from pvcore.module.measurement import WEAK_LIGHT
 from pvcore.wording import counted, listed
 
 NUMBERS = ("Irradiance (W/m²)", "Temp. (°C)", "Power at STC (W)", "Of nameplate (%)", "Of peers (%)")
@@ -51,7 +51,7 @@ def entry_rows(rated: RatedSite, entries: Sequence[Entry]) -> list[dict[str, str
         "%H:%M" if len({each.time.date() for each in rated.entries if each.time}) == 1 else "%Y-%m-%d %H:%M"
     )
     for entry in entries:
-        values = rated.row(entry)
+        values = entry.row()
         numbers = (
             _number(values["irradiance"], 0),
             _number(values["temperature"], 1),

@@ -1,9 +1,8 @@
 """What a module is made of: the kind of cell, and how many are in series."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from pvcore.diagnostics import Diagnosed, Diagnostic, note, warning
+from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.engine.cells import estimate_cells
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.module.laws import SILICON_GAP, STC_TEMPERATURE
@@ -36,14 +35,13 @@ _MILLIVOLTS = 300
 _MOST_STRINGS = 8
 
 
-@dataclass(frozen=True)
-class Cells(Diagnosed):
+class Cells(NamedTuple):
     """Cells in ``series``, strings of them in ``parallel``, and their ``technology``."""
 
     series: int
     parallel: int
     technology: str
-    diagnostics: tuple[Diagnostic, ...] = ()
+    diagnostics: tuple[Diagnostic, ...]
 
     @property
     def gap(self) -> float:

@@ -8,18 +8,18 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.constants import Boltzmann, elementary_charge, zero_Celsius
 
 from pvcore.arrays import Array
 from pvcore.diode import FIGURE_NAMES, Circuit, figures_of_each
+from pvcore.diode.circuit import BOLTZMANN, ELEMENTARY_CHARGE, ZERO_CELSIUS
 from pvcore.errors import InputError
 
 Parameters: TypeAlias = Mapping[str, float]
 
 STC_IRRADIANCE, STC_TEMPERATURE = 1000.0, 25.0
-STC_KELVIN = STC_TEMPERATURE + zero_Celsius
+STC_KELVIN = STC_TEMPERATURE + ZERO_CELSIUS
 LOW_LIGHT = 200.0  # W/m2
-K = Boltzmann / elementary_charge  # V/K
+K = BOLTZMANN / ELEMENTARY_CHARGE  # V/K
 SILICON_GAP = 1.121  # eV
 GAP_SLOPE = -0.0002677  # 1/K
 SHUNT_EXPONENT = 5.5
@@ -42,7 +42,7 @@ USUAL_A = 0.045  # a / Voc at STC
 def circuit_at(p: Parameters, irradiance: ArrayLike, temperature: ArrayLike) -> Circuit:
     """The circuit at ``irradiance`` [W/m2] and cell ``temperature`` [C], which broadcast."""
     suns = np.asarray(irradiance) / p["irrad_ref"]
-    kelvin, reference = np.asarray(temperature) + zero_Celsius, p["temp_ref"] + zero_Celsius
+    kelvin, reference = np.asarray(temperature) + ZERO_CELSIUS, p["temp_ref"] + ZERO_CELSIUS
     warming = kelvin - reference
     if "gamma_ref" in p:
         n = p["gamma_ref"] + p["mu_gamma"] * warming
@@ -74,6 +74,7 @@ def points_at(p: Parameters, irradiance: ArrayLike, temperature: ArrayLike) -> d
 def point_at(
     p: Parameters, irradiance: float = STC_IRRADIANCE, temperature: float = STC_TEMPERATURE
 ) -> dict[str, float]:
+    """As `points_at`, for one condition."""
     return {name: float(x[0]) for name, x in points_at(p, irradiance, temperature).items()}
 
 

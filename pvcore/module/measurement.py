@@ -1,4 +1,4 @@
-"""A measured curve with its conditions and its figures, also where its sweep stops short."""
+"""A measured curve with its conditions and its figures, and what a set of conditions can tell apart."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pvcore.arrays import Array
 from pvcore.curves import Curve, measured_figures
 from pvcore.diagnostics import Diagnostic
 from pvcore.errors import InputError
@@ -14,12 +15,15 @@ from pvcore.module.checks import one_condition
 from pvcore.module.laws import FIGURES
 from pvcore.trust.shapes import shape_fault
 
+WEAK_LIGHT = 400.0  # W/m2: below it, a curve says little about STC
+LEAST_DIMMING = 1.4  # the brightest over the dimmest, to show how the light acts
+
 
 @dataclass(frozen=True)
 class Measurement:
     """A lit ``curve`` at an ``irradiance`` [W/m2] and ``temperature`` [C], with its ``figures`` [A, V, W].
 
-    Its ``dent`` is a step or an S-shape, if it has one.
+    Its ``dent`` is a step or an S-shape, if it has one. ``fit`` is its single-diode fit, if one was made.
     """
 
     curve: Curve
@@ -27,22 +31,21 @@ class Measurement:
     temperature: float
     figures: dict[str, float]
     dent: Diagnostic | None
+    fit: Fit | None
 
     @classmethod
-    def of(cls, curve: Curve) -> "Measurement":
-        """From the points. The curve is fitted only if they do not reach an axis."""
-        conditions, measured, fitted = conditions_of(curve), measured_figures(curve), None
-        if measured["pmp"] and not (measured["isc"] and measured["voc"]):
-            with suppress(InputError):
-                fitted = fit(curve)
-        return cls(curve, *conditions, _figures(measured, fitted), shape_fault(curve))
-
-    @classmethod
-    def of_fit(cls, fitted: Fit) -> "Measurement":
-        """From what a fit has already found out about the points."""
-        conditions = conditions_of(fitted.curve)
-        dent = next((each for each in fitted.diagnostics if each.code in ("step", "s_shape")), None)
-        return cls(fitted.curve, *conditions, _figures(fitted.measured, fitted), dent)
+    def of(cls, curve: Curve, fitted: Fit | None = None) -> "Measurement":
+        """From what a finished fit has found, or else from the points: those are fitted only if they miss an axis."""
+        conditions = conditions_of(curve)
+        if fitted:
+            measured = fitted.measured
+            dent = next((each for each in fitted.diagnostics if each.code in ("step", "s_shape")), None)
+        else:
+            measured, dent = measured_figures(curve), shape_fault(curve)
+            if measured["pmp"] and not (measured["isc"] and measured["voc"]):
+                with suppress(InputError):
+                    fitted = fit(curve)
+        return cls(curve, *conditions, _figures(measured, fitted), dent, fitted)
 
     @property
     def dented(self) -> bool:
@@ -70,6 +73,12 @@ def conditions_of(curve: Curve) -> tuple[float, float]:
         names = " and ".join(name for name, lacking in unknown.items() if lacking)
         raise InputError(f"The curve does not state its {names}: give the measured {names}.")
     return one_condition(curve.irradiance, curve.temperature)
+
+
+def own_warming(irradiance: Array, temperature: Array) -> float:
+    """The RMS change of temperature [K] that the irradiance does not explain."""
+    line = np.column_stack([np.ones_like(irradiance), irradiance])
+    return float(np.std(temperature - line @ np.linalg.lstsq(line, temperature)[0]))
 
 
 def _figures(measured: Mapping[str, float | None], fitted: Fit | None) -> dict[str, float]:

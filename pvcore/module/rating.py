@@ -4,20 +4,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from statistics import median_high
-from typing import NamedTuple
 
 import numpy as np
 
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic, doubts, note, verdict, warning
 from pvcore.diode import Circuit, exact_current
-from pvcore.diode.circuit import as_numbers
 from pvcore.errors import InputError, whole_number
-from pvcore.fitting.result import Fit, fit
+from pvcore.fitting.result import Fit
 from pvcore.module import laws
 from pvcore.module.checks import optional_number
-from pvcore.module.measurement import Measurement, conditions_of
-from pvcore.module.spread import WEAK_LIGHT
+from pvcore.module.measurement import WEAK_LIGHT, Measurement
 
 # Each outcome, the worst first, as it is said of one curve and of several.
 OUTCOMES = {
@@ -64,6 +61,7 @@ class Limits:
         for name, given in vars(self).items():
             if (value := optional_number(f"The {name}", given)) is None or not 0 <= value < 50:
                 raise InputError(f"The {name} is {given!r}: give a percentage from 0 to below 50, such as 3.")
+            vars(self)[name] = value
 
     @property
     def passing(self) -> float:
@@ -116,76 +114,46 @@ class Rating(Diagnosed):
     circuit: Circuit = field(repr=False)
 
     def expected_curve(self, points: int = 101) -> Curve:
-        """The curve of sound modules at the same conditions, from Isc to Voc."""
-        voltage = np.linspace(0, self.expected["voc"], points)
-        return Curve(
-            voltage, exact_current(voltage / self.modules, self.circuit), name="Expected", light=True
-        )
+        """The curve of sound modules at the same conditions, from Isc to Voc, in so many ``points``."""
+        voltage = np.linspace(0, self.expected["voc"], whole_number("number of points", points, 2))
+        current = exact_current(voltage / self.modules, self.circuit)
+        return Curve(voltage, current, name="Expected", light=True)
 
 
 def with_fill_factor(figures: dict[str, float]) -> dict[str, float]:
     return figures | {"ff": figures["pmp"] / figures["isc"] / figures["voc"]}
 
 
-class Candidate(NamedTuple):
-    """A curve that can be rated, and its single-diode fit if it has one."""
-
-    measurement: Measurement
-    fit: Fit | None
-
-    @classmethod
-    def of(cls, curve: Curve, fitted: Fit | None) -> "Candidate":
-        measurement = Measurement.of_fit(fitted) if fitted else Measurement.of(curve)
-        if curve.current_unit != "A":
-            raise InputError(
-                "The curve holds a current density: give one in amperes to hold it against a module."
-            )
-        return cls(measurement, fitted)
-
-
-class _Sound(NamedTuple):
-    """One sound module: its ``circuit`` and ``figures`` [A, V, W] at a curve's conditions, and its Pmp [W] at STC."""
-
-    circuit: Circuit
-    figures: dict[str, float]
-    stc_pmp: float
-
-
-def rate(parameters: laws.Parameters, cells: int, curve: Curve) -> Rating:
-    """One curve, as a group of its own. The arguments are those of `rate_group`."""
-    conditions_of(curve)
-    try:
-        fitted = fit(curve)
-    except InputError:  # a few points may still show the figures
-        fitted = None
-    return rate_group(parameters, cells, [Candidate.of(curve, fitted)], None, Limits())[0]
+def ratable(curve: Curve, fitted: Fit | None) -> Measurement:
+    """The measurement of a curve that can be rated, with its single-diode fit if it has one."""
+    measurement = Measurement.of(curve, fitted)
+    if curve.current_unit != "A":
+        raise InputError(
+            "The curve holds a current density: give one in amperes to hold it against a module."
+        )
+    return measurement
 
 
 def rate_group(
-    parameters: laws.Parameters, cells: int, group: Sequence[Candidate], modules: int | None, limits: Limits
+    parameters: laws.Parameters, cells: int, group: Sequence[Measurement], modules: int | None, limits: Limits
 ) -> list[Rating]:
     """The rating of each curve of a ``group``, against a module of these ``parameters`` and ``cells`` in series.
 
     Without a number of ``modules`` in series, a curve's own is taken, or else the one that the group's Voc suggests.
     """
-    measurements = [each.measurement for each in group]
-    *conditions, voc = np.array([(m.irradiance, m.temperature, m.figures["voc"]) for m in measurements]).T
-    points = laws.points_at(parameters, *conditions)
-    lengths = (voc / points["voc"]).tolist()  # each curve's Voc, in units of one module's
-    stated = [
-        modules or _stated_modules(m.curve, cells, x) for m, x in zip(measurements, lengths, strict=True)
-    ]
+    points = laws.points_at(parameters, [m.irradiance for m in group], [m.temperature for m in group])
+    lengths = ([m.figures["voc"] for m in group] / points["voc"]).tolist()  # in units of one module's Voc
+    stated = [modules or _stated_modules(m.curve, cells, x) for m, x in zip(group, lengths, strict=True)]
     unknown = [length for length, count in zip(lengths, stated, strict=True) if not count]
     inferred = _inferred_modules(unknown or [1])
-    circuits = as_numbers(
-        laws.circuit_at(parameters, *conditions).map(lambda x: np.broadcast_to(x, voc.shape)[:, None])
-    )
-    figures = (dict(zip(points, row, strict=True)) for row in np.transpose([*points.values()]).tolist())
-    stc_pmp = laws.point_at(parameters)["pmp"]
-    return [
-        _rating(each, _Sound(circuit, sound, stc_pmp), *((count, []) if count else inferred), limits)
-        for each, count, circuit, sound in zip(group, stated, circuits, figures, strict=True)
-    ]
+    stc_pmp, ratings = laws.point_at(parameters)["pmp"], []
+    for place, (measurement, count) in enumerate(zip(group, stated, strict=True)):
+        count, on_modules = (count, []) if count else inferred
+        circuit = laws.circuit_at(parameters, measurement.irradiance, measurement.temperature).map(float)
+        expected = with_fill_factor({name: float(values[place]) for name, values in points.items()})
+        expected |= {name: count * expected[name] for name in ("voc", "vmp", "pmp")}
+        ratings.append(_rating(measurement, expected, circuit, stc_pmp, count, on_modules, limits))
+    return ratings
 
 
 def _stated_modules(curve: Curve, cells: int, length: float) -> int | None:
@@ -220,31 +188,31 @@ def _inferred_modules(lengths: Sequence[float]) -> tuple[int, list[Diagnostic]]:
 
 
 def _rating(
-    candidate: Candidate,
-    sound: _Sound,
+    measurement: Measurement,
+    expected: dict[str, float],
+    circuit: Circuit,
+    stc_pmp: float,
     modules: int,
     on_modules: list[Diagnostic],
     limits: Limits,
 ) -> Rating:
-    measurement, fitted = candidate
+    """``expected`` has the figures of the whole string. The ``circuit`` and ``stc_pmp`` [W] are one module's."""
     measured = with_fill_factor(measurement.figures)
-    expected = with_fill_factor(sound.figures)
-    expected |= {name: modules * expected[name] for name in ("voc", "vmp", "pmp")}
     shares = {name: measured[name] / expected[name] for name in measured}
     share = shares["pmp"]
 
     losses = {"current": 1 - shares["isc"], "voltage": 1 - shares["voc"]}
-    if fitted:
+    if fitted := measurement.fit:
         load = expected["vmp"] / expected["imp"]
         excess = {
-            "series_resistance": (fitted.parameters["rs"] - modules * float(sound.circuit.rs)) / load,
-            "shunt": (1 / fitted.parameters["rsh"] - float(sound.circuit.gsh) / modules) * load,
+            "series_resistance": (fitted.parameters["rs"] - modules * float(circuit.rs)) / load,
+            "shunt": (1 / fitted.parameters["rsh"] - float(circuit.gsh) / modules) * load,
         }
         # A fit trades rs and rsh against n, so a loss counts only as far as the fill factor shows it.
         larger = max(excess, key=excess.__getitem__)
         losses[larger] = min(excess[larger], 1 - shares["ff"])
     cause = max(losses, key=losses.__getitem__) if share < limits.passing else None
-    found = [*_on_measurement(candidate, shares)]
+    found = [*_on_measurement(measurement, shares)]
     # The loss in a resistance grows with the current, so a bad connector can hide in moderate light.
     resistive = losses.get("series_resistance", 0)
     in_full_sun = share - resistive * (laws.STC_IRRADIANCE / measurement.irradiance - 1)
@@ -270,26 +238,24 @@ def _rating(
         f"rating ({_watts(measured['pmp'])}, where {_watts(expected['pmp'])} are expected at "
         f"{measurement.irradiance:.4g} W/m2 and {measurement.temperature:.3g} C) and {OUTCOMES[outcome][0]}"
     )
-    said = verdict(found, opening, opening + (", but" if outcome == "pass" else ";"))
-    stc_pmp = share * modules * sound.stc_pmp
     return Rating(
-        measured,
-        expected,
-        share,
-        modules,
-        bool(doubts(found)),
-        said,
-        stc_pmp,
-        outcome,
-        cause,
-        found,
-        sound.circuit,
+        measured=measured,
+        expected=expected,
+        share=share,
+        modules=modules,
+        doubtful=bool(doubts(found)),
+        verdict=verdict(found, opening, opening + (", but" if outcome == "pass" else ";")),
+        stc_pmp=share * modules * stc_pmp,
+        outcome=outcome,
+        cause=cause,
+        diagnostics=found,
+        circuit=circuit,
     )
 
 
-def _on_measurement(candidate: Candidate, shares: dict[str, float]) -> Iterator[Diagnostic]:
+def _on_measurement(measurement: Measurement, shares: dict[str, float]) -> Iterator[Diagnostic]:
     """Why the curve says little about its modules, whatever its power."""
-    (measurement, fitted), voc, isc = candidate, shares["voc"], shares["isc"]
+    fitted, voc, isc = measurement.fit, shares["voc"], shares["isc"]
     if not (_POSSIBLE_VOC[0] < voc < _POSSIBLE_VOC[1] and _POSSIBLE_ISC[0] < isc < _POSSIBLE_ISC[1]):
         yield warning(
             "other_module",

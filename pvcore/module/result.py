@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,12 @@ from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic, uncoded, verdict
 from pvcore.diode import exact_current
 from pvcore.errors import InputError, whole_number
+from pvcore.fitting.result import fit
 from pvcore.module import laws
 from pvcore.module.checks import checked_conditions, one_condition
 from pvcore.module.laws import FIGURES, STC_IRRADIANCE, STC_TEMPERATURE
-from pvcore.module.rating import Rating, rate
+from pvcore.module.measurement import conditions_of
+from pvcore.module.rating import Limits, Rating, ratable, rate_group
 from pvcore.version import VERSION
 
 if TYPE_CHECKING:
@@ -90,6 +92,10 @@ class Module(Diagnosed):
         coded = {(each.message, each.severity): each for each in diagnostics}
         diagnostics = tuple(coded.get((each.message, each.severity), each) for each in said)
         vars(self).update(datasheet=datasheet or {}, measured=measured or {}, diagnostics=diagnostics)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A module that was pickled before there were diagnostics has its ``warnings`` and ``notes`` instead."""
+        Module.__init__(self, **state)
 
     def __repr__(self) -> str:
         return f"<Module {self.name!r}: {self.model}, {self.stc['pmp']:.4g} W at STC>"
@@ -199,7 +205,12 @@ class Module(Diagnosed):
         >>> round(module.rate(pvcore.read_curve(pvcore.sample_path("synthetic_module"))).share, 2)
         0.94
         """
-        return rate(self.parameters, self.cells, curve)
+        conditions_of(curve)
+        try:
+            fitted = fit(curve)
+        except InputError:  # a few points may still show the figures
+            fitted = None
+        return rate_group(self.parameters, self.cells, [ratable(curve, fitted)], None, Limits())[0]
 
     def _points(self, irradiance: ArrayLike, temperature: ArrayLike) -> dict[str, Array]:
         return laws.points_at(self.parameters, *checked_conditions(irradiance, temperature))

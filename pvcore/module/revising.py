@@ -6,11 +6,13 @@ from typing import Any
 from pvcore.diagnostics import note
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.datasheet.fitting import fit_datasheet
+from pvcore.module.laws import POINTS
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.result import Module
 from pvcore.wording import listed
 
 _ABOUT = ("model", "cells", "technology", "name")
+_UNITS = {"irradiance": "W/m2", "temperature": "C", **POINTS, "pmp": "W"}
 
 
 def values_of(module: Module) -> dict[str, Any]:
@@ -32,7 +34,9 @@ def revised(module: Module, **given: Any) -> Module:
     if module.datasheet:
         new, origin = fit_datasheet(**values), "datasheet values"
     else:
-        used = module.errors.query("used").drop(columns="name")
+        # Under bare headers, the amperes of a large array would be taken for milliamperes.
+        headers = {name: f"{name} ({unit})" for name, unit in _UNITS.items()}
+        used = module.errors.query("used")[[*headers]].rename(columns=headers)
         new, origin = fit_module(used, **values), "measured figures"
     message = f"For the given {listed(changed)}, the whole model was fitted anew to its {origin}."
     strings = new.strings if "cells" in changed else module.strings

@@ -1,6 +1,5 @@
 """A module as JSON, and the way back from that or from a PAN file."""
 
-import json
 import math
 import os
 from collections.abc import Mapping
@@ -28,10 +27,6 @@ def to_document(module: Module) -> dict[str, Any]:
         name: getattr(module, name) for name in ("warnings", "notes", "verdict", "stc", "coefficients")
     }
     return {"format": FORMAT, "module": asdict(module) | derived}
-
-
-def to_json(module: Module) -> str:
-    return json.dumps(to_document(module), allow_nan=False) + "\n"
 
 
 def load_module(source: str | os.PathLike[str] | bytes, *, filename: str | None = None) -> Module:

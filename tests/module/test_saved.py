@@ -1,4 +1,5 @@
 import json
+import pickle
 import runpy
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 
 import pvcore
+from pvcore.module.revising import revised
 from tests.module.truth import MODELS, SHEET, by_pvlib, told
 
 
@@ -83,3 +85,20 @@ def test_a_format_that_cannot_hold_the_module_is_refused(tmp_path, name, words):
     with pytest.raises(pvcore.InputError, match=words):
         pvcore.save(pvcore.fit_datasheet(**SHEET, model="cec"), tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_module_pickled_before_diagnostics_had_codes_keeps_its_messages(monkeypatch):
+    module = pvcore.fit_datasheet(**SHEET | {"cells": 144})
+    assert vars(pickle.loads(pickle.dumps(module))) == vars(module)
+    state = {name: value for name, value in vars(module).items() if name != "diagnostics"}
+    state |= {"warnings": module.warnings, "notes": module.notes}
+    monkeypatch.setattr(pvcore.Module, "__getstate__", lambda _: state, raising=False)
+    old = pickle.loads(pickle.dumps(module))
+    assert (old.warnings, old.notes, old.verdict) == (module.warnings, module.notes, module.verdict)
+    assert old.warnings and set(told(old)) == {"uncoded"}
+
+
+def test_a_large_array_is_fitted_anew_in_its_own_amperes(measured):
+    table = measured.errors[["irradiance", "temperature", "voc", "vmp"]]
+    array = pvcore.fit_module(table.assign(**{f"{x} (A)": 10 * measured.errors[x] for x in ("isc", "imp")}))
+    assert revised(array, model="desoto").stc["pmp"] == pytest.approx(10 * measured.stc["pmp"], rel=0.01)

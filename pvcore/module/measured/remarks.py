@@ -9,7 +9,7 @@ from pvcore.arrays import Array
 from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.module.laws import LOW_LIGHT, STC_IRRADIANCE, STC_TEMPERATURE, Parameters, coefficients
 from pvcore.module.measured.rows import Rows
-from pvcore.module.spread import LEAST_DIMMING, own_warming
+from pvcore.module.measurement import LEAST_DIMMING, own_warming
 from pvcore.wording import counted, some_of
 
 _MANY, _FEW_OUTLIERS = 100, 0.05  # among so many measurements, this share of outliers is no more than a note

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.constants import zero_Celsius
 
 from pvcore.arrays import Array
+from pvcore.diode.circuit import ZERO_CELSIUS
 from pvcore.module.laws import STC_KELVIN, STC_TEMPERATURE
 from pvcore.module.measurement import Measurement
 
@@ -37,7 +37,7 @@ class Procedure:
             return voltage - drop + (self.beta - self.kappa * new_current) * warming, new_current
         relit = voltage - self.rs * by_light
         at_zero_kelvin = self.voc - self.beta * STC_KELVIN  # the standard's 1.232 V for each cell of silicon
-        return relit + (relit - at_zero_kelvin) * warming / (start.temperature + zero_Celsius), new_current
+        return relit + (relit - at_zero_kelvin) * warming / (start.temperature + ZERO_CELSIUS), new_current
 
     def whole_curve(self, start: Measurement) -> tuple[Array, Array]:
         """All points moved, with more at either end if the move has drawn that away from its axis."""

@@ -7,14 +7,13 @@ from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import zero_Celsius
 
 from pvcore.arrays import Array
+from pvcore.diode.circuit import ZERO_CELSIUS
 from pvcore.engine.settings import Settings
 from pvcore.engine.stack_search import solve_in_stacks
 from pvcore.module.laws import STC_IRRADIANCE, STC_KELVIN, STC_TEMPERATURE, rough_stc_voc
-from pvcore.module.measurement import Measurement
-from pvcore.module.spread import LEAST_DIMMING, WEAK_LIGHT, own_warming
+from pvcore.module.measurement import LEAST_DIMMING, WEAK_LIGHT, Measurement, own_warming
 from pvcore.module.translation.procedures import Procedure
 
 Mask = NDArray[np.bool_]
@@ -76,7 +75,7 @@ def _least_scatter(
     if not _determine_a_series(series):
         return None
     irradiance, temperature = _conditions(series)
-    dimming = (temperature + zero_Celsius) / STC_KELVIN * np.log(irradiance / STC_IRRADIANCE)
+    dimming = (temperature + ZERO_CELSIUS) / STC_KELVIN * np.log(irradiance / STC_IRRADIANCE)
     terms = np.column_stack([np.ones_like(temperature), temperature - STC_TEMPERATURE, dimming])
     vocs = np.array([each.figures["voc"] for each in series])
     size = float(np.median(vocs))

@@ -13,9 +13,8 @@ from pvcore.fitting.result import fit
 from pvcore.module.cells import HIGHEST_VOC_OF_SILICON, settle_cells
 from pvcore.module.checks import checked_coefficients, one_condition, optional_number
 from pvcore.module.laws import STC_IRRADIANCE, STC_KELVIN, STC_TEMPERATURE, TYPICAL, rough_stc_voc
-from pvcore.module.measurement import Measurement
+from pvcore.module.measurement import WEAK_LIGHT, Measurement
 from pvcore.module.result import Module
-from pvcore.module.spread import WEAK_LIGHT
 from pvcore.module.translation.procedures import Procedure
 from pvcore.module.translation.series import find_series
 from pvcore.wording import counted, listed
@@ -254,7 +253,7 @@ def _series_resistance(start: Measurement, request: Request, voc: float) -> tupl
             )
         return request.rs, [step] * start.dented
     with suppress(InputError):
-        if not start.dented and not (fitted := fit(start.curve)).suspect:
+        if not start.dented and not (fitted := start.fit or fit(start.curve)).suspect:
             return fitted.parameters["rs"], []
     usual = _USUAL_RS * voc / start.figures["isc"] * start.irradiance / STC_IRRADIANCE
     misfit = warning("rs_assumed", "No diode model describes the curve, so a usual rs was assumed: give rs.")
