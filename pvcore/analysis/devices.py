@@ -10,11 +10,12 @@ from pathlib import PurePosixPath
 
 from pvcore.curves import Curve
 from pvcore.curves.figures import Figures, area_of, measured_figures
+from pvcore.curves.units import ONE_SUN
 from pvcore.drawing.units import current_scale
 from pvcore.engine.signal import missing_signal
 from pvcore.fitting.result import Failure, Fit
 
-ONE_SUN = 1000.0  # W/m2
+ALIKE = 1.1  # the factor within which two irradiances count as the same
 _LINE = (0.22, 0.27)  # fill factors: a resistor has 0.25, and an S-shaped cell that works can have less
 _LEAST_SHARE = 0.1  # of the group's median
 DEAD_RULE = (
@@ -41,7 +42,7 @@ class Sweep:
     """A curve at its ``place`` among the results, with its ``figures``: NaN for those that are not known."""
 
     def __init__(self, place: int, curve: Curve, result: Fit | Failure) -> None:
-        self.place, self.curve = place, curve
+        self.place, self.curve, self.direction = place, curve, curve.labels.get("direction")
         fit = result if isinstance(result, Fit) else None
         measured = fit.measured if fit else _figures_without_fit(curve)
         self.has_diode = bool(fit and fit.shape != "line")
@@ -53,7 +54,8 @@ class Sweep:
         # In A/cm2 the figures are those of 1 cm2, and the whole device is `size` times that.
         area = area_of(curve) or math.nan
         size = current_scale(curve, dense=False)
-        irradiance = (curve.irradiance or ONE_SUN) / 1e4  # W/cm2
+        self.irradiance = curve.irradiance or ONE_SUN
+        irradiance = self.irradiance / 1e4  # W/cm2
         self.figures = {
             "efficiency": pmp / area / irradiance,
             "voc": voc,
@@ -72,6 +74,16 @@ class Sweep:
         # The efficiency, or without an area a number in proportion to it. It is 0 without power.
         self.output = (measured["pmp"] or 0) / (area_of(curve) or 1) / irradiance
         self.has_area = bool(area_of(curve))
+
+    def pairs_with(self, other: "Sweep") -> bool:
+        """Whether the two give power in opposite directions, under conditions that let them be compared."""
+        dim, bright = sorted((self.irradiance, other.irradiance))
+        return (
+            {self.direction, other.direction} == {"forward", "reverse"}
+            and min(self.output, other.output) > 0
+            and self.has_area == other.has_area
+            and bright <= ALIKE * dim
+        )
 
 
 @dataclass(eq=False)
@@ -109,18 +121,15 @@ class Device:
     def _hysteresis(self) -> float:
         """From the best sweep and the one in the other direction that was taken nearest to it."""
         best = self.best
-        own = best.curve.labels.get("direction")
-        other = {"forward": "reverse", "reverse": "forward"}.get(own or "")
-        partners = [s for s in self.sweeps if other and s.output and s.curve.labels.get("direction") == other]
-        if not partners:
+        if not (partners := [*filter(best.pairs_with, self.sweeps)]):
             return math.nan
         # In a row of loops both neighbours are as near, and the order within the first loop tells the partner.
         lit = [sweep for sweep in self.sweeps if sweep is best or sweep.output]
-        ahead = 0.25 if lit[0].curve.labels.get("direction") == own else -0.25
+        ahead = 0.25 if lit[0].direction == best.direction else -0.25
         partner = min(
             partners, key=lambda s: (s.curve.source != best.curve.source, abs(s.place - best.place - ahead))
         )
-        forward, reverse = (best, partner) if own == "forward" else (partner, best)
+        forward, reverse = (best, partner) if best.direction == "forward" else (partner, best)
         return 1 - forward.output / reverse.output
 
 
@@ -140,7 +149,7 @@ def devices_of(results: Sequence[Fit | Failure]) -> list[Device]:
     """The devices in the order in which they first appear, with their faults."""
     sweeps = sweeps_of(results)
     # Without labels a file is one device, unless it has two lit sweeps in the same direction.
-    lit = Counter((s.curve.source, s.curve.labels.get("direction")) for s in sweeps if s.curve.light)
+    lit = Counter((s.curve.source, s.direction) for s in sweeps if s.curve.light)
     crowded = {source for (source, _), count in lit.items() if count > 1} | {""}
     devices: dict[tuple[object, ...], Device] = {}
     for sweep in sweeps:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pvcore.analysis.devices import FIGURES, Device, devices_of
+from pvcore.analysis.devices import ALIKE, FIGURES, Device, devices_of
 from pvcore.diagnostics import Diagnosed, Diagnostic, note, warning
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
@@ -18,20 +18,6 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
-_DEVICE_COLUMNS = (
-    "group",
-    "device",
-    "working",
-    *FIGURES,
-    "fault",
-    "sample",
-    "area",
-    "irradiance",
-    "sweeps",
-    "source",
-    "name",
-)
-_ALIKE = 1.1  # irradiances that differ by more than this factor are warned of
 _NAMED = 5  # of more devices, a note names only the groups
 _QUANTILES = {"median": 50, "q1": 25, "q3": 75}
 
@@ -63,7 +49,7 @@ class Summary(Diagnosed):
     groups: "pd.DataFrame"
     diagnostics: list[Diagnostic]
     results: list[Fit | Failure] = field(repr=False)
-    _best: list[int] = field(repr=False)
+    best_places: list[int] = field(repr=False)  # of each device's best sweep among the results
 
     def plot(self) -> "go.Figure":
         """A Plotly figure of each working device's best curve, beside box plots of the figures by group.
@@ -122,7 +108,7 @@ def summarize(results: Fit | Iterable[Fit | Failure]) -> Summary:
         groups[device.group].append(device)
     devices = [device for members in groups.values() for device in members]
     return Summary(
-        pd.DataFrame(map(_device_row, devices), columns=_DEVICE_COLUMNS),
+        pd.DataFrame(map(_device_row, devices)),
         pd.DataFrame(map(_group_row, groups.values())),
         list(_diagnostics(listed, found)),
         listed,
@@ -130,19 +116,14 @@ def summarize(results: Fit | Iterable[Fit | Failure]) -> Summary:
     )
 
 
-def best_places(summary: Summary) -> list[int]:
-    """The place among the results of each device's best sweep."""
-    return summary._best
-
-
 def plotted_devices(summary: Summary) -> "pd.DataFrame":
     """The working devices with their best ``curve``, each under that curve's place among the results."""
     import pandas as pd
 
-    curves = [summary.results[place].curve for place in summary._best]
+    curves = [summary.results[place].curve for place in summary.best_places]
     group = pd.Categorical(summary.devices["group"], summary.groups["group"])
     names = (summary.devices["sample"] + " " + summary.devices["device"]).str.strip()
-    devices = summary.devices.assign(curve=curves, group=group, device=names).set_axis(summary._best)
+    devices = summary.devices.assign(curve=curves, group=group, device=names).set_axis(summary.best_places)
     return devices[devices["working"]]
 
 
@@ -157,12 +138,12 @@ def _checked(results: Any) -> list[Fit | Failure]:
 def _device_row(device: Device) -> dict[str, Any]:
     curve = device.best.curve
     return {
-        **device.figures,
         "group": device.group,
-        "sample": device.sample,
         "device": device.name,
         "working": not device.fault,
+        **{name: device.figures[name] for name in FIGURES},
         "fault": device.fault,
+        "sample": device.sample,
         "area": curve.area or math.nan,
         "irradiance": curve.irradiance or math.nan,
         "sweeps": len(device.sweeps),
@@ -190,61 +171,56 @@ def _percentile(ascending: Sequence[float], percent: float) -> float:
 
 
 def _diagnostics(results: Sequence[Fit | Failure], devices: Sequence[Device]) -> Iterator[Diagnostic]:
-    def notes(code: str, found: Iterable[Device], words: str) -> Iterator[Diagnostic]:
-        if not (named := list(found)):
-            return
-        which = f": {some_of(f'{each.title} ({each.fault})' if each.fault else each.title for each in named)}"
-        if len(named) > _NAMED and not named[0].fault:
-            groups = dict.fromkeys(each.group for each in named)
-            which = f", in {some_of(groups)}" if all(groups) and len(named) < len(devices) else ""
-        yield note(code, f"{words.format(counted(len(named), 'device'))}{which}.", count=len(named))
-
     if unread := [result.name or result.source for result in results if result.curve is None]:
         message = f"No curve could be had from {some_of(unread)}, so a device there is not counted."
         yield warning("unread", message, count=len(unread))
     working = [device for device in devices if device.measured and not device.fault]
     stated = [each.best.curve.irradiance for each in working if each.best.curve.irradiance]
-    if stated and max(stated) > _ALIKE * min(stated):
+    if stated and max(stated) > ALIKE * min(stated):
         message = (
             f"The irradiance runs from {min(stated):.4g} to {max(stated):.4g} W/m2, and the figures are as measured. "
             "Plot them against the irradiance, or rate the curves against a nameplate."
         )
         yield warning("unequal_irradiance", message, lowest=min(stated), highest=max(stated))
-    yield from notes(
-        "dead_devices", (each for each in devices if each.fault), "The statistics leave out {} as dead"
-    )
-    yield from notes(
-        "not_measured",
-        (each for each in devices if not each.measured),
-        "No lit sweep passes the maximum power of {}, which the yield does not count",
-    )
-    yield from notes(
-        "no_area",
-        (each for each in working if not each.best.has_area),
-        "The efficiency and Jsc need an area, which is missing for {}",
-    )
-    yield from notes(
-        "one_sun_assumed",
-        (each for each in working if each.best.has_area and not each.best.curve.irradiance),
-        "One sun (1000 W/m2) is assumed for {} without a stated irradiance",
-    )
-    yield from notes(
-        "no_parameters",
-        (each for each in working if math.isnan(each.figures["n"])),
-        "There is no n, rs or rsh for {} whose best sweep the model does not describe",
-    )
-    yield from notes(
-        "conditions_assumed",
-        (
-            each
-            for each in working
-            if not math.isnan(each.figures["n"])
-            and None in (each.best.curve.temperature, each.best.curve.cells)
+    fitted = [each for each in working if not math.isnan(each.figures["n"])]
+    notes = {
+        "dead_devices": ("The statistics leave out {} as dead", [each for each in devices if each.fault]),
+        "not_measured": (
+            "No lit sweep passes the maximum power of {}, which the yield does not count",
+            [each for each in devices if not each.measured],
         ),
-        "The temperature or the number of cells, which scale n and the loss to recombination, is assumed for {}",
-    )
-    yield from notes(
-        "no_device_label",
-        (each for each in working if "device" not in each.best.curve.labels),
-        "Without a device label, a file or a curve counts as one device, which makes {}",
-    )
+        "no_area": (
+            "The efficiency and Jsc need an area, which is missing for {}",
+            [each for each in working if not each.best.has_area],
+        ),
+        "one_sun_assumed": (
+            "One sun (1000 W/m2) is assumed for {} without a stated irradiance",
+            [each for each in working if each.best.has_area and not each.best.curve.irradiance],
+        ),
+        "no_parameters": (
+            "There is no n, rs or rsh for {} whose best sweep the model does not describe",
+            [each for each in working if math.isnan(each.figures["n"])],
+        ),
+        "conditions_assumed": (
+            "The temperature or the number of cells, which scale n and the loss to recombination, is assumed for {}",
+            [each for each in fitted if None in (each.best.curve.temperature, each.best.curve.cells)],
+        ),
+        "no_device_label": (
+            "Without a device label, a file or a curve counts as one device, which makes {}",
+            [each for each in working if "device" not in each.best.curve.labels],
+        ),
+    }
+    for code, (words, named) in notes.items():
+        if named:
+            message = words.format(counted(len(named), "device")) + _which(named, len(devices))
+            yield note(code, f"{message}.", count=len(named))
+
+
+def _which(named: Sequence[Device], total: int) -> str:
+    """The end of a note: the names of dead devices or of a few others, and of more only their groups."""
+    if named[0].fault:
+        return f": {some_of(f'{each.title} ({each.fault})' for each in named)}"
+    if len(named) <= _NAMED:
+        return f": {some_of(each.title for each in named)}"
+    groups = dict.fromkeys(each.group for each in named)
+    return f", in {some_of(groups)}" if all(groups) and len(named) < total else ""

@@ -115,7 +115,13 @@ class SunsVoc(Diagnosed):
         return verdict(self.diagnostics, "Good result: Voc behaves as a diode's does", doubtful)
 
     def plot(self) -> "go.Figure":
-        """A Plotly figure of Voc against the light, beside Voc against temperature if there is a range of them."""
+        """A Plotly figure of Voc against the light, beside Voc against temperature if there is a range of them.
+
+        Examples
+        --------
+        >>> import pvcore
+        >>> figure = pvcore.suns_voc({"Suns": [0.01, 0.1, 1], "Voc (V)": [0.558, 0.629, 0.700]}).plot()
+        """
         from pvcore.drawing.suns_voc import side_by_side
 
         return side_by_side(self.figures())
@@ -227,6 +233,7 @@ def _calibrated(readings: Readings, isc: float, found: list[Diagnostic]) -> Read
             f"No reading comes near the isc of {isc:g} {readings.unit}, so it was not used: check its unit."
         )
         found.append(warning("isc_unused", message))
+        return readings
     return readings._replace(suns=readings.light / isc)
 
 

@@ -18,17 +18,17 @@ from pvcore.curves.curve import ABSOLUTE_ZERO
 from pvcore.curves.reader.clues.column_names import VOLTAGE, parse_label, split_unit, words
 from pvcore.curves.reader.clues.fact_names import parse_key
 from pvcore.curves.reader.facts.conditions import converted, statements_in_name
-from pvcore.curves.units import base_unit, factor
+from pvcore.curves.units import ONE_SUN, base_unit, factor
 from pvcore.diagnostics import Diagnostic, note, warning
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
 from pvcore.module.measured.headers import in_standard_unit
-from pvcore.module.measured.matrix import highest, mostly_positive
+from pvcore.module.measured.matrix import filled_down, highest, mostly_positive
 from pvcore.module.measured.tables import columns_of_frame, is_frame
+from pvcore.module.measurement import devices_among
 from pvcore.wording import counted, some_of
 
 SUNS, RELATIVE = "suns", "relative"  # the units of a light that is no current
-ONE_SUN = 1000.0  # W/m2
 LEAST_RANGE = 1.5  # of the brightest light over the dimmest, for a slope
 
 _VOC = re.compile(r"\b([vu] ?oc|open circuit (voltage|potential)|ocv|leerlaufspannung)\b")
@@ -105,7 +105,7 @@ class VocReader:
         ):
             items = [{header: [row.get(header) for row in items] for header in items[0]}]  # a dict a reading
         parts = [part for item in items if is_frame(item) for part in self._in_frame(item)]
-        faults = []
+        faults, curves = [], []
         for each in expand([_as_input(item) for item in items if not is_frame(item)]):
             if isinstance(each, File) and (tables := self._in_file(each)):
                 parts += tables
@@ -115,6 +115,7 @@ class VocReader:
                     faults.append(item.error)
                 elif found := _of_curve(item[0]):
                     parts.append(found)
+                    curves.append(item[0])
                 else:
                     faults.append(f"{item[0].name or 'A curve'} is dark, or does not reach both Isc and Voc.")
         if not parts:
@@ -124,6 +125,11 @@ class VocReader:
                 f"{counted(len(faults), 'file or curve')} gave no Voc and light, such as this: {faults[0]}"
             )
             self.diagnostics.append(warning("inputs_left_out", message, count=len(faults)))
+        if len(devices := devices_among(curves)) > 1:
+            message = f"The curves of {len(devices)} devices ({some_of(devices)}) were taken together"
+            self.diagnostics.append(
+                warning("several_devices", f"{message}: give those of one.", count=len(devices))
+            )
         return parts
 
     def _in_frame(self, frame: Any) -> list[Readings]:
@@ -143,46 +149,50 @@ class VocReader:
     @np.errstate(all="ignore")
     def _in_table(self, table: Table, filename: str) -> list[Readings]:
         """One set of readings, or one for each column of Voc that is headed by a temperature."""
-        names = {
-            k: " ".join(words(header))
-            for k, header in enumerate(table.columns)
-            if np.count_nonzero(np.isfinite(table.values[:, k])) > 1
-        }
-        names = {k: name for k, name in names.items() if not _NO_READING.search(name)}
-        vocs = _chosen(table, self.given.voltage_column) or _named(table, _in(table, names, "V"), "voc", _VOC)
+        vocs, currents, lights = self._columns(table)
+        cells = table.conditions.get("cells")
+        parts = []
+        for place, k in enumerate(vocs):
+            level, unit = np.ones(len(table.values)), RELATIVE
+            if lights:
+                level, unit = self._light(table, lights[place % len(lights)])
+            suns = level if unit == SUNS else np.full_like(level, np.nan)
+            if currents:
+                level, unit = self._current(table, currents[place % len(currents)])
+            temperature = self._temperature(table, [table.columns[k], table.title, filename])
+            columns = np.array([self._voltage(table, k), level, suns, temperature])
+            voc, level, suns, temperature = columns[:, self._flash_peak(level, temperature) :]
+            parts.append(Readings(voc, level, suns, temperature, unit, int(cells) if cells else None))
+        return parts
+
+    def _columns(self, table: Table) -> tuple[list[int], list[int], list[int]]:
+        """The columns of Voc, of Isc and of the light. There are none if this is no table of Voc."""
+        names = _names(table, fewest=2)
+        vocs = _chosen(table, self.given.voltage_column)
+        currents = _chosen(table, self.given.current_column)
+        if (self.given.voltage_column and not vocs) or (self.given.current_column and not currents):
+            return [], [], []
+        vocs = vocs or _named(table, _with_unit(table, names, "V"), "voc", _VOC)
         others = {k: name for k, name in names.items() if k not in vocs}
-        currents = _chosen(table, self.given.current_column) or _named(
-            table, _in(table, others, "A"), "isc", _ISC
-        )
+        currents = currents or _named(table, _with_unit(table, others, "A"), "isc", _ISC)
         lights = _light_columns(table, {k: name for k, name in others.items() if k not in currents})
-        if not (vocs := vocs or (lights and _following(table, others, lights[0]))):
-            return []
-        if not (currents or lights):
+        if lights and not vocs:
+            vocs = _following(table, others, lights[0])
+        if vocs and not (currents or lights):
             if not (len(others) == 1 and _named(table, others, "temperature")):
-                return []
+                return [], [], []
             self.diagnostics.append(
                 note("light_assumed", "No light is stated, so it is taken to be constant.")
             )
         if self.given.voltage_column and currents and _is_sweep(*table.values[:, [vocs[0], currents[0]]].T):
-            return []
+            return [], [], []
         if len(vocs) > 1 and not all(_temperature_in(table.columns[k]) is not None for k in vocs):
             message = f"Several columns hold a Voc: {table.columns[vocs[0]]!r} was taken."
             self.diagnostics.append(
                 warning("several_columns", f"{message} Choose the voltage column for another.")
             )
             vocs = vocs[:1]
-        parts = []
-        for place, k in enumerate(vocs):
-            current, light = ((own[place % len(own)] if own else None) for own in (currents, lights))
-            level, unit = self._light(table, light)
-            suns = level if unit == SUNS else np.full_like(level, np.nan)
-            level, unit = (level, unit) if current is None else self._current(table, current)
-            temperature = self._temperature(table, names, [table.columns[k], table.title, filename])
-            columns = np.array([self._voltage(table, k), level, suns, temperature])
-            cells = table.conditions.get("cells")
-            voc, level, suns, temperature = columns[:, self._flash_peak(level, temperature) :]
-            parts.append(Readings(voc, level, suns, temperature, unit, int(cells) if cells else None))
-        return parts
+        return vocs, currents, lights
 
     def _assume(self, table: Table, column: int, unit: str) -> str:
         if unit not in ("V", "C"):  # those go without saying
@@ -204,9 +214,7 @@ class VocReader:
             unit = self._assume(table, column, density if is_density else "A")
         return values * factor(unit), base_unit(unit)
 
-    def _light(self, table: Table, column: int | None) -> tuple[Array, str]:
-        if column is None:
-            return np.ones(len(table.values)), RELATIVE
+    def _light(self, table: Table, column: int) -> tuple[Array, str]:
         values, header = table.values[:, column], table.columns[column]
         key, name = parse_key(header), words(header)
         if _FILTER.fullmatch(" ".join(name)):
@@ -220,10 +228,12 @@ class VocReader:
             return values / ONE_SUN, SUNS
         return values, RELATIVE
 
-    def _temperature(self, table: Table, names: Mapping[int, str], titles: list[str]) -> Array:
+    def _temperature(self, table: Table, titles: list[str]) -> Array:
         """From a column, or else as stated around the table or in one of the ``titles``."""
-        for k in _named(table, names, "temperature"):
-            values, key = table.values[:, k], parse_key(table.columns[k])
+        for k in _named(table, _names(table, fewest=1), "temperature"):
+            values, key = filled_down(table.values[:, k]), parse_key(table.columns[k])
+            if np.isfinite(values).sum() < 2:
+                continue
             guess = "K" if highest(values) > _MOST_CELSIUS else "C"
             unit = key.unit if key and key.unit else self._assume(table, k, guess).lower()
             return in_standard_unit("temperature", values, unit)
@@ -266,12 +276,19 @@ def _as_input(item: Any) -> Any:
     return item.curve if isinstance(item, Fit) else item
 
 
+def _names(table: Table, fewest: int) -> dict[int, str]:
+    """The words of the header of each column that holds at least the ``fewest`` readings."""
+    names = {k: " ".join(words(header)) for k, header in enumerate(table.columns)}
+    counts = np.isfinite(table.values).sum(axis=0)
+    return {k: name for k, name in names.items() if counts[k] >= fewest and not _NO_READING.search(name)}
+
+
 def _chosen(table: Table, choice: int | str | None) -> list[int]:
     """The column that the user chose, by its header or its number from 1."""
     return [k for k, header in enumerate(table.columns) if choice in (k + 1, header)]
 
 
-def _in(table: Table, names: Mapping[int, str], base: str) -> dict[int, str]:
+def _with_unit(table: Table, names: Mapping[int, str], base: str) -> dict[int, str]:
     """Those of the columns ``names`` that state no unit, or one of this ``base``: V or A."""
     return {k: name for k, name in names.items() if base in (split_unit(table.columns[k])[1] or base)}
 

@@ -1,6 +1,7 @@
 """A measured curve with its conditions and its figures, and what a set of conditions can tell apart."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from pvcore.trust.shapes import shape_fault
 
 WEAK_LIGHT = 400.0  # W/m2: below it, a curve says little about STC
 LEAST_DIMMING = 1.4  # the brightest over the dimmest, to show how the light acts
+_FEWEST_CURVES_OF_A_DEVICE = 3  # a label on fewer may only number the files
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,12 @@ def conditions_of(curve: Curve) -> tuple[float, float]:
         names = " and ".join(name for name, lacking in unknown.items() if lacking)
         raise InputError(f"The curve does not state its {names}: give the measured {names}.")
     return one_condition(curve.irradiance, curve.temperature)
+
+
+def devices_among(curves: Iterable[Curve]) -> list[str]:
+    """The devices that several of the ``curves`` are labelled with."""
+    counts = Counter(curve.labels.get("device") for curve in curves)
+    return [device for device, count in counts.items() if device and count >= _FEWEST_CURVES_OF_A_DEVICE]
 
 
 def own_warming(irradiance: Array, temperature: Array) -> float:

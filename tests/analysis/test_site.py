@@ -174,3 +174,9 @@ def test_a_module_that_is_not_the_one_on_the_curves_nameplate_is_warned_of():
 def test_bad_input_is_refused(sources, keywords, words):
     with pytest.raises(pvcore.InputError, match=words):
         pvcore.rate(sources, **{"module": MODULE} | keywords)
+
+
+def test_one_nameplate_may_be_spelled_in_two_ways():
+    plate = {"nameplate_voc": "46.6", "nameplate_pmp": "540"}
+    rated = pvcore.rate([sound(nameplate_isc=text, **plate) for text in ("14.5", "14.50")])
+    assert rated.module.stc["pmp"] == pytest.approx(540)

@@ -61,6 +61,13 @@ def test_a_device_has_pvlibs_figures_and_its_own_parameters_per_area(amperes):
     assert (device.isc, device.rs_ohm) == pytest.approx((0.2 * true["i_sc"], 15), rel=1e-3)
 
 
+@pytest.mark.parametrize("conditions", [{"area": None}, {"irradiance": 100}])
+def test_there_is_no_hysteresis_between_sweeps_that_cannot_be_compared(conditions):
+    forward = pixel("a", direction="forward", amperes=True)
+    reverse = pixel("a", direction="reverse", amperes=True, conditions=conditions)
+    assert summary_of(forward, reverse).devices["hysteresis"].isna().all()
+
+
 @pytest.mark.parametrize("first", ["forward", "reverse"])
 def test_the_hysteresis_is_that_of_the_loop_with_the_best_sweep(first):
     resistances = [{"forward": 9, "reverse": 8}, {"forward": 5, "reverse": 3}, {"forward": 7, "reverse": 6}]

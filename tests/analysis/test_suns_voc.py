@@ -251,3 +251,37 @@ def test_the_command_prints_and_saves_the_same_figures(tmp_path, capsys):
     )
     assert main(["suns-voc", str(path), "--output", str(path), "--force"]) == 2
     assert len(suns_voc(path).plot().data) == 2 * 3 + 2
+
+
+@pytest.mark.parametrize("temperatures", [[50], [10, 50]])
+def test_a_temperature_holds_for_the_empty_cells_below_it(temperatures):
+    suns, each = np.tile(SUNS, len(temperatures)), np.repeat(temperatures, len(SUNS))
+    table = {"T (C)": np.where(suns == SUNS[0], each, np.nan), "Suns": suns, "Voc (V)": voc(suns, each)}
+    for source in (table, text(table, delimiter=",")):
+        found = suns_voc(source).table
+        assert list(found["temperature"]) == temperatures
+        assert found["n"].to_numpy() == pytest.approx(N, rel=1e-4)
+
+
+def test_an_isc_that_is_not_used_changes_no_figure():
+    table = {"Suns": 1.8 * SUNS, "Jsc (A/cm2)": 1.8 * JSC * SUNS, "Voc (V)": voc(1.8 * SUNS)}
+    found = suns_voc(table, isc=1000 * JSC)
+    assert found.diagnostics[0].code == "isc_unused"
+    pd.testing.assert_frame_equal(found.table, suns_voc(table).table)
+
+
+@pytest.mark.parametrize("keyword", ["voltage_column", "current_column"])
+def test_a_chosen_column_that_the_table_lacks_is_refused(keyword):
+    with pytest.raises(pvcore.InputError, match="implied"):
+        suns_voc(text({"Jsc (A/cm2)": JSC * SUNS, "Voc (V)": voc(SUNS)}), **{keyword: "implied"})
+
+
+def test_the_curves_of_several_devices_are_warned_of():
+    volts = np.linspace(0, 0.7, 140)
+    curves = [
+        pvcore.Curve(volts, i_from_v(volts, *cell(suns)), temperature=25, labels={"device": device})
+        for device in "ab"
+        for suns in (0.1, 0.3, 1)
+    ]
+    found = [{each.code for each in suns_voc(some).diagnostics} for some in (curves, curves[:3])]
+    assert found[0] - found[1] == {"several_devices"}

@@ -12,7 +12,7 @@ from pvcore.module import laws
 from pvcore.module.cells import settle_cells
 from pvcore.module.checks import checked_coefficients, in_percent_per_kelvin
 from pvcore.module.laws import MODEL_TITLES, TYPICAL
-from pvcore.module.measured.joint import fit_robustly, rough_stc
+from pvcore.module.measured.least_squares import fit_robustly, rough_stc
 from pvcore.module.measured.remarks import left_open, left_out, misfit, span
 from pvcore.module.measured.rows import gather
 from pvcore.module.result import Module

@@ -75,7 +75,13 @@ def matrices_of(columns: Sequence[Column], names: Mapping[str, str], *told: Diag
     if fault := _fault(values, [column.header for column in columns]):
         whole = replace(whole, fault=fault)
     else:
-        told = (*told, *_choices(rivals), *_settle_units(values, units), *_complete(values))
+        told = (
+            *told,
+            *_choices(rivals),
+            *_fill_conditions(values),
+            *_settle_units(values, units),
+            *_complete(values),
+        )
         whole = replace(whole, columns=values, diagnostics=told)
     return [
         replace(
@@ -140,6 +146,14 @@ def mostly_positive(values: Array) -> Array:
     return -values if np.sum(values < 0) > np.sum(values > 0) else values
 
 
+def filled_down(values: Array) -> Array:
+    """A condition in every row, if it is written only where it changes, as in a spreadsheet's merged cells."""
+    known = np.isfinite(values)
+    if not (known[0] and 2 * known.sum() <= len(values)):
+        return values
+    return values[np.maximum.accumulate(np.arange(len(values)) * known)]
+
+
 def highest(values: Array) -> float:
     """The largest of the ``values`` that is no overload or slip, since one such cell must not decide a unit."""
     positive = values[values > 0]
@@ -188,6 +202,13 @@ def _choices(rivals: Mapping[str, list[tuple[Column, Meaning]]]) -> Iterator[Dia
             f"{column.header!r} is a horizontal irradiance, which holds only for a module that lies flat"
         )
         yield warning("horizontal_irradiance", f"{message}: give that in the module's plane.")
+
+
+def _fill_conditions(values: dict[str, Array]) -> Iterator[Diagnostic]:
+    for name in CONDITIONS:
+        if (filled := filled_down(values[name])) is not values[name]:
+            values[name] = filled
+            yield note("condition_stated", f"Each {name} was taken to hold for the empty cells below it.")
 
 
 def _settle_units(values: dict[str, Array], units: Mapping[str, str]) -> Iterator[Diagnostic]:

@@ -22,13 +22,12 @@ from pvcore.module.laws import FIGURES
 from pvcore.module.measured.matrix import CONDITIONS, Matrix, highest, matrices_of
 from pvcore.module.measured.picking import of_one_module, place_among
 from pvcore.module.measured.tables import columns_of_frame, is_frame, matrices_in_file
-from pvcore.module.measurement import Measurement
+from pvcore.module.measurement import Measurement, devices_among
 from pvcore.module.recognition import first_bytes, holds_module
 from pvcore.wording import counted, some_of
 
 _SHAPE_VOLTAGES = np.array([0.15, 0.3, 0.45, 0.6, 0.7, 0.88, 0.95])  # shares of Voc
 _FILE = (str, os.PathLike, bytes)
-_FEWEST_CURVES_OF_A_DEVICE = 3
 _MOST_REASONS = 5
 
 
@@ -46,15 +45,14 @@ class File(Protocol):
 class Rows:
     """``irradiance`` [W/m2], ``temperature`` [C] and the ``figures`` [A, V, W] of each measurement.
 
-    Curves also have a shape: some of their points, as shares of Voc and of Isc, in a row for each curve.
+    A curve also has a ``shape``: the voltages and the currents of some points, as shares of its Voc and Isc.
     """
 
     names: list[str]
     irradiance: Array
     temperature: Array
     figures: dict[str, Array]
-    shape_voltage: Array
-    shape_current: Array
+    shape: Array
     dented: NDArray[np.bool_]
     cells: int | None = None
     source: str = ""
@@ -62,10 +60,10 @@ class Rows:
 
     @property
     def kind(self) -> str:
-        return "curve" if self.shape_voltage.size else "row"
+        return "curve" if self.shape.size else "row"
 
     def where(self, keep: NDArray[np.bool_]) -> "Rows":
-        arrays = ("irradiance", "temperature", "shape_voltage", "shape_current", "dented")
+        arrays = ("irradiance", "temperature", "shape", "dented")
         return replace(
             self,
             names=[name for name, kept in zip(self.names, keep, strict=True) if kept],
@@ -131,15 +129,13 @@ def _of_matrices(matrices: Sequence[Matrix], name: str) -> Rows:
     measured = np.any([columns[key] > 0 for key in FIGURES], axis=0)
     if count := int(np.count_nonzero(~measured)):
         told.append(note("unmeasured", f"There are no figures in {counted(count, 'row')}.", count=count))
-    no_shape = np.zeros((len(names), 0))
     return Rows(
         names,
         columns["irradiance"],
         columns["temperature"],
         {key: columns[key] for key in FIGURES},
-        no_shape,
-        no_shape,
-        np.zeros(len(names), bool),
+        shape=np.zeros((len(names), 2, 0)),
+        dented=np.zeros(len(names), bool),
         cells=_commonest(map(int, counts)),
         source=taken[0].names.get("file", ""),
         diagnostics=tuple(told),
@@ -147,46 +143,43 @@ def _of_matrices(matrices: Sequence[Matrix], name: str) -> Rows:
 
 
 def _of_curves(curves: Sequence[Curve], name: str) -> Rows:
-    own = [curve for curve in curves if name and curve.labels.get("device") == name]
-    curves = own if len(own) >= _FEWEST_CURVES_OF_A_DEVICE else curves
-    titles, series = [], []
+    if name in devices_among(curves):
+        curves = [curve for curve in curves if curve.labels.get("device") == name]
+    titles, usable = [], []
     faults: dict[str, list[str]] = {}
     for number, curve in enumerate(curves, 1):
         try:
-            series.append(Measurement.of(curve))
+            usable.append(Measurement.of(curve))
             titles.append(_title(curve, number))
         except InputError as error:
             faults.setdefault(str(error), []).append(_title(curve, number))
     reasons = sorted(faults, key=lambda reason: -len(faults[reason]))
-    if not series:
+    if not usable:
         raise InputError(
             f"No curve can be used. {reasons[0]}" if reasons else "There are no curves: give some."
         )
-    if len({each.curve.current_unit for each in series}) > 1:
+    if len({each.curve.current_unit for each in usable}) > 1:
         raise InputError("Some curves are in A and some in A/cm2: give curves of one module, in one unit.")
     warnings = [_unusable("curve", faults[reason], reason) for reason in reasons[:_MOST_REASONS]]
-    if series[0].curve.current_unit != "A":
+    if usable[0].curve.current_unit != "A":
         warnings.append(
             warning(
                 "current_density",
                 "The curves are in A/cm2, so the model is that of 1 cm2: give currents in amperes.",
             )
         )
-    counts = Counter(each.curve.labels.get("device") for each in series)
-    if len(devices := [x for x, count in counts.items() if x and count >= _FEWEST_CURVES_OF_A_DEVICE]) > 1:
+    if len(devices := devices_among(each.curve for each in usable)) > 1:
         message = f"The curves of {len(devices)} devices ({some_of(devices)}) were fitted together"
         warnings.append(warning("several_devices", f"{message}: give the name of one.", count=len(devices)))
-    shapes = np.array([_shape(each) for each in series])
-    sources = {each.curve.source for each in series}
+    sources = {each.curve.source for each in usable}
     return Rows(
         titles,
-        np.array([each.irradiance for each in series]),
-        np.array([each.temperature for each in series]),
-        {name: np.array([each.figures[name] for each in series]) for name in FIGURES},
-        shapes[:, 0],
-        shapes[:, 1],
-        np.array([each.dented for each in series]),
-        cells=_commonest(each.curve.cells for each in series if each.curve.cells),
+        np.array([each.irradiance for each in usable]),
+        np.array([each.temperature for each in usable]),
+        {name: np.array([each.figures[name] for each in usable]) for name in FIGURES},
+        shape=np.array([_shape(each) for each in usable]),
+        dented=np.array([each.dented for each in usable]),
+        cells=_commonest(each.curve.cells for each in usable if each.curve.cells),
         source=PurePath(sources.pop()).stem if len(sources) == 1 else "",
         diagnostics=tuple(warnings),
     )

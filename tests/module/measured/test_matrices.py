@@ -223,3 +223,12 @@ def test_curves_of_several_devices_are_told_apart():
     curves = [truth.curve(*at, model="pvsyst", labels={"device": x}) for x in "ab" for at in conditions]
     assert warned(pvcore.fit_module(curves)) == {"several_devices": {"count": 2}}
     assert len(pvcore.fit_module(curves, name="b").errors) == 6
+
+
+@pytest.mark.parametrize("condition", ["irradiance", "temperature"])
+def test_a_merged_cell_holds_for_the_rows_below_it(condition):
+    whole = pd.read_csv(pvcore.sample_path("synthetic_matrix"), comment="#").sort_values(condition)
+    merged = whole.assign(**{condition: whole[condition].mask(whole[condition].duplicated())})
+    for source in (merged, merged.to_csv(index=False).encode()):
+        rows = gather(source, "", None)
+        assert getattr(rows, condition).tolist() == whole[condition].tolist()

@@ -37,8 +37,11 @@ _ROWS_OF_THE_START = 300
 
 
 @dataclass(frozen=True)
-class Joint:
-    """The problem. ``held`` has coefficients [%/K]: ``alpha_isc``, and ``beta_voc`` or ``gamma_pmp``."""
+class _Problem:
+    """A ``model`` to fit, scaled by a first estimate of ``isc`` [A] and ``voc`` [V] at STC.
+
+    ``held`` has the coefficients [%/K] that are not fitted: ``alpha_isc``, and ``beta_voc`` or ``gamma_pmp``.
+    """
 
     model: str
     cells: Cells
@@ -75,18 +78,18 @@ class Joint:
         p = self.parameters(x)
         points = laws.points_at(p, rows.irradiance, rows.temperature)
         errors = [np.log(points[name] / rows.figures[name])[:, None] for name in FIGURES]
-        if rows.shape_voltage.size:
+        if rows.shape.size:
             # Scaled to its own Isc and Voc, a curve's shape is free of the errors in its stated conditions.
             circuit = laws.circuit_at(p, rows.irradiance[:, None], rows.temperature[:, None])
-            current = exact_current(rows.shape_voltage * points["voc"][:, None], circuit)
-            errors.append(current / points["isc"][:, None] - rows.shape_current)
+            current = exact_current(rows.shape[:, 0] * points["voc"][:, None], circuit)
+            errors.append(current / points["isc"][:, None] - rows.shape[:, 1])
         return np.nan_to_num(np.hstack(errors), nan=1.0, posinf=1.0, neginf=-1.0)
 
     def solve(self, x: Array, rows: Rows, noise: float, loss: str = "linear") -> Array:
         from scipy.optimize import least_squares
 
         low, high, usual, spread = np.array([_VARIABLES[name] for name in self.names]).T
-        shape_points = rows.shape_voltage.shape[1]
+        shape_points = rows.shape.shape[2]
         weights = np.append(_WEIGHTS, np.full(shape_points, max(shape_points, 1) ** -0.5))
 
         def residuals(x: Array) -> Array:
@@ -101,23 +104,23 @@ def fit_robustly(
     model: str, cells: Cells, held: Mapping[str, float], rows: Rows
 ) -> tuple[dict[str, float], NDArray[np.bool_]]:
     """The parameters, and which rows they were fitted to."""
-    joint = Joint(model, cells, held, *rough_stc(rows))
-    x = np.array([_VARIABLES[name][2] for name in joint.names])
+    problem = _Problem(model, cells, held, *rough_stc(rows))
+    x = np.array([_VARIABLES[name][2] for name in problem.names])
     count = len(rows.names)
     used = np.ones(count, bool)
     robust = count >= _ROWS_TO_TELL_OUTLIERS
     sample = np.random.default_rng(0).permutation(count) < _ROWS_OF_THE_START
     for loss, noise in (("soft_l1", 4 * _USUAL_NOISE), ("cauchy", _USUAL_NOISE)):
-        x = joint.solve(x, rows.where(sample), noise, loss if robust else "linear")
+        x = problem.solve(x, rows.where(sample), noise, loss if robust else "linear")
     for turn in range(_ROUNDS):
-        errors = joint.errors(x, rows)
+        errors = problem.errors(x, rows)
         before, used = used, _agreeing(errors, rows) if robust else used
         if turn and (before == used).all():
             break
         # The usual values weigh against the scatter, so they leave exact data alone.
         noise = max(float(np.sqrt(np.mean(errors[used] ** 2))), 1e-5)
-        x = joint.solve(x, rows.where(used), noise)
-    return joint.parameters(x), used
+        x = problem.solve(x, rows.where(used), noise)
+    return problem.parameters(x), used
 
 
 def _agreeing(errors: Array, rows: Rows) -> NDArray[np.bool_]:
