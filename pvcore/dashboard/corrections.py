@@ -10,10 +10,11 @@ import pandas as pd
 import streamlit as st
 
 from pvcore.curves import CURRENT_UNITS, VOLTAGE_UNITS, Curve, Table
-from pvcore.dashboard.frame import chart
+from pvcore.dashboard.frame import chart, two_in_a_row
 from pvcore.dashboard.numbers import number_box, write_number
 from pvcore.dashboard.visit import desk, kept
 from pvcore.dashboard.workspace.files import Loaded
+from pvcore.drawing.curves import pretty
 from pvcore.errors import InputError
 from pvcore.export.tables import inert
 from pvcore.plots import fits
@@ -60,7 +61,7 @@ def correct_columns(file: Loaded) -> dict[str, Any]:
     choose("voltage_column", "Voltage column", columns, f"{number}.")
     choose("current_column", "Current column", columns, f"{number}.")
     choose("voltage_unit", "Voltage unit", dict(zip(VOLTAGE_UNITS, VOLTAGE_UNITS, strict=True)))
-    choose("current_unit", "Current unit", {unit: fits.pretty(unit) for unit in CURRENT_UNITS})
+    choose("current_unit", "Current unit", {unit: pretty(unit) for unit in CURRENT_UNITS})
     choose("voltage_sign", "Voltage sign", _SIGNS)
     choose("current_sign", "Current sign", _SIGNS)
     choose("light", "Light", {True: "Lit", False: "Dark"})
@@ -133,13 +134,11 @@ def edit_conditions(
 ) -> dict[str, Any]:
     """The conditions that the visitor gave in place of those of ``curve``, or of each curve of a batch."""
     hints = {"temperature": "assume 25", "cells": "estimate", "strings": "1"}
-    grid = st.container(key=f"conditions-{names[0]}-{key}", gap="xsmall")
-    rows = [grid.container(horizontal=True, wrap=False, gap="xsmall") for _ in names[::2]]
     changes = {}
-    for place, name in enumerate(names):
+    for name, place in zip(names, two_in_a_row(len(names)), strict=True):
         stated = getattr(curve, name, None)
         hint = "from the file" if curve is None else write_number(stated) or hints.get(name, "unknown")
-        with rows[place // 2]:
+        with place:
             value = number_box(
                 CONDITIONS[name],
                 f"{key}.{name}",

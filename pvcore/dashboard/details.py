@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pvcore.dashboard.downloads import stem_of
-from pvcore.dashboard.frame import chart, panels, table
-from pvcore.dashboard.symbols import findings, html_symbol, plain_symbol, with_symbols
+from pvcore.dashboard.frame import chart, panels, show_texts
+from pvcore.dashboard.symbols import findings, html_symbol, in_words, plain_symbol, with_symbols
 from pvcore.dashboard.text import explained, literal
 from pvcore.dashboard.visit import kept
 from pvcore.diode import DIODE_MODELS, spec_of
@@ -54,27 +54,24 @@ def show_details(
 
 
 def _numbers(fit: Fit) -> None:
-    st.caption(literal(summary.setup_sentence(fit).replace(" C,", " °C,")))
+    st.caption(literal(in_words(summary.setup_sentence(fit))))
     rows = [
         {column: html.escape(text) for column, text in row.items()}
         | {"Parameter": html_symbol(name, fit.model), "What it does": with_symbols(spec_of(name).help)}
         for name, row in zip(findings(fit.parameters), summary.parameter_rows(fit, typeset=True), strict=True)
     ]
-    derived = summary.resistances_per_area(fit, typeset=True) | summary.without_shade(fit, typeset=True)
-    figures = summary.figure_rows(fit, typeset=True), [derived] * bool(derived), summary.model_rows(fit)
-    others = [
-        [{column: html.escape(text) for column, text in row.items()} for row in each] for each in figures
-    ]
-    for each in filter(None, (rows, *others)):
-        st.html(table(map(with_symbols, each[0]), [row.values() for row in each], "pv-wide"))
+    show_texts(rows, cell=str)
+    show_texts(summary.figure_rows(fit, typeset=True))
+    if derived := summary.resistances_per_area(fit, typeset=True) | summary.without_shade(fit, typeset=True):
+        show_texts([derived])
+    show_texts(summary.model_rows(fit))
 
 
 def _plots(fit: Fit, key: str, group: str, *figures: go.Figure) -> None:
-    for place, (panel, figure) in enumerate(
-        zip(panels(f"{key}-{group}", len(figures)), figures, strict=True)
-    ):
-        with panel:
-            chart(figure, f"{key}-{group}-{place + 1}", f"{stem_of(fit)}-{group}-{place + 1}")
+    places = panels(f"{key}-{group}", len(figures))
+    for number, (place, figure) in enumerate(zip(places, figures, strict=True), 1):
+        with place:
+            chart(figure, f"{key}-{group}-{number}", f"{stem_of(fit)}-{group}-{number}")
 
 
 def _curves(fit: Fit, key: str) -> None:

@@ -1,23 +1,22 @@
 """The download menu. A file is made only when it is asked for."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import PurePosixPath
 from typing import TypeAlias
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.diode import model_of
 from pvcore.diode.models.diodes import SingleDiode
 from pvcore.export.files import render
 from pvcore.export.tables import points_csv
 from pvcore.fitting.joint import JointFit
-from pvcore.fitting.result import Failure, Fit
+from pvcore.fitting.result import Fit
 
-# By its label, each file's name, its purpose, and the function that makes it: without one, why there is none.
-Files: TypeAlias = Mapping[str, tuple[str, str, Callable[[], bytes | str] | None]]
+# A file's name, its purpose, and the function that makes it: without one, why there is none.
+File: TypeAlias = tuple[str, str, Callable[[], bytes | str] | None]
 
 _FORMATS = {
     "CSV": (".csv", "Parameters, intervals and figures in a row"),
@@ -31,27 +30,19 @@ _FORMATS = {
 
 def offer_fit(fit: Fit | JointFit | None, key: str) -> None:
     """Without a fit the menu keeps its place, disabled."""
-    if fit is None:
-        download_menu({}, key)
-        return
+    download_menu(_files_of_fit(fit) if fit else {}, key)
+
+
+def _files_of_fit(fit: Fit | JointFit) -> dict[str, File]:
+    stem = stem_of(fit)
+    files = files_of(stem, _FORMATS, partial(render, fit if isinstance(fit, JointFit) else [fit]))
     if isinstance(fit, JointFit):
-        download_menu(
-            {label: file for label, file in _files(fit, stem_of(fit)).items() if label != "pvlib"}, key
-        )
-        return
-    files = dict(_files([fit], stem := stem_of(fit)))
+        del files["pvlib"]
+        return files
     if (kind := model_of(fit.parameters)) is not SingleDiode:
-        files["pvlib"] = ("", f"pvlib has no {kind.title} model: take SPICE", None)
-    files["Points CSV"] = (
-        f"{stem}-points.csv",
-        "The fitted current and IAE at each point",
-        partial(points_csv, fit),
-    )
-    download_menu(files, key)
-
-
-def offer_batch(results: Sequence[Fit | Failure]) -> None:
-    download_menu(_files(results, "fits"), "batch")
+        files["pvlib"] = "", f"pvlib has no {kind.title} model: take SPICE", None
+    purpose = "The fitted current and IAE at each point"
+    return files | {"Points CSV": (f"{stem}-points.csv", purpose, partial(points_csv, fit))}
 
 
 def stem_of(fit: Fit | JointFit) -> str:
@@ -60,24 +51,30 @@ def stem_of(fit: Fit | JointFit) -> str:
         return f"{stem_of(fit.fits[0])}-joint"
     parts = (PurePosixPath(fit.source or "").stem, fit.name or "", fit.model, "stopped" * fit.stopped)
     file, curve, *rest = (re.sub(r"[\W_]+", "_", part).strip("_")[:50] for part in parts)
-    names = (
-        [file]
-        if curve.lower() in file.lower()
-        else [curve]
-        if curve.lower().startswith(file.lower())
-        else [file, curve]
-    )
-    return "-".join(filter(None, (*names, *rest)))
+    if curve.lower() in file.lower():
+        curve = ""
+    elif curve.lower().startswith(file.lower()):
+        file = ""
+    return "-".join(filter(None, (file, curve, *rest)))
 
 
-def _files(results: Iterable[Fit | Failure], stem: str) -> Files:
+def as_stem(name: str, otherwise: str) -> str:
+    """A module's or a curve's ``name`` as part of a download's name."""
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or otherwise
+
+
+def files_of(
+    stem: str, formats: Mapping[str, tuple[str, str]], write: Callable[[str], bytes | str]
+) -> dict[str, File]:
+    """A file for each label of ``formats``, which has its extension and purpose. ``write`` takes the extension."""
     return {
-        label: (stem + extension, purpose, partial(render, results, extension))
-        for label, (extension, purpose) in _FORMATS.items()
+        label: (stem + extension, purpose, partial(write, extension.lower()))
+        for label, (extension, purpose) in formats.items()
     }
 
 
-def download_menu(files: Files, key: str) -> DeltaGenerator:
+def download_menu(files: Mapping[str, File], key: str) -> None:
+    """The ``files`` are by the labels of their buttons."""
     menu = st.popover("Download", icon=":material/download:", disabled=not files, key=f"{key}.download")
     rows = menu.container(gap="xsmall", width=400)
     for label, (name, purpose, make) in files.items():
@@ -92,4 +89,3 @@ def download_menu(files: Files, key: str) -> DeltaGenerator:
             width=104,
         )
         row.caption(purpose)
-    return menu

@@ -1,6 +1,7 @@
 """What every page has around it, and the pieces that it is laid out with."""
 
-from collections.abc import Iterable
+import html
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime import forward_msg_queue
 
+from pvcore.dashboard.symbols import with_symbols
 from pvcore.dashboard.uploads import show_files, take_uploads
 from pvcore.dashboard.visit import join, note_work, say_if_lost
 from pvcore.drawing.theme import BLUE, ORANGE, toolbar
@@ -66,9 +68,23 @@ def panels(key: str, widths: int | list[float] = 2) -> list[DeltaGenerator]:
     return st.container(key=f"panels-{key}").columns(widths, gap="medium")
 
 
+def two_in_a_row(count: int) -> list[DeltaGenerator]:
+    """The places for so many boxes."""
+    grid = st.container(gap="xsmall")
+    rows = [grid.container(horizontal=True, wrap=False, gap="xsmall") for _ in range(0, count, 2)]
+    return [rows[place // 2] for place in range(count)]
+
+
 def chart(figure: go.Figure, key: str, name: str = "", **options: Any) -> Any:
     """Draw ``figure``. Its toolbar saves it under that ``name``: as a PNG, or through paper.js as an SVG."""
     return st.plotly_chart(figure, key=key, config=toolbar(name or key, "png"), **options)
+
+
+def charts(key: str, figures: Mapping[str, go.Figure]) -> None:
+    """Draw ``figures``, which are by their keys, side by side."""
+    for place, (name, figure) in zip(panels(key, len(figures)), figures.items(), strict=True):
+        with place:
+            chart(figure, name)
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "") -> str:
@@ -79,6 +95,14 @@ def table(header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "")
         for first, *cells in rows
     )
     return f'<div class="pv-scroll"><table class="pv-table {style}"><thead>{head}</thead>{body}</table></div>'
+
+
+def show_texts(
+    rows: Sequence[Mapping[str, str]], style: str = "pv-wide", cell: Callable[[str], str] = html.escape
+) -> None:
+    """A table of texts by their columns' titles, unless there are no ``rows``. ``cell`` makes HTML of a text."""
+    if rows:
+        st.html(table(map(with_symbols, rows[0]), [map(cell, row.values()) for row in rows], style))
 
 
 def heading(title: str) -> tuple[DeltaGenerator, DeltaGenerator]:

@@ -22,6 +22,7 @@ from pvcore.export import summary
 from pvcore.export.quantities import quantity
 from pvcore.fitting.fields import status_of
 from pvcore.fitting.result import Fit
+from pvcore.wording import counted
 
 _INTERVAL = "95 % interval"
 _UNKNOWN = "–"
@@ -63,7 +64,7 @@ def show_warnings(result: Diagnosed, model: str) -> None:
 
 def fit_tables(fit: Fit) -> str:
     rows = dict(zip(findings(fit.parameters), summary.parameter_rows(fit, typeset=True), strict=True))
-    guesses = {"temperature": f"{fit.temperature:g} °C", "cells": f"{fit.cells} cell{'s' * (fit.cells > 1)}"}
+    guesses = {"temperature": f"{fit.temperature:g} °C", "cells": counted(fit.cells, "cell")}
     assumed = " and ".join(guesses[name] for name in fit.assumed)
     errors = [
         (f'<span title="{_ERROR_HELP.get(name, "")}">{with_symbols(name)}</span>', pretty(text))
@@ -104,7 +105,7 @@ def figure_table(
         {**figures, "efficiency": 100 * (efficiency_of(curve, figures.get("pmp")) or 0) or None}
         for figures in (measured, fitted or {})
     ]
-    listed = [
+    shown = [
         ("isc", "Isc" if unit == "A" else "Jsc", "short circuit", unit),
         ("voc", "Voc", "open circuit", "V"),
         ("pmp", "Pmp", "maximum power", unit.replace("A", "W")),
@@ -116,6 +117,6 @@ def figure_table(
             f'<span><span class="pv-symbol">{with_symbols(label)}</span><small>{meaning}</small></span>',
             *(_UNKNOWN if (value := each.get(name)) is None else quantity(value, unit) for each in columns),
         )
-        for name, label, meaning, unit in listed
+        for name, label, meaning, unit in shown
     ]
     return table(("Figure", "Measured", "Fitted"), rows, "pv-figures")

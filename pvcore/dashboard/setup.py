@@ -1,24 +1,21 @@
 """The set-up of a fit: model, variant, mode, bounds and objective."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
 from pvcore.curves import Curve
-from pvcore.dashboard.algorithms import edit_options, option_key
+from pvcore.dashboard.algorithms import OPTIMISERS, edit_options, variant_title
 from pvcore.dashboard.bounds import edit_bounds
 from pvcore.dashboard.numbers import number_box
 from pvcore.dashboard.symbols import model_title
 from pvcore.dashboard.text import explained, literal
-from pvcore.dashboard.visit import desk, kept
-from pvcore.de import ALGORITHMS, PRESETS, optimizer_class, options_of
+from pvcore.dashboard.visit import desk, kept, set_values, switch
+from pvcore.de import optimizer_class, options_of
 from pvcore.diode import DIODE_MODELS
 from pvcore.diode.catalogue import MODELS
 from pvcore.engine.settings import MODES, STACKED, Settings, model_choices
-from pvcore.studies.compare.entrants import Entrant
 
-VARIANTS = (*ALGORITHMS, *PRESETS)
 _DEFAULT = Settings()
 _MODEL_HELP = (
     "The equivalent circuit. **Auto** fits one to three diodes and keeps the fewest that the data support.  \n"
@@ -41,11 +38,6 @@ def bounded_model(model: str) -> str:
     return DIODE_MODELS[-1] if model == "auto" else model
 
 
-def variant_title(name: str) -> str:
-    """Also for an optimiser that is known only from a saved fit."""
-    return Entrant(name).label if name in VARIANTS else "Fastest" if name == STACKED else name
-
-
 def choose_settings(
     page: str, curve: Curve | None = None, bounds_key: str = "", default: Settings = _DEFAULT
 ) -> Settings | None:
@@ -61,21 +53,22 @@ def choose_settings(
     variant = state("algorithm")
     algorithm = row.selectbox(
         "Variant",
-        [STACKED] * (default.algorithm == STACKED) + [*VARIANTS],
+        [STACKED] * (default.algorithm == STACKED) + [*OPTIMISERS],
         format_func=variant_title,
         help=_variant_help(desk().values[variant["key"]]),
         **variant,
     )
     kind = MODELS[bounded_model(model)]
     levels = _choose_levels(page, kind.most_levels) if kind.most_levels else None
-    look: dict[str, Any] = {"format_func": str.capitalize, "width": "stretch"}
-    mode = st.segmented_control("Mode", MODES, required=True, help=_MODE_HELP, **look, **state("mode"))
+    mode = switch("Mode", MODES, f"{page}.mode", default.mode, help=_MODE_HELP, width="stretch")
     bounds = edit_bounds(bounds_key or f"{page}.bounds", bounded_model(model), curve, levels)
     problems = st.container()
 
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
     objectives = ("auto", *kind.objectives)
-    objective = row.selectbox("Objective", objectives, help=_OBJECTIVE_HELP, **look, **state("objective"))
+    objective = row.selectbox(
+        "Objective", objectives, format_func=str.capitalize, help=_OBJECTIVE_HELP, **state("objective")
+    )
     with row:
         seed = number_box("Seed", f"{page}.seed", 0, whole=True, width=80)
     with st.expander("Population, budget and more"):
@@ -121,24 +114,16 @@ def _variant_help(name: str) -> str:
 
 
 def _choose_levels(page: str, most: int) -> int | None:
-    levels = st.segmented_control(
-        "Light levels",
-        range(most + 1),
-        format_func=lambda count: str(count or "Auto"),
-        required=True,
-        width="stretch",
-        help="How many groups of cells lie in different light, the unshaded one among them.",
-        **kept(f"{page}.levels", 0),
+    counts = {count: str(count or "Auto") for count in range(most + 1)}
+    hint = "How many groups of cells lie in different light, the unshaded one among them."
+    return switch("Light levels", counts, f"{page}.levels", width="stretch", help=hint) or None
+
+
+def set_settings(page: str, **settings: Any) -> None:
+    """Put keywords of `Settings` into a page's widgets, from a callback or before they are drawn."""
+    if "loss" in settings:
+        settings["robust"] = settings.pop("loss") == "robust"
+    automatic = {"objective": "auto", "levels": 0}
+    set_values(
+        page, {name: automatic.get(name) if value is None else value for name, value in settings.items()}
     )
-    return levels or None
-
-
-def set_choices(page: str, **values: object) -> None:
-    """Put values into a page's widgets, from a callback or before they are drawn."""
-    desk().values.update({f"{page}.{name}": value for name, value in values.items()})
-
-
-def set_options(page: str, algorithm: str, options: Mapping[str, Any]) -> None:
-    for option in options_of(algorithm):
-        value = option.convert(options.get(option.name, option.default))
-        desk().values[option_key(page, algorithm, option.name)] = value

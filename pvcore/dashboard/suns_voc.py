@@ -1,14 +1,13 @@
 """A table of Voc against light or temperature: its plots and its figures."""
 
-import html
 from functools import partial
 
 import streamlit as st
 
 from pvcore.analysis.suns_voc import SunsVoc, holds_voc_table, suns_voc
 from pvcore.batch.inputs import File
-from pvcore.dashboard.downloads import download_menu
-from pvcore.dashboard.frame import chart, panels, table
+from pvcore.dashboard.downloads import download_menu, files_of
+from pvcore.dashboard.frame import charts, show_texts
 from pvcore.dashboard.numbers import number_box
 from pvcore.dashboard.result import show_notes
 from pvcore.dashboard.text import explained, literal
@@ -39,24 +38,16 @@ def show_suns_voc(file: Loaded) -> None:
         )
         with row:
             found = _analysed(file, **_conditions(stated, f"suns_voc.{file.key}"))
-            files = {
-                label: (f"suns-voc{extension}", purpose, partial(render, found, extension))
-                for label, (extension, purpose) in _FORMATS.items()
-            }
-            download_menu(files, "suns_voc")
+            download_menu(files_of("suns-voc", _FORMATS, partial(render, found)), "suns_voc")
         show_verdict(f"{found.verdict} {energy_sentence(found)}", found.diagnostics)
-        plots = found.figures()
-        for number, (place, plot) in enumerate(zip(panels("suns-voc", len(plots)), plots, strict=True)):
-            with place:
-                chart(plot.update_layout(height=340), f"suns-voc-{number}")
-        rows = text_rows(found)
-        st.html(table(rows[0], (map(html.escape, each.values()) for each in rows), "pv-wide"))
+        plots = [plot.update_layout(height=340) for plot in found.figures()]
+        charts("suns-voc", {f"suns-voc-{number}": plot for number, plot in enumerate(plots)})
+        show_texts(text_rows(found))
         show_notes(found.notes)
 
 
 def _analysed(file: Loaded, **given: float) -> SunsVoc:
-    analyse = partial(suns_voc, File(file.name, file.content), **given)
-    return file.remembered(f"Suns-Voc {given}", analyse)
+    return file.remembered("Suns-Voc", partial(suns_voc, File(file.name, file.content)), **given)
 
 
 def _conditions(stated: SunsVoc, key: str) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""The models and their parameters as a page shows them. All words come from their specs."""
+"""Models, parameters and the library's plain ASCII sentences, as a page shows them."""
 
 import html
 import re
@@ -6,7 +6,21 @@ from collections.abc import Iterable
 
 from pvcore.diode import spec_of
 from pvcore.diode.catalogue import MODELS
+from pvcore.module.laws import FIGURES
 
+# The keywords and units of messages, as the boxes on the pages name them.
+_WORDS = {
+    "alpha_isc": "α\N{NO-BREAK SPACE}of Isc",
+    "beta_voc": "β\N{NO-BREAK SPACE}of Voc",
+    "gamma_pmp": "γ\N{NO-BREAK SPACE}of Pmp",
+    "low_light": "low light",
+    "W/m2": "W/m²",
+    "cm2": "cm²",
+    "pvsyst": "PVsyst",
+    "desoto": "De Soto",
+    **{name: name.capitalize() for name in FIGURES},
+}
+_KEYWORD = re.compile(rf"(?<![\w.'])({'|'.join(_WORDS)})\b(?![-.]\w)")  # not in a quote or a file's name
 _CODE_NAMES = re.compile(r"\b(iph|i0[123]?|n[123]|rsh?|Iph|Rsh?)\b")
 _FIGURE_NAMES = re.compile(r"\b([IJVP])(sc|oc|mp)\b")
 
@@ -38,9 +52,16 @@ def html_symbol(name: str, model: str = "") -> str:
     )
 
 
-def with_symbols(sentence: str, model: str = "") -> str:
-    """A ``sentence`` as HTML, with symbols in place of the names of parameters and figures."""
-    text = _CODE_NAMES.sub(lambda found: html_symbol(found[0].lower(), model), html.escape(sentence))
+def in_words(sentence: str) -> str:
+    """A ``sentence`` as plain text, with the pages' words for its keywords and signs for its units."""
+    text = _KEYWORD.sub(lambda found: _WORDS[found[0]], sentence)
     text = re.sub(r"(?<=\d )ohm\b", "Ω", re.sub(r"(?<=\d )C\b", "°C", text))
-    text = re.sub(r"(?<=\d) (?=%|°C|[mµnk]?[AVWΩ]\b)", "\N{NO-BREAK SPACE}", text)
+    return re.sub(r"(?<=\d) (?=%|°C|[mµnk]?[AVWΩ]\b)", "\N{NO-BREAK SPACE}", text)
+
+
+def with_symbols(sentence: str, model: str = "") -> str:
+    """A ``sentence`` `in_words` as HTML, with symbols in place of the names of parameters and figures."""
+    text = _CODE_NAMES.sub(
+        lambda found: html_symbol(found[0].lower(), model), html.escape(in_words(sentence))
+    )
     return _FIGURE_NAMES.sub(r"<var>\1</var><sub>\2</sub>", text)

@@ -1,8 +1,9 @@
 """Users' text on a page. Streamlit reads Markdown nearly everywhere, so names and messages pass through here."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import streamlit as st
 
@@ -21,6 +22,13 @@ def literal(text: object) -> str:
 
 def show_error(message: object) -> None:
     st.error(literal(message), icon=":material/error:")
+
+
+def show_until_dismissed(markdown: str, icon: str, dismiss: Callable[[], Any]) -> None:
+    """A warning with a button that calls ``dismiss``."""
+    row = st.container(horizontal=True, wrap=False, vertical_alignment="center")
+    row.warning(markdown, icon=f":material/{icon}:")
+    row.button("Dismiss", key=f"dismiss-{icon}", on_click=dismiss)
 
 
 @contextmanager

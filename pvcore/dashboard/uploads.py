@@ -1,6 +1,6 @@
 """The widgets of the one list of files: a place to drop them, the list itself, and choices among them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
@@ -9,7 +9,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pvcore.batch.inputs import is_listed
 from pvcore.dashboard.text import literal, show_error
-from pvcore.dashboard.visit import KEEPING, desk, kept, select, start_over
+from pvcore.dashboard.visit import KEEPING, desk, kept, select_many, start_over, value_of
 from pvcore.dashboard.workspace.files import Files, Loaded, titles
 from pvcore.errors import InputError
 from pvcore.wording import counted
@@ -26,7 +26,7 @@ def drop_files(
     """A place to drop files, or a whole ``folder``, which are added to ``desk().files``.
 
     Before the page is drawn again, ``on_add`` is called with each, and the last becomes ``desk().values[key]``: the
-    choice of a `pick_file` with the same ``key``.
+    choice of a `select` with the same ``key``.
     """
     widget = f"drop-{'folder' if folder else 'files'}-{key}"
     st.session_state.setdefault("uploads.places", {})[widget] = key, folder, on_add
@@ -59,27 +59,12 @@ def take_uploads() -> None:
         show_error(f"{refusals[0]}{f' {len(refusals)} files were left out.' * (len(refusals) > 1)}")
 
 
-def pick_file(key: str, label: str, among: Iterable[Loaded] | None = None, **look: Any) -> Loaded | None:
-    """A select box of all files, or of those ``among`` them. ``None`` if there are none."""
-    files = {file.key: file for file in (desk().files if among is None else among)}
-    return files[select(label, titles(files.values()), key, **look)] if files else None
-
-
-def pick_files(key: str, among: Iterable[Loaded] | None = None) -> list[Loaded]:
-    """All files, or all ``among`` them, apart from those that the visitor leaves out on this page."""
-    files = list(desk().files if among is None else among)
-    if not files:
-        return []
-    names, values = titles(files), desk().values
-    values[key] = [each for each in values.get(key, []) if each in names]
-    left_out = st.multiselect(
-        f"Using {len(files) - len(values[key]):,} of {counted(len(files), 'file')}",
-        list(names),
-        format_func=names.__getitem__,
-        placeholder="Choose any to leave out",
-        **kept(key),
-    )
-    return [file for file in files if file.key not in left_out]
+def pick_files(key: str, files: Sequence[Loaded]) -> list[Loaded]:
+    """The ``files``, apart from those that the visitor leaves out on this page."""
+    used = [file for file in files if file.key not in value_of(key, ())]
+    label = f"Using {len(used):,} of {counted(len(files), 'file')}"
+    select_many(label, titles(files), key, placeholder="Choose any to leave out")
+    return used
 
 
 def show_files() -> None:

@@ -2,12 +2,32 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pvcore.dashboard.symbols import with_symbols
+from pvcore.dashboard.symbols import in_words, with_symbols
 from pvcore.diagnostics import Diagnostic, doubts
+from pvcore.errors import InputError
+
+_OPENING = re.compile(r"^[A-Za-z ]{1,28}[:,.]")  # such as "Good fit:", which is set in bold
+
+
+class Incomplete(Exception):
+    """Nothing is wrong, but the visitor has more to give."""
+
+
+@contextmanager
+def explained_in(place: DeltaGenerator | None = None) -> Iterator[None]:
+    """Show bad or `Incomplete` input in a verdict's box, and go on after the block."""
+    try:
+        yield
+    except Incomplete as waiting:
+        (place or st).html(verdict_box(str(waiting), "waiting"))
+    except InputError as error:
+        (place or st).html(verdict_box(in_words(str(error)), "failed"))
 
 
 def show_verdict(sentence: str, diagnostics: Iterable[Diagnostic] = (), model: str = "") -> None:
@@ -25,14 +45,10 @@ def status_among(diagnostics: Iterable[Diagnostic]) -> str:
 
 def verdict_box(sentence: str, status: str, model: str = "", after: str = "") -> str:
     """The box as HTML. ``status`` is ok, warning, suspect, failed or waiting, and ``after`` is HTML too."""
-    lead = re.match(r"[A-Za-z ]{1,28}[:,.]", sentence)
     if status == "failed":  # an error quotes the visitor's own names, which are no symbols
-        words = html.escape(sentence)
-    elif lead:
-        words = f"<b>{lead[0]}</b>{with_symbols(sentence[lead.end() :], model)}"
+        role, words = "alert", html.escape(sentence)
     else:
-        words = with_symbols(sentence, model)
-    role = "alert" if status == "failed" else "status"
+        role, words = "status", _OPENING.sub(r"<b>\g<0></b>", with_symbols(sentence, model))
     return f'<div class="pv-verdict pv-{status}" role="{role}"><p>{words}</p>{after}</div>'
 
 

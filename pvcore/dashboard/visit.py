@@ -6,7 +6,7 @@ import re
 import secrets
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +14,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from pvcore.dashboard.text import show_until_dismissed
 from pvcore.dashboard.workspace import IDLE_HOURS, MEMORY_MB
 from pvcore.dashboard.workspace.desks import Desk, Workspace
 from pvcore.dashboard.workspace.jobs import Job
@@ -105,13 +106,12 @@ def start_over() -> None:
 
 def say_if_lost() -> None:
     if st.session_state.get("visit.lost"):
-        row = st.container(horizontal=True, wrap=False, vertical_alignment="center")
-        row.warning(
+        show_until_dismissed(
             "**Your earlier files, set-ups and results are gone.** The server was restarted or needed the "
             f"memory, or they were not used for {_HOURS:g} hours. Add the files again, or a JSON that you downloaded.",
-            icon=":material/history:",
+            "history",
+            lambda: st.session_state.pop("visit.lost", None),
         )
-        row.button("Dismiss", key="visit.dismiss", on_click=st.session_state.pop, args=("visit.lost", None))
 
 
 def _shown() -> dict[str, Any]:
@@ -145,6 +145,11 @@ def kept(key: str, default: object = None) -> dict[str, Any]:
     return {"key": key, "persist_state": "session"}
 
 
+def set_values(key: str, values: Mapping[str, object]) -> None:
+    """Set the ``values`` whose keys are their names after ``key`` and a dot."""
+    desk().values.update({f"{key}.{name}": value for name, value in values.items()})
+
+
 def forget(*keys: str) -> None:
     """Let the values of these ``keys`` go back to their defaults, with all whose keys go on after a dot."""
     values, starts = desk().values, tuple(f"{key}." for key in keys)
@@ -152,18 +157,41 @@ def forget(*keys: str) -> None:
         del values[key]
 
 
-def select(label: str, names: Mapping[Option, str], key: str, **look: Any) -> Option:
-    """A select box for ``desk().values[key]``, where the program moves the choice too or its ``names`` change.
+def _titled(options: Iterable[Option], title: Callable[[Option], str] = str) -> Mapping[Option, str]:
+    """Each of the choices below takes its ``options`` as they are, or as a mapping to their titles."""
+    return options if isinstance(options, Mapping) else {option: title(option) for option in options}
+
+
+def switch(
+    label: str, options: Iterable[Option], key: str, default: Option | None = None, **look: Any
+) -> Option:
+    """A row of buttons for ``desk().values[key]``, of which one is always on: at first ``default``, or the first."""
+    names = _titled(options, lambda option: str(option)[:1].upper() + str(option)[1:])
+    look |= kept(key, next(iter(names)) if default is None else default)
+    return st.segmented_control(label, list(names), format_func=names.__getitem__, required=True, **look)
+
+
+def select_many(
+    label: str, options: Iterable[Option], key: str, default: Collection[Option] = (), **look: Any
+) -> list[Option]:
+    """A box for the list ``desk().values[key]``, which loses whatever is no longer among the ``options``."""
+    values, names = desk().values, _titled(options)
+    values[key] = [each for each in value_of(key, default) if each in names]
+    return st.multiselect(label, list(names), format_func=names.__getitem__, **look, **kept(key))
+
+
+def select(label: str, options: Iterable[Option], key: str, **look: Any) -> Option:
+    """A select box for ``desk().values[key]``, where the program moves the choice too or its ``options`` change.
 
     Each move makes a new box. A click that is already on its way carries the old box's value, and would move it back.
     """
-    values, options = desk().values, list(names)
-    value = values[key] if key in values and values[key] in names else options[0]
+    values, names = desk().values, _titled(options)
+    value = values[key] if key in values and values[key] in names else next(iter(names))
     moves, shown = st.session_state.get(f"{key}.box", (0, value))
     moves += value != shown
     st.session_state[f"{key}.box"] = box = [moves, value]
     box[1] = values[key] = st.selectbox(
-        label, options, options.index(value), names.__getitem__, key=f"{key}.{moves}", **look
+        label, list(names), list(names).index(value), names.__getitem__, key=f"{key}.{moves}", **look
     )
     return values[key]
 

@@ -7,10 +7,10 @@ from pvcore.arrays import Array
 from pvcore.diode import Diodes, spec_of, thermal_voltage, unit_of
 from pvcore.diode.circuit import diode_currents, junction
 from pvcore.diode.specs import Domain, Transform
+from pvcore.drawing.curves import VOLTAGE, line_voltages, pretty
 from pvcore.drawing.theme import BLUE, FITTED, GREEN, GREY, MEASURED, ORANGE, VERMILION, figure
 from pvcore.engine.signal import averaged
 from pvcore.fitting.result import Fit, circuit_of, diodes_of
-from pvcore.plots.fits import VOLTAGE, line_voltages, pretty
 from pvcore.trust.profile import Profile
 
 _DASHES = ("solid", "dash", "dashdot")

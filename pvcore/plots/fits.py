@@ -10,8 +10,6 @@ from pvcore.diode.catalogue import MODELS
 from pvcore.drawing.curves import (
     VOLTAGE,
     add_points,
-    as_drawn,
-    current_title,
     fitted,
     line_voltages,
     measured,
@@ -22,8 +20,6 @@ from pvcore.drawing.curves import (
 from pvcore.drawing.theme import FITTED, GREEN, GREY, MEASURED, figure
 from pvcore.fitting.fields import shown_figures
 from pvcore.fitting.result import Fit, circuit_of, point_columns, problem_of
-
-__all__ = ["VOLTAGE", "as_drawn", "current_title", "line_voltages", "measured", "pretty", "shown"]
 
 
 def point_picker(curve: Curve, left_out: Sequence[int]) -> go.Figure:
@@ -89,11 +85,16 @@ def residuals(fit: Fit) -> go.Figure:
     return plot.add_hline(0, line={"color": GREY, "width": 1})
 
 
+def is_polished(fit: Fit) -> bool:
+    """Whether a polish followed the search, and so gave the last pair of ``fit.convergence``."""
+    return fit.settings.mode != "published" and not fit.stopped
+
+
 def convergence(fit: Fit) -> go.Figure:
     unit = "" if fit.objective == "log" else f" ({pretty(fit.curve.current_unit)})"
     plot = figure("Convergence", "Evaluations", f"Best RMSE, {fit.objective}{unit}", log_y=True)
     spent, costs = np.array(fit.convergence, dtype=float).reshape(-1, 2).T
-    polished = fit.settings.mode != "published" and not fit.stopped and len(spent) > 1
+    polished = is_polished(fit) and len(spent) > 1
     searched = costs[:-1] if polished else costs
     end = spent[-1:] if polished or fit.models or MODELS[fit.model].absent else [fit.evaluations]
     x, y = np.append(spent[: len(searched)], end), np.append(searched, searched[-1:])

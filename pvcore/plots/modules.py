@@ -4,11 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pvcore.curves import Curve
-from pvcore.drawing.curves import current_title
+from pvcore.drawing.curves import current_title, shown
 from pvcore.drawing.theme import BLUE, FITTED, GREEN, MEASURED, ORANGE, PINK, SKY, VERMILION, figure, label
 from pvcore.module.laws import STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.result import Module
-from pvcore.plots.fits import shown
 
 _IRRADIANCE_AXIS = "Irradiance (W/m²)"
 _IRRADIANCES = {200: SKY, 400: BLUE, 600: GREEN, 800: ORANGE, 1000: VERMILION}

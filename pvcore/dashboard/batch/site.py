@@ -14,10 +14,10 @@ from pvcore.dashboard.batch.site_module import choose_module, edit_datasheet
 from pvcore.dashboard.batch.table import BatchTable
 from pvcore.dashboard.downloads import download_menu
 from pvcore.dashboard.frame import chart, panels
-from pvcore.dashboard.module.texts import explained_in, in_words
 from pvcore.dashboard.numbers import number_box
+from pvcore.dashboard.symbols import in_words
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.verdicts import listed, verdict_box
+from pvcore.dashboard.verdicts import explained_in, listed, verdict_box
 from pvcore.dashboard.visit import desk, kept
 from pvcore.diagnostics import doubts, warning
 from pvcore.drawing.curves import measured

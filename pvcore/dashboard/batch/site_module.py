@@ -9,10 +9,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.analysis.nameplate import stated_module, stated_powers
 from pvcore.dashboard.batch.table import BatchTable
-from pvcore.dashboard.module.datasheet import EXAMPLE, Incomplete, typed_datasheet
-from pvcore.dashboard.module.sources import holds_model, visitors_module
-from pvcore.dashboard.module.texts import explained_in
-from pvcore.dashboard.verdicts import verdict_box
+from pvcore.dashboard.module.datasheet import EXAMPLE, typed_datasheet
+from pvcore.dashboard.module.sources import visitors_module
+from pvcore.dashboard.verdicts import Incomplete, explained_in, verdict_box
 from pvcore.dashboard.visit import desk, select
 from pvcore.errors import InputError
 from pvcore.module.datasheet.fitting import fit_datasheet
@@ -33,7 +32,7 @@ def choose_module(table: BatchTable) -> Callable[[], Module] | None:
         offers[_SAMPLE] = "The sample's own", partial(fit_datasheet, **EXAMPLE)
     if own and values.get("module.source", "Datasheet") != "Datasheet":
         offers["page"] = "The Module page's", lambda: own
-    for file in filter(holds_model, desk().files):
+    for file in (file for file in desk().files if file.is_module):
         offers[file.key] = file.name, partial(load_module, file.content, filename=file.name)
     if own:  # a typed datasheet has temperature coefficients, and so comes before a nameplate
         offers[_OWN] = "Your datasheet", None

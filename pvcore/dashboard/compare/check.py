@@ -1,22 +1,24 @@
 """A published claim on the page: pasted, and held against a sample or the visitor's own curve."""
 
+import threading
 from collections import Counter
+from collections.abc import Iterator
 from functools import cache, partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pvcore.batch.journal import fingerprint
 from pvcore.curves import Curve, read_curve
 from pvcore.dashboard.compare.files import curves_of
 from pvcore.dashboard.compare.session import Task
 from pvcore.dashboard.compare.tables import show_table
-from pvcore.dashboard.downloads import Files, download_menu
+from pvcore.dashboard.downloads import File, download_menu
 from pvcore.dashboard.text import show_error
 from pvcore.dashboard.uploads import drop_files
 from pvcore.dashboard.verdicts import listed, verdict_box
-from pvcore.dashboard.visit import desk, follow, kept, select
+from pvcore.dashboard.visit import desk, follow, kept, select, switch
 from pvcore.dashboard.workspace.files import titles
-from pvcore.dashboard.workspace.jobs import Job
 from pvcore.diode import DIODE_MODELS, Bounds
 from pvcore.errors import InputError
 from pvcore.export.checks import as_json, objectives_table, outcomes_table
@@ -25,7 +27,7 @@ from pvcore.export.markup import Table
 from pvcore.fitting.literature import recognise
 from pvcore.locations import sample_path
 from pvcore.studies.check.checking import Check, Checker
-from pvcore.studies.check.claims import Claim, read_claims
+from pvcore.studies.check.claims import read_claims
 from pvcore.wording import counted
 
 # Three rows of Table 6 of Hao et al. (2020), for the RTC France cell.
@@ -54,7 +56,12 @@ def check(task: Task) -> None:
     except InputError as error:
         show_error(error)
         return
-    job = _job_for(curve, claims, model, bounds)
+
+    def work(stop: threading.Event) -> Iterator[Check]:
+        checker = Checker(curve, bounds, model)
+        return (checker.check(claim) for claim in claims if not stop.is_set())
+
+    job = desk().job_for("check", (fingerprint(curve), claims, model, bounds), work, 1)
 
     def show_progress() -> None:
         st.progress(len(job.items) / len(claims), f"Checking {counted(len(claims), 'claim')}")
@@ -67,35 +74,12 @@ def check(task: Task) -> None:
         _show(list(job.items), task)
 
 
-def _job_for(curve: Curve, claims: list[Claim], model: str, bounds: Bounds) -> Job[Check]:
-    """The latest job if nothing has changed, and otherwise a new one in its place."""
-    points = (curve.voltage.tobytes(), curve.current.tobytes(), curve.temperature, curve.cells, curve.strings)
-    request = (points, claims, model, bounds)
-    asked, job = desk().results.get("check", (None, None))
-    if asked != request or job.stop.is_set():
-        if job:
-            job.stop.set()
-        checker = Checker(curve, bounds, model)
-        job = desk().start(lambda stop: (checker.check(claim) for claim in claims if not stop.is_set()))
-        desk().results["check"] = request, job
-        desk().values.pop("check.shown", None)
-        job.wait(1)
-    return job
-
-
 def _choose_setup() -> tuple[Curve | None, str, Bounds]:
     place = st.container()
     with st.sidebar:
         st.subheader("The curve", anchor=False)
         curve = _choose_curve(place)
-        model = st.segmented_control(
-            "Diodes, for an RMSE without parameters",
-            list(DIODE_MODELS),
-            format_func=str.capitalize,
-            required=True,
-            width="stretch",
-            **kept("check.model", "single"),
-        )
+        model = switch("Diodes, for an RMSE without parameters", DIODE_MODELS, "check.model", width="stretch")
         case = curve and recognise(curve)
         theirs = case and st.toggle(
             "The papers' bounds",
@@ -113,7 +97,7 @@ def _choose_curve(place: DeltaGenerator) -> Curve | None:
     drop_files("check.curve", "Drop a file with the curve here")
     curves = {chosen: samples[chosen]} if chosen in samples else curves_of([chosen], "check", place)
     if len(curves) > 1:
-        return curves[select("Curve of that file", {title: title for title in curves}, "check.one")]
+        return curves[select("Curve of that file", list(curves), "check.one")]
     return next(iter(curves.values()), None)
 
 
@@ -129,7 +113,7 @@ def _show(checks: list[Check], task: Task) -> None:
         table,
         *(" ".join([f"{found.name}: {found.verdict}", *found.notes]) for found in checks),
     ]
-    files: Files = {
+    files: dict[str, File] = {
         "JSON": ("checks.json", "Every figure in full", partial(as_json, checks)),
         "LaTeX": ("checks.tex", "The table and the verdicts", partial(as_document, ".tex", document)),
         "Markdown": ("checks.md", "The same", partial(as_document, ".md", document)),
@@ -138,12 +122,12 @@ def _show(checks: list[Check], task: Task) -> None:
         download_menu(files, "check")
     found = checks[0]
     if len(checks) > 1:
-        counts = Counter(each.outcome for each in checks)
-        show_table(table._replace(title=", ".join(f"{count} {outcome}" for outcome, count in counts.items())))
-        doubted_first = sorted(range(len(checks)), key=lambda k: checks[k].outcome not in _STATUS)
-        found = checks[
-            select("The reasons for", {k: checks[k].name for k in doubted_first}, "check.shown", width=320)
-        ]
+        outcomes = [each.outcome for each in checks]
+        title = ", ".join(f"{count} {outcome}" for outcome, count in Counter(outcomes).items())
+        show_table(table._replace(title=title), outcomes)
+        doubted_first = sorted(range(len(checks)), key=lambda k: outcomes[k] not in _STATUS)
+        key = f"check.shown.{hash(tuple(outcomes))}"  # so that new outcomes open with a doubted one
+        found = checks[select("The reasons for", {k: checks[k].name for k in doubted_first}, key, width=320)]
     sentence = f"{found.outcome.capitalize()}. {found.verdict}"
     st.html(verdict_box(sentence, _STATUS.get(found.outcome, "ok"), found.model, listed(found.notes)))
     show_table(objectives_table(found))

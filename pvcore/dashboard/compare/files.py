@@ -1,6 +1,6 @@
 """The visitor's own files on this page: curves with their corrections, and tables of runs made elsewhere."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -11,21 +11,21 @@ from streamlit.delta_generator import DeltaGenerator
 from pvcore.curves import Curve
 from pvcore.dashboard.corrections import correct_columns, correct_points, edit_conditions
 from pvcore.dashboard.text import show_error
-from pvcore.dashboard.uploads import drop_files, pick_file
-from pvcore.dashboard.visit import desk, kept
+from pvcore.dashboard.uploads import drop_files
+from pvcore.dashboard.visit import desk, select, select_many
 from pvcore.dashboard.workspace.files import Loaded, titles
 from pvcore.errors import InputError
 from pvcore.export.summary import title_of
-from pvcore.fitting.result import Fit
 from pvcore.studies.compare.imported import Row, read_runs
 
 MOST_CHOSEN = 50
 _IMPORTED = "compare.imported"
 
 
-def choose_files(key: str, label: str, samples: Mapping[str, str] | None = None) -> list[str]:
+def choose_files(key: str, label: str, samples: Sequence[str] = ()) -> list[str]:
     """The keys of the chosen ``samples`` and files, above a place to drop more. A dropped file joins the choice."""
-    chosen = _multiselect(key, label, {**(samples or {}), **titles(desk().files)}, list(samples or {})[:1])
+    names = {title: title for title in samples} | titles(desk().files)
+    chosen = select_many(label, names, key, samples[:1], max_selections=MOST_CHOSEN)
     drop_files(f"{key}.dropped", "Drop files of curves here", on_add=partial(_sort_in, key))
     return chosen
 
@@ -34,7 +34,9 @@ def choose_imported() -> list[Loaded]:
     """The chosen tables of runs. They are only ever read as text."""
     drop_files(f"{_IMPORTED}.dropped", "Drop a CSV of runs here", on_add=partial(_join, _IMPORTED))
     files = desk().files
-    chosen = _multiselect(_IMPORTED, "Tables of runs", titles(files), []) if files else []
+    chosen = (
+        select_many("Tables of runs", titles(files), _IMPORTED, max_selections=MOST_CHOSEN) if files else []
+    )
     st.caption(
         "A CSV with a row for each run, under the line `problem,algorithm,run,rmse`. "
         "This page runs no uploaded code: for that, use `pvcore compare --algorithm file.py:Class`."
@@ -44,14 +46,6 @@ def choose_imported() -> list[Loaded]:
 
 def runs_in(file: Loaded) -> list[Row]:
     return file.remembered("runs", partial(read_runs, file.content, file.name))
-
-
-def _multiselect(key: str, label: str, names: Mapping[str, str], default: list[str]) -> list[str]:
-    values = desk().values
-    values[key] = [each for each in values.get(key, default) if each in names]  # a file may have been removed
-    return st.multiselect(
-        label, list(names), format_func=names.__getitem__, max_selections=MOST_CHOSEN, **kept(key)
-    )
 
 
 def _sort_in(key: str, file: Loaded) -> None:
@@ -67,19 +61,15 @@ def _join(key: str, file: Loaded) -> None:
     desk().values[key] = [*own, file.key][:MOST_CHOSEN]
 
 
-def upload_curves(key: str, label: str, place: DeltaGenerator) -> dict[str, Curve]:
-    """A choice among the visitor's files, and the curves of those chosen, as from `curves_of`."""
-    return curves_of(choose_files(f"{key}.files", label), key, place)
-
-
 def curves_of(chosen: Sequence[str], key: str, place: DeltaGenerator) -> dict[str, Curve]:
     """The curves of the ``chosen`` files by numbered titles, with each file's corrections offered in ``place``."""
     files, values = list(filter(None, map(desk().files.get, chosen))), desk().values
     messages, faults = place.container(), {}
     # Only one file's corrections are on the page at a time.
-    if measured := [file for file in files if not file.is_saved_fit]:
+    if measured := {file.key: file for file in files if not file.is_saved_fit}:
         with place.expander("Check or correct how the files were read", icon=":material/table_view:"):
-            shown = (len(measured) > 1 and pick_file(f"{key}.file", "File", measured)) or measured[0]
+            names = titles(measured.values())
+            shown = measured[select("File", names, f"{key}.file") if len(names) > 1 else next(iter(names))]
             values[f"compare.{shown.key}.corrections"], faults[shown] = _corrected(shown)
 
     curves: dict[str, Curve] = {}
@@ -87,11 +77,7 @@ def curves_of(chosen: Sequence[str], key: str, place: DeltaGenerator) -> dict[st
         try:
             if fault := faults.get(file):
                 raise fault
-            if file.is_saved_fit:
-                found = [each.curve for each in file.fits() if isinstance(each, Fit)]
-            else:
-                found = file.curves(values.get(f"compare.{file.key}.corrections", {}))
-            for curve in found:
+            for curve in file.curves(values.get(f"compare.{file.key}.corrections", {})):
                 curves[f"{len(curves) + 1}. {' '.join(title_of(curve.source, curve.name).split())}"] = curve
         except InputError as error:
             with messages:

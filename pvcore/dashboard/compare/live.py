@@ -8,7 +8,7 @@ import streamlit as st
 from pvcore.dashboard.compare.example import show_example
 from pvcore.dashboard.compare.session import Started
 from pvcore.dashboard.compare.tables import show_table
-from pvcore.dashboard.text import literal
+from pvcore.dashboard.text import literal, show_error
 from pvcore.dashboard.visit import select
 from pvcore.de import optimizer_class
 from pvcore.diagnostics import Diagnostic
@@ -49,7 +49,7 @@ def show_diagnostic(diagnostic: Diagnostic) -> None:
     if diagnostic.severity == "note":
         st.caption(literal(diagnostic.message))
     else:
-        st.error(literal(diagnostic.message), icon=":material/error:")
+        show_error(diagnostic.message)
 
 
 def show_progress(started: Started) -> None:
@@ -67,7 +67,7 @@ def choose_problem(problems: Sequence[AnyProblem]) -> AnyProblem:
     offered = {problem.label: problem for problem in problems}
     if len(offered) == 1:
         return problems[0]
-    return offered[select("Problem", {label: label for label in offered}, "compare.problem", width=420)]
+    return offered[select("Problem", list(offered), "compare.problem", width=420)]
 
 
 def _medians(results: Results, scale: Scale) -> echarts.Spec:

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.curves import Curve, read_curves
 from pvcore.dashboard.compare.files import MOST_CHOSEN, choose_files, curves_of
-from pvcore.dashboard.visit import desk, kept
+from pvcore.dashboard.visit import kept, select_many, switch
 from pvcore.diode.catalogue import MODELS
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
@@ -58,25 +58,17 @@ class Functions:
 
 def choose_problems(place: DeltaGenerator) -> Curves | Functions:
     """The corrections to uploaded files, which need room, go in ``place``."""
-    kind = st.segmented_control(
-        "Compare on",
-        ["Curves", "Test functions"],
-        required=True,
-        width="stretch",
-        label_visibility="collapsed",
-        **kept("compare.kind", "Curves"),
-    )
+    kinds = "Curves", "Test functions"
+    kind = switch("Compare on", kinds, "compare.kind", width="stretch", label_visibility="collapsed")
     return _choose_curves(place) if kind == "Curves" else _choose_functions()
 
 
 def _choose_curves(place: DeltaGenerator) -> Curves:
     samples = _samples()
-    chosen = choose_files("compare.curves", "Samples and your files", {title: title for title in samples})
+    chosen = choose_files("compare.curves", "Samples and your files", list(samples))
     own = curves_of(chosen, "compare", place)
     if len(own) > sum(key not in samples for key in chosen):  # some file holds several
-        values, key = desk().values, "compare.some"
-        values[key] = [title for title in values.get(key, []) if title in own]
-        some = st.multiselect("Curves of your files", list(own), placeholder=f"All {len(own):,}", **kept(key))
+        some = select_many("Curves of your files", list(own), "compare.some", placeholder=f"All {len(own):,}")
         own = {title: own[title] for title in some or own}
     models = st.pills(
         "Models",
@@ -112,14 +104,10 @@ def _choose_functions() -> Functions:
         **kept("compare.suite"),
     )
     st.caption(f"{SUITES[suite][0].upper()}{SUITES[suite][1:]}.")
-    names = st.multiselect(
-        "Functions",
-        function_names(suite),
-        format_func=lambda name: SuiteFunction("classic", name).label if suite in _SUITE_TITLES else name,
-        placeholder="All",
-        **kept(f"compare.functions.{suite}"),
-    )
-    dimension = st.segmented_control(
-        "Dimension", CEC_DIMENSIONS, required=True, width="stretch", **kept("compare.dimension", 10)
-    )
+    titles = {
+        name: SuiteFunction("classic", name).label if suite in _SUITE_TITLES else name
+        for name in function_names(suite)
+    }
+    names = select_many("Functions", titles, f"compare.functions.{suite}", placeholder="All")
+    dimension = switch("Dimension", CEC_DIMENSIONS, "compare.dimension", 10, width="stretch")
     return Functions(f"{suite}:{','.join(names)}", dimension)

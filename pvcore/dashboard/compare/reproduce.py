@@ -6,17 +6,17 @@ from functools import cache, partial
 import streamlit as st
 
 from pvcore.curves import Curve
-from pvcore.dashboard.compare.files import upload_curves
+from pvcore.dashboard.algorithms import variant_title
+from pvcore.dashboard.compare.files import choose_files, curves_of
 from pvcore.dashboard.compare.session import Plan, Started, Task, offer_and_run
 from pvcore.dashboard.compare.tables import show_table
-from pvcore.dashboard.downloads import download_menu
+from pvcore.dashboard.downloads import download_menu, files_of
 from pvcore.dashboard.frame import panels
 from pvcore.dashboard.numbers import number_box
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.visit import follow, kept
+from pvcore.dashboard.visit import follow, kept, select_many
 from pvcore.errors import InputError
 from pvcore.export import reproduction as tables
-from pvcore.studies.compare.entrants import Entrant
 from pvcore.studies.compare.study import MOST_RUNS as MOST_IN_ALL
 from pvcore.studies.published import PAPERS, TABLES, Published
 from pvcore.studies.reproduce.outcome import Outcome, outcomes_of
@@ -68,7 +68,7 @@ def _choose_request() -> Request:
         paper = st.selectbox(
             "Paper",
             list(PAPERS),
-            format_func=lambda name: f"{_label(name)}: {PAPERS[name]}",
+            format_func=lambda name: f"{variant_title(name)}: {PAPERS[name]}",
             **kept("reproduce.paper", "mlshade"),
         )
         titles = TABLES[paper]
@@ -76,29 +76,26 @@ def _choose_request() -> Request:
             "Table", list(titles), format_func=titles.__getitem__, **kept(f"reproduce.{paper}")
         )
         rows, key = choose_rows(paper, tables=[table]), f"reproduce.{paper}.{table}"
-        names = list(dict.fromkeys(row.algorithm for row in rows))
+        names = {row.algorithm: variant_title(row.algorithm) for row in rows}
         # A suite takes long, so it opens with the paper's own algorithm.
-        usual = names if rows[0].is_pv or paper not in names else [paper]
-        chosen = st.multiselect("Algorithms", names, format_func=_label, **kept(f"{key}.algorithms", usual))
+        usual = list(names) if rows[0].is_pv or paper not in names else [paper]
+        chosen = select_many("Algorithms", names, f"{key}.algorithms", usual)
         rows = [row for row in rows if row.algorithm in chosen]
         if rows and not rows[0].is_pv:
             offered = list(dict.fromkeys(row.member for row in rows))
-            functions = st.multiselect("Functions", offered, placeholder="All", **kept(f"{key}.functions"))
+            functions = select_many("Functions", offered, f"{key}.functions", placeholder="All")
             rows = [row for row in rows if row.member in (functions or offered)]
         runs = number_box("Runs per row", "reproduce.runs", READY_RUNS, whole=True, low=1, high=MOST_RUNS)
         if rows:
             st.caption(f"The paper made {rows[0].protocol.runs}.")
         uploads = {}
         if any(row.is_pv and row.family not in _samples() for row in rows):
-            uploads = upload_curves("reproduce", "The STM6-40/36 and STP6-120/36 points", place)
+            files = choose_files("reproduce.files", "The STM6-40/36 and STP6-120/36 points")
+            uploads = curves_of(files, "reproduce", place)
             for title, curve in uploads.items():
                 if not cases_among([curve]):
                     place.warning(literal(f"{title} holds none of the papers' curves: check its units."))
     return Request(rows, runs, list(uploads.values()))
-
-
-def _label(algorithm: str) -> str:
-    return Entrant(algorithm).label
 
 
 def _plan_of(request: Request) -> Plan:
@@ -139,10 +136,7 @@ def _show_result(started: Started) -> None:
             f"**{tables.tally([it for it in begun if not it.row.is_other_reading]) or 'No verdict.'}**"
         )
         st.caption(literal(plan.description))
-    files = {
-        label: (f"{outcomes[0].row.paper}{extension}", purpose, partial(tables.render, extension, begun))
-        for label, (extension, purpose) in _DOWNLOADS.items()
-    }
+    files = files_of(outcomes[0].row.paper, _DOWNLOADS, lambda extension: tables.render(extension, begun))
     with row:
         download_menu(files if begun else {}, "reproduce")
     _show_tables(outcomes, [it for it in begun if it.row.is_pv])

@@ -1,7 +1,6 @@
 """A comparison on the page: once it has ended, what it means, its tables, plots, tests and downloads."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -10,10 +9,10 @@ from pvcore.dashboard.compare.problems import Curves
 from pvcore.dashboard.compare.session import Task, offer_and_run
 from pvcore.dashboard.compare.setup import choose_request, plan_of
 from pvcore.dashboard.compare.tables import show_table
-from pvcore.dashboard.downloads import download_menu
-from pvcore.dashboard.frame import chart, panels
+from pvcore.dashboard.downloads import download_menu, files_of
+from pvcore.dashboard.frame import charts
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.visit import desk, follow, kept, select
+from pvcore.dashboard.visit import desk, follow, select, switch
 from pvcore.diode import unit_of
 from pvcore.drawing.curves import pretty
 from pvcore.export import comparison_tables as tables
@@ -32,8 +31,8 @@ _DOWNLOADS = {
     "Markdown": (".md", "The tables"),
 }
 _VIEWS = ("Results", "Ranks and tests")
-_SCALES = ("Above the best known", "RMSE")
-_AVERAGES = ("Median", "Mean")
+_SCALES = {True: "Above the best known", False: "RMSE"}
+_AVERAGES = {False: "Median", True: "Mean"}
 
 
 def compare(task: Task) -> None:
@@ -47,9 +46,8 @@ def compare(task: Task) -> None:
     elif started.job.running:
         follow(started.job, partial(show_progress, started), 1.0)
     else:
-        if not started.memo:
-            started.memo = {"comparison": Comparison(Results(started.plan.work, started.job.items))}
-        _show_comparison(started.memo["comparison"], task.name)
+        started.result = started.result or Comparison(Results(started.plan.work, started.job.items))
+        _show_comparison(started.result, task.name)
 
 
 def _show_comparison(comparison: Comparison, task: str) -> None:
@@ -65,9 +63,8 @@ def _show_comparison(comparison: Comparison, task: str) -> None:
             if diagnostic.code != "setup":  # those stand with their problem
                 show_diagnostic(diagnostic)
     controls = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
-    view = analysis and controls.segmented_control(
-        "View", _VIEWS, required=True, label_visibility="collapsed", **kept(f"{task}.view", _VIEWS[0])
-    )
+    with controls:
+        view = analysis and switch("View", _VIEWS, f"{task}.view", label_visibility="collapsed")
     if analysis and view != _VIEWS[0]:
         comparison = Comparison(results, _show_tests(analysis))
     else:
@@ -75,45 +72,33 @@ def _show_comparison(comparison: Comparison, task: str) -> None:
             results, analysis, choose_problem(list(filter(results.entrants_on, results.study.problems)))
         )
     stem = "sweep" if task == "sweep" else "comparison"
-    files = {
-        label: (stem + extension, purpose, partial(render, comparison, extension))
-        for label, (extension, purpose) in _DOWNLOADS.items()
-    }
     with controls:
-        download_menu(files, "compare")
+        download_menu(files_of(stem, _DOWNLOADS, partial(render, comparison)), "compare")
 
 
 def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProblem) -> None:
-    swept = panels("sweep") if plots.swept(results.study) else []
+    above = st.container() if plots.swept(results.study) else None
     show_table(tables.summary_table(results, problem))
     st.caption(literal(tables.success_sentence(results, problem)))
     row = st.container(horizontal=True, vertical_alignment="center")
-    look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
-    mean = _AVERAGES[1] == row.segmented_control(
-        "Average", _AVERAGES, **look, **kept("compare.average", _AVERAGES[0])
-    )
-    gap = not isinstance(problem, CurveProblem) or _SCALES[0] == row.segmented_control(
-        "Scale", _SCALES, **look, **kept("compare.scale", _SCALES[0])
-    )
+    with row:
+        mean = switch("Average", _AVERAGES, "compare.average", label_visibility="collapsed")
+        has_scales = isinstance(problem, CurveProblem)
+        gap = not has_scales or switch("Scale", _SCALES, "compare.scale", label_visibility="collapsed")
     scale = plots.Scale(problem, gap)
     if gap:
         row.caption(f"Anything below {scale.floor:.1g} is a tie, and is drawn at that level.")
-    if swept:
-        with swept[0]:
-            chart(plots.sweep_outcome(results, scale), "sweep")
-    if swept and analysis:
-        with swept[1]:
-            chart(plots.sweep_ranks(analysis), "sweep-ranks")
-    figures = {"boxes": plots.boxes(results, scale)}
-    if results.runs:  # imported runs have only their ends
-        figures = {"convergence": plots.convergence(results, scale, mean)} | figures
-        figures |= {
-            "diversity": plots.diversity(results, problem, mean),
-            "cpu-time": plots.cpu_times(results, problem),
-        }
-    for (key, figure), place in zip(figures.items(), [*panels("runs"), *panels("effort")], strict=False):
-        with place:
-            chart(figure, key)
+    if above:
+        ranks = {"sweep-ranks": plots.sweep_ranks(analysis)} if analysis else {}
+        with above:
+            charts("sweep", {"sweep": plots.sweep_outcome(results, scale), **ranks})
+    boxes = {"boxes": plots.boxes(results, scale)}
+    if results.runs:
+        charts("runs", {"convergence": plots.convergence(results, scale, mean), **boxes})
+        diversity, times = plots.diversity(results, problem, mean), plots.cpu_times(results, problem)
+        charts("effort", {"diversity": diversity, "cpu-time": times})
+    else:  # imported runs have only their ends
+        charts("runs", boxes)
     if (papers := tables.papers_table(results, problem)).rows:
         show_table(papers)
     notes = [*tables.other_budgets(results, problem), *problem.notes]
@@ -129,12 +114,8 @@ def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProbl
 
 def _show_tests(analysis: Analysis) -> str:
     """Returns the algorithm that the visitor set against the others."""
-    left, right = panels("ranks")
-    with left:
-        chart(plots.mean_ranks(analysis), "mean-ranks")
-    with right:
-        chart(plots.radar(analysis), "radar")
-    labels = {label: label for label in [analysis.leader, *analysis.by_rank]}
+    charts("ranks", {"mean-ranks": plots.mean_ranks(analysis), "radar": plots.radar(analysis)})
+    labels = [analysis.leader, *analysis.by_rank]
     # By the leader, so that a new result opens with the algorithm that its verdict names.
     reference = select("Set against the others", labels, f"compare.reference.{analysis.leader}", width=300)
     for part in tables.tests(analysis, reference):

@@ -1,6 +1,5 @@
 """Start, follow and stop a visitor's runs. Each of the page's tasks keeps its own."""
 
-import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -70,15 +69,12 @@ class Finished(Journal):
 
 
 class Started:
-    """A plan that is running or has ended. ``memo`` is for what is worked out once, after the end."""
+    """A plan that is running or has ended. ``result`` keeps what is worked out once, after the end."""
 
     def __init__(self, request: object, plan: Plan, journal: Finished) -> None:
         self.request, self.plan, self.journal = request, plan, journal
-        self.memo: dict[str, Any] = {}
-        self.job = desk().start(self._runs)
-
-    def _runs(self, stop: threading.Event) -> Iterable[Any]:
-        return self.plan.make(journal=self.journal, jobs=WORKERS, stop=stop)
+        self.result: Any = None
+        self.job = desk().start(lambda stop: plan.make(journal=journal, jobs=WORKERS, stop=stop))
 
     def show_progress(self) -> None:
         done, runs = len(self.job.items), self.plan.runs

@@ -6,20 +6,20 @@ from typing import Any
 
 import streamlit as st
 
-from pvcore.dashboard.algorithms import edit_options
+from pvcore.dashboard.algorithms import OPTIMISERS, edit_options, variant_title
 from pvcore.dashboard.bounds import edit_bounds
 from pvcore.dashboard.compare.files import choose_imported, runs_in
 from pvcore.dashboard.compare.problems import Curves, Functions, choose_problems
 from pvcore.dashboard.compare.session import Plan
 from pvcore.dashboard.numbers import number_box, read_numbers
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.visit import desk, kept, select
+from pvcore.dashboard.visit import desk, kept, select, select_many, switch
 from pvcore.dashboard.workspace.files import Loaded
-from pvcore.de import ALGORITHMS, PRESETS, Option, options_of
+from pvcore.de import Option, options_of
 from pvcore.engine.settings import MODES, OBJECTIVES, PUBLISHED_EVALUATIONS
 from pvcore.errors import InputError
 from pvcore.export.comparison_tables import setup_sentence
-from pvcore.studies.compare.entrants import VARIANTS, Entrant, enter
+from pvcore.studies.compare.entrants import VARIANTS, enter
 from pvcore.studies.compare.estimate import estimate_seconds
 from pvcore.studies.compare.study import plan, run_study, settings_for
 
@@ -114,18 +114,14 @@ def _choose_setup(problems: Curves | Functions, sweeping: bool) -> Request:
 
 
 def _choose_algorithms() -> list[str]:
-    return st.multiselect(
-        "Algorithms",
-        [*ALGORITHMS, *PRESETS],
-        format_func=_label,
-        help="The list holds the five variants, their baselines, and the papers' ablations such as MLSHADE-1.",
-        **kept("compare.algorithms", list(VARIANTS)),
-    )
+    names = {name: variant_title(name) for name in OPTIMISERS}
+    hint = "The list holds the five variants, their baselines, and the papers' ablations such as MLSHADE-1."
+    return select_many("Algorithms", names, "compare.algorithms", VARIANTS, help=hint)
 
 
 def _choose_sweep() -> tuple[list[str], tuple[Option, str]]:
-    offered = [name for name in (*ALGORITHMS, *PRESETS) if options_of(name)]
-    algorithm = st.selectbox("Algorithm", offered, format_func=_label, **kept("sweep.algorithm"))
+    offered = [name for name in OPTIMISERS if options_of(name)]
+    algorithm = st.selectbox("Algorithm", offered, format_func=variant_title, **kept("sweep.algorithm"))
     options = {option.name: option for option in options_of(algorithm)}
     studied, values = _STUDIES.get(algorithm, (next(iter(options)), None))
     name = st.selectbox("Option", list(options), **kept(f"sweep.option.{algorithm}", studied))
@@ -148,20 +144,10 @@ def some_values(option: Option) -> str:
     return ", ".join(f"{value:g}" for value in sorted({default, *map(type(default), near)}))
 
 
-def _label(name: str) -> str:
-    return Entrant(name).label
-
-
 def _curve_keywords(problems: Curves) -> dict[str, Any]:
-    look: dict[str, Any] = {"format_func": str.capitalize, "required": True, "width": "stretch"}
-    mode = st.segmented_control("Mode", MODES, help=_MODE_HELP, **look, **kept("compare.mode", "published"))
-    objective = st.segmented_control(
-        "Objective",
-        ["auto", *OBJECTIVES],
-        help="Auto is residual with the papers' set-up; otherwise current under light and log in the dark.",
-        **look,
-        **kept("compare.objective", "auto"),
-    )
+    mode = switch("Mode", MODES, "compare.mode", "published", help=_MODE_HELP, width="stretch")
+    hint = "Auto is residual with the papers' set-up; otherwise current under light and log in the dark."
+    objective = switch("Objective", ["auto", *OBJECTIVES], "compare.objective", help=hint, width="stretch")
     # Bounds have units, so they stay with the curves that they were typed for.
     bounds = edit_bounds(
         f"compare.bounds.{'+'.join(sorted(problems.chosen))}", (problems.models or ["single"])[-1], None
@@ -173,7 +159,7 @@ def _tuned(names: list[str]) -> list[tuple[str, dict[str, Any]]]:
     """Each algorithm with its changed options, after its original if the visitor wants both."""
     values = desk().values
     if names:
-        name = select("Algorithm", {name: _label(name) for name in names}, "compare.tuning")
+        name = select("Algorithm", {name: variant_title(name) for name in names}, "compare.tuning")
         values[f"compare.changed.{name}"] = edit_options(name, "compare")
     both = st.toggle("Run the original beside a changed one", **kept("compare.both", True))
     entries: list[tuple[str, dict[str, Any]]] = []

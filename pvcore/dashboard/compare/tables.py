@@ -7,7 +7,6 @@ import streamlit as st
 
 from pvcore.dashboard.frame import table
 from pvcore.dashboard.text import literal
-from pvcore.drawing.curves import pretty
 from pvcore.export.markup import Table
 
 _GREEN, _BLUE, _ORANGE, _RED = "0 158 115", "31 133 196", "230 159 0", "213 74 40"
@@ -25,15 +24,15 @@ _WORDS = {"Problem": "0"} | dict.fromkeys([*_JUDGED, "Remark"], "0.6rem")
 def show_table(shown: Table, codes: Sequence[str] = ()) -> None:
     """Under its title, as text, with words to the left and figures to the right.
 
-    ``codes`` gives each row's verdict its colour. Without them, the verdict's cell is taken for its code.
+    ``codes`` gives each row's verdict its colour.
     """
     header = [_cell(name, name, "") for name in shown.rows[0]]
     rows = [
-        [_cell(name, text, codes[place] if codes else text) for name, text in row.items()]
+        [_cell(name, text, codes[place] if codes else "") for name, text in row.items()]
         for place, row in enumerate(shown.rows)
     ]
     with st.container(gap=None):
-        st.markdown(f"**{literal(pretty(shown.title))}**")
+        st.markdown(f"**{literal(shown.title.replace('/cm2', '/cm²'))}**")
         st.html(table(header, rows))
 
 

@@ -8,17 +8,19 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from pvcore.dashboard.algorithms import OPTIMISERS, set_options
 from pvcore.dashboard.bounds import read_bound, set_bounds, typed_ends
 from pvcore.dashboard.corrections import CONDITIONS, point_numbers
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.setups import DEFAULT, SET_UP
-from pvcore.dashboard.fit.sources import FILE, key_of, sample
+from pvcore.dashboard.fit.sources import FILE, key_of
 from pvcore.dashboard.fit.together import SEPARABLE
+from pvcore.dashboard.links import as_link, link_followed, take_each
 from pvcore.dashboard.numbers import LARGEST_WHOLE, write_number
-from pvcore.dashboard.setup import VARIANTS, bounded_model, set_choices, set_options
-from pvcore.dashboard.text import literal
-from pvcore.dashboard.visit import desk, forget
-from pvcore.dashboard.workspace.files import Loaded
+from pvcore.dashboard.setup import bounded_model, set_settings
+from pvcore.dashboard.text import show_until_dismissed
+from pvcore.dashboard.visit import desk, forget, set_values
+from pvcore.dashboard.workspace.files import Loaded, sample
 from pvcore.de.catalogue import configure
 from pvcore.diode import check_bounds, expand_bounds, unit_of
 from pvcore.engine.settings import LOSSES, MODES, OBJECTIVES, Settings, model_choices
@@ -39,30 +41,19 @@ def _has_gone_back() -> bool:
 
 def read_address() -> None:
     """On arrival and after Back. At other times the address lags behind the widgets, and would undo a change."""
-    values, address = desk().values, st.query_params.to_dict()
+    values, address = desk().values, link_followed()
     arrived = _has_gone_back() or "fit.arrived" not in st.session_state
     if arrived and address and address != values.get(_WRITTEN):  # which it is after a reload
-        link, values[_REFUSED] = _Link(), []
-        for name, text in sorted(address.items(), key=lambda item: (*_FIRST, item[0]).index(item[0])):
-            try:
-                link.take(name, text.strip())
-            except InputError as error:
-                values[_REFUSED].append(
-                    f"**{literal(f'{name}={text}'[:60])}** in the link is ignored. {literal(error)}"
-                )
+        link, first = _Link(), {name: address[name] for name in _FIRST if name in address}
+        values[_REFUSED] = take_each(first | address, link.take)
         link.apply()
     st.session_state["fit.arrived"] = True
     remarks = values.get(_REFUSED, [])
-    if (
-        values.get(_WANTED)
-        and not desk().files.get(values[_WANTED])
-        and not st.session_state.get("visit.lost")
-    ):
+    wanted = values.get(_WANTED)
+    if wanted and not desk().files.get(wanted) and not st.session_state.get("visit.lost"):
         remarks = [*remarks, "This link was made for a file that is not here. Drop it to get its bounds too."]
     if remarks:
-        row = st.container(horizontal=True, wrap=False, vertical_alignment="center")
-        row.warning("  \n".join(remarks), icon=":material/link_off:")
-        row.button("Dismiss", on_click=forget, args=(_REFUSED, _WANTED))
+        show_until_dismissed("  \n".join(remarks), "link_off", lambda: forget(_REFUSED, _WANTED))
 
 
 class _Link:
@@ -83,7 +74,7 @@ class _Link:
         name = "algorithm" if name == "variant" else name
         choices = {
             "model": model_choices(),
-            "algorithm": VARIANTS,
+            "algorithm": OPTIMISERS,
             "mode": MODES,
             "objective": ("auto", *OBJECTIVES),
         }
@@ -116,12 +107,12 @@ class _Link:
             self._set(name, whole_number(name, _number(text), _COUNTS[name]))
         elif name == "loss":
             check_name(name, text, LOSSES)
-            set_choices(SET_UP, robust=text == "robust")
+            set_settings(SET_UP, loss=text)
         elif name.startswith(_OPTION):
             options = {**self.settings.options, name.removeprefix(_OPTION): text}
             configure(self.settings.algorithm, options)
             self.settings = replace(self.settings, options=options)
-            set_options(SET_UP, self.settings.algorithm_name, options)
+            set_options(self.settings.algorithm_name, SET_UP, options)
         elif model := self._model_with(name):
             self.bounds |= _ends(name, text, model)
         elif not name.startswith(("utm_", "embed")):
@@ -140,7 +131,7 @@ class _Link:
 
     def _set(self, name: str, value: Any) -> None:
         self.settings = replace(self.settings, **{name: value})
-        set_choices(SET_UP, **{name: "auto" if value is None else value})
+        set_settings(SET_UP, **{name: value})
 
     def _model_with(self, name: str) -> str | None:
         """A model that has this parameter: the link's own if it does, since a link keeps the bounds of others too."""
@@ -151,7 +142,7 @@ class _Link:
         values, unit = desk().values, self.file.curves({})[0].current_unit if self.file else "A"
         forget(key_of(self.key, self.number))
         values[key_of(self.key, "curve")] = self.number
-        set_choices(key_of(self.key, self.number), **self.of_curve)
+        set_values(key_of(self.key, self.number), self.of_curve)
         set_bounds(key_of(self.key, "bounds"), self.bounds, unit)
         if self.is_named:
             values[FILE] = self.key
@@ -198,12 +189,7 @@ def write_address(file: Loaded, chosen: Chosen | InputError, settings: Settings 
     values |= {_OPTION + name: value for name, value in settings.options.items()}
     for name, typed in typed_ends(key_of(file.key, "bounds")).items():
         values[name] = ":".join(map(write_number, typed))
-    address = {
-        name: value if isinstance(value, str) else write_number(value)
-        for name, value in values.items()
-        if value is not None
-    }
-    desk().values[_WRITTEN] = address
+    desk().values[_WRITTEN] = address = as_link(values)
     # Writing adds an entry to the browser's history, which after Back would lead forward again.
     if address != st.query_params.to_dict() and not _has_gone_back():
         st.query_params.from_dict(address)

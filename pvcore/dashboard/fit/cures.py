@@ -11,8 +11,8 @@ from pvcore.dashboard.fit.live import ask_for_fit
 from pvcore.dashboard.fit.outcome import Outcome, Request
 from pvcore.dashboard.fit.setups import SET_UP
 from pvcore.dashboard.fit.sources import START
-from pvcore.dashboard.setup import set_choices
-from pvcore.dashboard.visit import desk, forget
+from pvcore.dashboard.setup import set_settings
+from pvcore.dashboard.visit import desk, forget, set_values
 from pvcore.diagnostics import doubts
 
 Remedy = Mapping[str, Any]
@@ -48,15 +48,13 @@ def apply(remedy: Remedy, chosen: Chosen, bounded: Mapping[str, Any]) -> None:
     for name, value in remedy.items():
         if name == "voltage_range":
             ends = (end if end is not None and math.isfinite(end) else None for end in value)
-            set_choices(chosen.key, **dict(zip(("from", "to"), ends, strict=True)))
+            set_values(chosen.key, dict(zip(("from", "to"), ends, strict=True)))
         elif name == "bounds":
             typed = typed_ends(chosen.bounds_key)
             left = {each: ends for each, ends in typed.items() if each in value or each not in bounded}
             set_bounds(chosen.bounds_key, left, chosen.curve.current_unit)
-        elif name == "loss":
-            set_choices(SET_UP, robust=value == "robust")
         else:
-            set_choices(SET_UP, **{name: (value or 0) if name == "levels" else value})
+            set_settings(SET_UP, **{name: value})
     ask_for_fit()
 
 

@@ -21,7 +21,6 @@ from pvcore.export.recipe import Origin
 from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Fit
 from pvcore.module.measured.tables import holds_matrix
-from pvcore.module.recognition import holds_module
 from pvcore.wording import counted
 
 
@@ -59,7 +58,7 @@ class Chosen:
 
 
 def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
-    if holds_module(file.content, file.name):
+    if file.is_module:
         return InputError(
             f"{file.name} describes a module, and has no curve to fit: open it on the Module page."
         )
@@ -82,10 +81,8 @@ def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
 
 
 def _choose_saved(file: Loaded, places: Places) -> Chosen:
-    fits = [result for result in file.fits() if isinstance(result, Fit)]
-    if not fits:
-        raise InputError(f"{file.name} holds only failures: choose another file.")
-    number = _pick(file, [fit.curve for fit in fits], places)
+    fits = file.fits()
+    number = _pick(file, file.curves({}), places)
     saved, key = fits[number - 1], key_of(file.key, number)
     changes = _conditions(key, saved.curve, places)
     curve = relabelled(saved.curve, changes)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pvcore.dashboard.algorithms import variant_title
 from pvcore.dashboard.downloads import offer_fit
 from pvcore.dashboard.fit.outcome import Outcome, Request
 from pvcore.dashboard.fit.stage.film import Film
 from pvcore.dashboard.frame import table
-from pvcore.dashboard.setup import variant_title
 from pvcore.dashboard.symbols import findings, html_symbol, model_title, with_symbols
 from pvcore.dashboard.visit import desk
 from pvcore.diode import unit_of

@@ -2,15 +2,16 @@
 
 import streamlit as st
 
+from pvcore.dashboard.algorithms import OPTIMISERS, set_options
 from pvcore.dashboard.bounds import set_bounds, typed_ends
 from pvcore.dashboard.fit.data import Chosen
 from pvcore.dashboard.fit.history import history
 from pvcore.dashboard.fit.outcome import Outcome
 from pvcore.dashboard.fit.sources import key_of
 from pvcore.dashboard.fit.stage.film import Film
-from pvcore.dashboard.setup import VARIANTS, bounded_model, choose_settings, set_choices, set_options
+from pvcore.dashboard.setup import bounded_model, choose_settings, set_settings
 from pvcore.dashboard.text import explained
-from pvcore.dashboard.visit import desk
+from pvcore.dashboard.visit import desk, set_values
 from pvcore.dashboard.workspace.files import Loaded
 from pvcore.diode import expand_bounds, unit_of
 from pvcore.engine.settings import Settings
@@ -61,28 +62,22 @@ def _inherit_bounds(key: str, current_unit: str) -> None:
 
 
 def _use_papers(chosen: Chosen, case: Case, key: str) -> None:
-    set_choices(
-        SET_UP, mode="published", objective="residual", evaluations=None, population=None, robust=False
+    set_settings(
+        SET_UP, mode="published", objective="residual", evaluations=None, population=None, loss="squares"
     )
-    set_choices(chosen.key, temperature=float(case.temperature), cells=case.cells)
+    set_values(chosen.key, {"temperature": float(case.temperature), "cells": case.cells})
     set_bounds(key, expand_bounds(case.bounds, bounded_model("auto")))
 
 
 def _restore(fit: Fit, key: str) -> None:
     """Put a saved fit's settings into the widgets."""
     settings = fit.settings.single_way
-    plain = {name: getattr(settings, name) for name in ("model", "mode", "evaluations", "population", "seed")}
-    set_choices(
-        SET_UP,
-        **plain,
-        levels=settings.levels or 0,
-        objective=settings.objective or "auto",
-        robust=settings.loss == "robust",
-    )
-    if (name := settings.algorithm_name) in VARIANTS:
-        set_choices(SET_UP, algorithm=name)
+    plain = "model", "mode", "objective", "evaluations", "population", "seed", "levels", "loss"
+    set_settings(SET_UP, **{name: getattr(settings, name) for name in plain})
+    if (name := settings.algorithm_name) in OPTIMISERS:
+        set_settings(SET_UP, algorithm=name)
         with explained():
-            set_options(SET_UP, name, settings.options)
+            set_options(name, SET_UP, settings.options)
     set_bounds(
         key, expand_bounds(dict(settings.bounds), bounded_model(settings.model)), fit.curve.current_unit
     )

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pvcore.curves import measured_figures
+from pvcore.dashboard.algorithms import variant_title
 from pvcore.dashboard.details import show_details
 from pvcore.dashboard.fit import cures
 from pvcore.dashboard.fit.history import history
@@ -13,24 +14,17 @@ from pvcore.dashboard.fit.live import State, stop_at
 from pvcore.dashboard.fit.places import Places
 from pvcore.dashboard.fit.stage import mount
 from pvcore.dashboard.fit.stage.film import points_of, result_of
-from pvcore.dashboard.frame import table
+from pvcore.dashboard.frame import show_texts
 from pvcore.dashboard.losses import show_losses
 from pvcore.dashboard.module.curves import show_at_stc
 from pvcore.dashboard.remedies import remedy_label, undo_label
-from pvcore.dashboard.result import (
-    figure_table,
-    fit_tables,
-    parameter_table,
-    show_notes,
-    show_warnings,
-)
-from pvcore.dashboard.setup import bounded_model, variant_title
+from pvcore.dashboard.result import figure_table, fit_tables, parameter_table, show_notes, show_warnings
+from pvcore.dashboard.setup import bounded_model
 from pvcore.dashboard.verdicts import status_among, verdict_box
 from pvcore.dashboard.visit import desk, select
 from pvcore.diode import parameter_names
 from pvcore.drawing.curves import pretty
 from pvcore.export import summary
-from pvcore.fitting.joint import JointFit
 from pvcore.proof.bound import LowerBound
 from pvcore.wording import counted
 
@@ -136,7 +130,8 @@ def show_below(state: State, places: Places) -> None:
     with places.remarks:
         show_warnings(outcome.whole, fit.model)
         if joint:
-            _show_each_curve(joint)
+            rows = summary.curve_rows(joint, typeset=True)
+            show_texts([row | {"RMSE": pretty(row["RMSE"])} for row in rows])
         show_losses(next((each for each in (fit, *(joint or ())) if each.losses), fit))
         show_notes(outcome.whole.notes)
     with places.details:
@@ -145,14 +140,3 @@ def show_below(state: State, places: Places) -> None:
             fit = joint.fits[select("The tabs below show", names, "fit.partner", width=340)]
         more = {"At STC": lambda: show_at_stc(fit, "fit")} if fit.curve.light else {}
         show_details(fit, "fit", outcome.origin, outcome.film.adapted(fit), more, joint)
-
-
-def _show_each_curve(joint: JointFit) -> None:
-    rows = summary.curve_rows(joint, typeset=True)
-    st.html(
-        table(
-            map(html.escape, rows[0]),
-            [map(html.escape, map(pretty, row.values())) for row in rows],
-            "pv-wide",
-        )
-    )

@@ -1,7 +1,6 @@
 """Where the Fit page's file comes from: the visitor's files, a sample, pasted text or another page."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 import streamlit as st
@@ -11,22 +10,16 @@ from pvcore.dashboard.frame import script_of
 from pvcore.dashboard.text import explained
 from pvcore.dashboard.uploads import drop_files, icon_button
 from pvcore.dashboard.visit import desk, forget, kept, select, value_of
-from pvcore.dashboard.workspace.files import Loaded, titles
+from pvcore.dashboard.workspace.files import Loaded, sample, titles
 from pvcore.export.files import render
 from pvcore.fitting.result import Fit
-from pvcore.locations import SAMPLES, sample_path
+from pvcore.locations import SAMPLES
 
 FILE = "fit.file"  # among the values: the key of the chosen file
 START = "fit.start"  # there while a fit is asked for: whether its search is to be watched
 AT_ONCE = "fit.at_once"  # there from the first click on Fit, which may have overtaken a file on its way
 _PASTED = "pasted.txt"
 _PASTE_HINT = "Voltage (V), Current (A)\n0.00, 0.760\n0.30, 0.753\n0.45, 0.690\n..."
-
-
-@cache
-def sample(name: str) -> Loaded:
-    path = sample_path(name)
-    return Loaded(path.name, path.read_bytes(), name)
 
 
 def key_of(file: str, *parts: object) -> str:
@@ -70,8 +63,7 @@ def step_through(
 
 def open_on_fit_page(fit: Fit) -> None:
     """Go to the Fit page, which shows ``fit`` as it does a saved one. Call it in a page's body, not in a callback."""
-    content = render([fit], ".json")
-    file = Loaded(f"{stem_of(fit)}.json", content.encode() if isinstance(content, str) else content)
+    file = Loaded(f"{stem_of(fit)}.json", render([fit], ".json"))
     desk().results["fit.sent"] = file
     _arrive(file)
     st.switch_page(script_of("Fit"))

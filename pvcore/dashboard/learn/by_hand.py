@@ -22,10 +22,10 @@ from pvcore.dashboard.learn.layout import lay_out
 from pvcore.dashboard.learn.settings import Lesson, Settings, Whole
 from pvcore.dashboard.visit import desk
 from pvcore.diode import current
+from pvcore.drawing.curves import line_voltages
 from pvcore.drawing.theme import FITTED, GREEN, MEASURED, PINK
 from pvcore.fitting.result import Fit, fit
 from pvcore.plots import echarts
-from pvcore.plots.fits import line_voltages
 
 _START = {"iph": 0.7, "i01": 1e-7, "n1": 1.5, "rs": 0.1, "rsh": 10.0}
 _MYSTERY = "Any number makes a cell with hidden parameters. Everyone with that number gets the same cell."

@@ -10,9 +10,9 @@ import numpy as np
 from pvcore.curves import Curve, read_curve
 from pvcore.dashboard.learn.settings import Slider, decades, steps
 from pvcore.diode import current, thermal_voltage
+from pvcore.drawing.curves import VOLTAGE
 from pvcore.locations import sample_path
 from pvcore.plots.echarts import axis
-from pvcore.plots.fits import VOLTAGE
 
 # They stand still, so that the eye sees the curve move.
 VOLTAGE_AXIS, CURRENT_AXIS = (

@@ -10,9 +10,9 @@ from pvcore.arrays import Array
 from pvcore.dashboard.frame import panels
 from pvcore.dashboard.learn.address import LESSON
 from pvcore.dashboard.learn.settings import Choice, Lesson
+from pvcore.drawing.curves import VOLTAGE
 from pvcore.drawing.theme import BLUE, GREEN, GREY
 from pvcore.plots import echarts
-from pvcore.plots.fits import VOLTAGE
 
 _HEIGHT = 290
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from pvcore.dashboard.numbers import number_box, read_number
-from pvcore.dashboard.visit import desk, kept, value_of
+from pvcore.dashboard.visit import desk, kept, switch, value_of
 from pvcore.errors import InputError, check_name
 
 _LARGEST = 999_999_999
@@ -45,10 +45,10 @@ class Choice:
     titles: Mapping[str, str]
 
     def draw(self, key: str, **look: Any) -> Any:
-        look |= kept(key, self.default) | {"format_func": self.titles.__getitem__}
-        if len(self.titles) > 6:
-            return st.selectbox(self.label, list(self.titles), **look)
-        return st.segmented_control(self.label, list(self.titles), required=True, **look)
+        if len(self.titles) <= 6:
+            return switch(self.label, self.titles, key, self.default, **look)
+        look |= kept(key, self.default)
+        return st.selectbox(self.label, list(self.titles), format_func=self.titles.__getitem__, **look)
 
     def read(self, text: str) -> str:
         check_name("choice", text.lower(), self.titles)
@@ -91,6 +91,11 @@ class Settings(NamedTuple):
 
     def set(self, name: str, value: Any) -> None:
         desk().values[self.key(name)] = value
+
+    def read(self, name: str, text: str) -> None:
+        """Set a value from its ``text`` in an address."""
+        check_name("setting", name, self.declared)
+        self.set(name, self.declared[name].read(text))
 
     def reset(self, names: Sequence[str] | None = None) -> None:
         for name in names or self.declared:

@@ -12,10 +12,10 @@ from pvcore.dashboard.learn.cell import CURRENT_AXIS, VOLTAGE_AXIS, measured_cel
 from pvcore.dashboard.learn.layout import lay_out
 from pvcore.dashboard.learn.settings import Choice, Lesson, Settings, Slider
 from pvcore.diode import exact_current, residual
+from pvcore.drawing.curves import line_voltages
 from pvcore.drawing.theme import BLUE, GREEN, GREY, VERMILION
 from pvcore.fitting.result import Fit, diodes_of, fit
 from pvcore.plots import echarts
-from pvcore.plots.fits import line_voltages
 
 _OBJECTIVES = ("residual", "current")
 _HEIGHT = 265

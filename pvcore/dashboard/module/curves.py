@@ -9,21 +9,20 @@ from streamlit.delta_generator import DeltaGenerator
 from pvcore.curves import Curve
 from pvcore.curves.relabelling import relabelled
 from pvcore.dashboard.corrections import edit_conditions
-from pvcore.dashboard.frame import chart, panels, script_of
+from pvcore.dashboard.downloads import as_stem
+from pvcore.dashboard.frame import chart, panels, script_of, show_texts
 from pvcore.dashboard.module.fields import edit_values, key_of
-from pvcore.dashboard.module.sources import Chosen, holds_model, visitors_module
-from pvcore.dashboard.module.texts import explained_in, in_words, rows_table, show_findings, stem_of
+from pvcore.dashboard.module.sources import Chosen, visitors_module
 from pvcore.dashboard.result import show_notes
+from pvcore.dashboard.symbols import in_words, with_symbols
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.uploads import drop_files
-from pvcore.dashboard.verdicts import verdict_box
+from pvcore.dashboard.verdicts import explained_in, show_verdict, verdict_box
 from pvcore.dashboard.visit import desk, kept, select
-from pvcore.dashboard.workspace.files import Loaded, titles
-from pvcore.errors import InputError
+from pvcore.dashboard.workspace.files import Loaded, sample, titles
 from pvcore.export import module_tables
 from pvcore.export.module_files import translated_csv
 from pvcore.fitting.result import Fit
-from pvcore.locations import sample_path
 from pvcore.module.laws import TYPICAL
 from pvcore.module.measurement import Measurement
 from pvcore.module.result import Module
@@ -43,11 +42,7 @@ def check_a_curve(chosen: Chosen) -> None:
         )
         return
     with explained_in():
-        curves = (
-            [x.curve for x in file.fits() if isinstance(x, Fit)] if file.is_saved_fit else file.curves({})
-        )
-        if not curves:
-            raise InputError(f"{file.name} holds no fitted curve: choose another file.")
+        curves = file.curves({})
         with left:
             names = {number: curve.name for number, curve in enumerate(curves)}
             number = select("Curve", names, f"module.{file.key}.curve") if len(curves) > 1 else 0
@@ -61,13 +56,10 @@ def check_a_curve(chosen: Chosen) -> None:
 def _choose_file(offer_sample: bool) -> Loaded | None:
     with st.container(horizontal=True, vertical_alignment="center"):
         names = {"": "A sample curve" if offer_sample else "No curve"}
-        names |= titles(file for file in desk().files if not holds_model(file))
+        names |= titles(file for file in desk().files if not file.is_module)
         key = select("Curve from", names, "module.curve", label_visibility="collapsed")
         drop_files("module.curve", "A measured curve, with its irradiance and temperature")
-    if key or not offer_sample:
-        return desk().files.get(key)
-    path = sample_path("synthetic_module")
-    return Loaded(path.name, path.read_bytes())
+    return sample("synthetic_module") if offer_sample and not key else desk().files.get(key)
 
 
 def show_at_stc(fit: Fit, key: str) -> None:
@@ -105,8 +97,8 @@ def _show_rating(module: Module, curve: Curve, key: str) -> None:
             f"{key}-rating",
         )
     with words:
-        show_findings(rating.verdict, rating.diagnostics)
-        st.html(rows_table(module_tables.rating_rows(rating)))
+        show_verdict(rating.verdict, rating.diagnostics)
+        show_texts(module_tables.rating_rows(rating), "", with_symbols)
 
 
 def _show_translation(
@@ -118,9 +110,9 @@ def _show_translation(
         show_notes([*map(in_words, translation.notes)])
     with words:
         for message in translation.warnings:
-            st.html(verdict_box(in_words(message), "warning"))
-        st.html(rows_table(module_tables.translation_rows(translation, "At STC")))
-        csv, name = partial(translated_csv, [translation.curve]), f"{stem_of(curve.name, 'curve')}-stc.csv"
+            st.html(verdict_box(message, "warning"))
+        show_texts(module_tables.translation_rows(translation, "At STC"), "", with_symbols)
+        csv, name = partial(translated_csv, [translation.curve]), f"{as_stem(curve.name, 'curve')}-stc.csv"
         st.download_button(
             "Curve at STC", csv, name, icon=":material/download:", on_click="ignore", key=f"{key}.stc"
         )

@@ -8,7 +8,8 @@ import streamlit as st
 
 from pvcore.dashboard.module.fields import CELL_HINTS, choose_model, edit_values
 from pvcore.dashboard.numbers import write_number
-from pvcore.dashboard.visit import desk, kept, value_of
+from pvcore.dashboard.verdicts import Incomplete
+from pvcore.dashboard.visit import desk, kept, set_values, value_of
 from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.laws import POINTS, TYPICAL
 from pvcore.module.result import Module
@@ -20,10 +21,6 @@ EXAMPLE: dict[str, Any] = {
     **{"gamma_pmp": -0.35, "low_light": -3.0, "cells": 66, "name": "Example 540 W"},
 }
 _HINTS = dict.fromkeys(POINTS, "needed") | dict.fromkeys((*TYPICAL, "low_light"), "typical") | CELL_HINTS
-
-
-class Incomplete(Exception):
-    """Nothing is wrong, but the visitor has more to give."""
 
 
 def typed_datasheet(with_example: bool = False) -> Module | None:
@@ -62,30 +59,22 @@ def typed_datasheet(with_example: bool = False) -> Module | None:
 def fill_in(given: Mapping[str, Any]) -> None:
     """Put another module's values into the boxes, and go to them."""
     values = desk().values
-    values.update({f"sheet.{name}": given.get(name) for name in _HINTS})
-    values.update(
-        {f"sheet.{name}.text": write_number(given.get(name)) for name in _HINTS if name != "technology"}
-    )
-    values.update(
-        {"sheet.name": given.get("name", ""), "sheet.filled": dict(given), "module.source": "Datasheet"}
-    )
+    set_values("sheet", {name: given.get(name) for name in _HINTS})
+    values.update({**_boxes_of(given), "sheet.filled": dict(given), "module.source": "Datasheet"})
     values["module.model"] = given.get("model", values.get("module.model", "pvsyst"))
+
+
+def _boxes_of(given: Mapping[str, Any]) -> dict[str, str | None]:
+    """What the boxes hold for these values, by the boxes' keys."""
+    numbers = {f"sheet.{name}.text": write_number(given.get(name)) for name in _HINTS if name != "technology"}
+    return numbers | {"sheet.technology": given.get("technology"), "sheet.name": given.get("name", "")}
 
 
 def _drop_leftovers() -> None:
     """Once Isc and Voc are both typed over, it is another module: empty the boxes that are still as filled in."""
     values = desk().values
-    filled = values.get("sheet.filled")
-    if filled and all(
-        value_of(f"sheet.{name}.text") != write_number(filled[name]) for name in ("isc", "voc")
-    ):
-        for name in (*_HINTS, "name"):
-            plain = name in ("technology", "name")
-            key, was = (
-                (f"sheet.{name}", filled.get(name))
-                if plain
-                else (f"sheet.{name}.text", write_number(filled.get(name)))
-            )
-            if value_of(key) == was:
-                values[key] = None if name == "technology" else ""
-        del values["sheet.filled"]
+    if filled := values.get("sheet.filled"):
+        untouched = [key for key, held in _boxes_of(filled).items() if value_of(key) == held]
+        if "sheet.isc.text" not in untouched and "sheet.voc.text" not in untouched:
+            values.update({key: empty for key, empty in _boxes_of({}).items() if key in untouched})
+            del values["sheet.filled"]

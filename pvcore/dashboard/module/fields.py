@@ -6,8 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from pvcore.dashboard.frame import two_in_a_row
 from pvcore.dashboard.numbers import number_box
-from pvcore.dashboard.visit import kept
+from pvcore.dashboard.visit import kept, switch
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.laws import MODEL_TITLES
 
@@ -32,12 +33,10 @@ CELL_HINTS = {"cells": "estimate", "technology": "guess"}
 
 def edit_values(key: str, hints: Mapping[str, str]) -> dict[str, Any]:
     """Boxes for the values that ``hints`` names, two in a row. An empty one shows its hint, and gives nothing."""
-    box = st.container(key=f"conditions-{key}", gap="xsmall")
-    rows = [box.container(horizontal=True, wrap=False, gap="xsmall") for _ in range(0, len(hints), 2)]
     values: dict[str, Any] = {}
-    for place, (name, hint) in enumerate(hints.items()):
+    for (name, hint), place in zip(hints.items(), two_in_a_row(len(hints)), strict=True):
         own = f"{key}.{name}"
-        with rows[place // 2]:
+        with place:
             if name == "technology":
                 titles = {kind: each.title for kind, each in TECHNOLOGIES.items()}
                 values[name] = st.selectbox(
@@ -56,12 +55,4 @@ def key_of(origin: str) -> str:
 
 
 def choose_model() -> str:
-    look: dict[str, Any] = {"required": True, "width": "stretch", "help": _HELP["model"]}
-    chosen = st.segmented_control(
-        "Model",
-        list(MODEL_TITLES),
-        format_func=MODEL_TITLES.__getitem__,
-        **look,
-        **kept("module.model", "pvsyst"),
-    )
-    return chosen or "pvsyst"
+    return switch("Model", MODEL_TITLES, "module.model", "pvsyst", width="stretch", help=_HELP["model"])

@@ -5,12 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from pvcore.dashboard.downloads import download_menu
-from pvcore.dashboard.frame import chart, panels
-from pvcore.dashboard.module.texts import explained_in, in_words, rows_table, show_findings, stem_of, typeset
+from pvcore.dashboard.downloads import as_stem, download_menu, files_of
+from pvcore.dashboard.frame import chart, panels, show_texts
 from pvcore.dashboard.numbers import number_box
 from pvcore.dashboard.result import show_notes
-from pvcore.dashboard.visit import kept
+from pvcore.dashboard.symbols import in_words, with_symbols
+from pvcore.dashboard.verdicts import explained_in, show_verdict
+from pvcore.dashboard.visit import switch
 from pvcore.export import module_tables
 from pvcore.export.files import render
 from pvcore.module.laws import FIGURES, POINTS
@@ -27,35 +28,23 @@ _FORMATS = {
 
 
 def offer_module(module: Module | None) -> None:
-    files: dict[str, Any] = {}
+    files = {}
     if module:
-        stem = stem_of(module.name, "module")
-        files = {
-            label: (stem + extension, purpose, partial(render, module, extension.lower()))
-            for label, (extension, purpose) in _FORMATS.items()
-        }
+        files = files_of(as_stem(module.name, "module"), _FORMATS, partial(render, module))
         if module.model != "pvsyst" or not module.technology:
             files["PAN"] = ("", "Needs the PVsyst model, and the cells' technology", None)
     download_menu(files, "module")
 
 
 def show_module(module: Module) -> None:
-    show_findings(module.verdict, module.diagnostics)
+    show_verdict(module.verdict, module.diagnostics)
     left, right = panels("module-curves", [3, 2])
     with left:
-        varied = st.segmented_control(
-            "Curves by",
-            ["Irradiance", "Temperature"],
-            format_func=lambda name: f"By {name.lower()}",
-            required=True,
-            label_visibility="collapsed",
-            **kept("module.family", "Irradiance"),
-        )
-        chart(
-            modules.families(module, varied == "Temperature").update_layout(height=_HEIGHT), "module-curves"
-        )
+        families = {False: "By irradiance", True: "By temperature"}
+        by_temperature = switch("Curves by", families, "module.family", label_visibility="collapsed")
+        chart(modules.families(module, by_temperature).update_layout(height=_HEIGHT), "module-curves")
     with right:
-        st.html(rows_table(module_tables.stc_rows(module)))
+        show_texts(module_tables.stc_rows(module), "", with_symbols)
         _show_prediction(module)
 
     left, right = panels("module-conditions")
@@ -71,29 +60,22 @@ def show_module(module: Module) -> None:
 
 
 def _show_prediction(module: Module) -> None:
-    box = st.container(border=True, key="conditions-prediction", gap="xsmall")
+    box = st.container(border=True, gap="xsmall")
     with box.container(horizontal=True, wrap=False, gap="xsmall"):
         irradiance = number_box("Irradiance (W/m²)", "module.irradiance", 800, usual=(20, 2000))
         temperature = number_box("Cell temperature (°C)", "module.temperature", 45, usual=(-100, 150))
     with box, explained_in():
         at = module.predict(irradiance, temperature).iloc[0]
-        where = typeset(f"at {at.vmp:.4g} V and {at.imp:.4g} A")
-        ends = typeset(f"Isc {at.isc:.4g} A, Voc {at.voc:.4g} V")
+        where = with_symbols(f"at {at.vmp:.4g} V and {at.imp:.4g} A")
+        ends = with_symbols(f"Isc {at.isc:.4g} A, Voc {at.voc:.4g} V")
         st.html(f'<span style="font-size: 1.3rem; font-weight: 600">{at.pmp:.4g} W</span> {where}<br>{ends}')
 
 
 def _show_errors(module: Module) -> None:
     place = st.container()
-    name = st.segmented_control(
-        "Error of",
-        FIGURES,
-        format_func=str.capitalize,
-        required=True,
-        label_visibility="collapsed",
-        **kept("module.error", "pmp"),
-    )
+    name = switch("Error of", FIGURES, "module.error", "pmp", label_visibility="collapsed")
     with place:
-        chart(modules.errors(module, name or "pmp"), "module-errors")
+        chart(modules.errors(module, name), "module-errors")
 
 
 def _show_measurements(module: Module) -> None:
@@ -111,5 +93,5 @@ def _show_measurements(module: Module) -> None:
 
 
 def _show_parameters(module: Module) -> None:
-    st.html(rows_table(module_tables.parameter_rows(module), "pv-wide pv-meanings"))
+    show_texts(module_tables.parameter_rows(module), "pv-wide pv-meanings", with_symbols)
     st.caption(f"These are the keywords of pvlib's `calcparams_{module.model}`.")

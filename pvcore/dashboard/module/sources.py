@@ -9,13 +9,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.dashboard.batch.run import latest_is_partial, latest_results
 from pvcore.dashboard.frame import script_of
-from pvcore.dashboard.module.datasheet import EXAMPLE, Incomplete, fill_in, typed_datasheet
+from pvcore.dashboard.module.datasheet import EXAMPLE, fill_in, typed_datasheet
 from pvcore.dashboard.module.fields import CELL_HINTS, choose_model, edit_values, key_of
-from pvcore.dashboard.module.texts import explained_in
 from pvcore.dashboard.uploads import drop_files
-from pvcore.dashboard.verdicts import verdict_box
-from pvcore.dashboard.visit import desk, follow, kept, select
-from pvcore.dashboard.workspace.files import Loaded, titles
+from pvcore.dashboard.verdicts import Incomplete, explained_in
+from pvcore.dashboard.visit import desk, follow, select, select_many, switch
+from pvcore.dashboard.workspace.files import titles
 from pvcore.diagnostics import warning
 from pvcore.errors import InputError
 from pvcore.locations import SAMPLE_MATRIX, sample_path
@@ -23,7 +22,6 @@ from pvcore.module.datasheet.fitting import fit_datasheet
 from pvcore.module.laws import TYPICAL
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.measured.picking import SeveralModules
-from pvcore.module.recognition import holds_module
 from pvcore.module.result import Module
 from pvcore.module.revising import values_of
 from pvcore.module.saved import load_module
@@ -45,15 +43,10 @@ def choose_module(messages: DeltaGenerator) -> Chosen | None:
     """Draw the inputs, and say in ``messages`` why they give no module, if so."""
     sources = {"Datasheet": _from_datasheet, "File": _from_files, "Batch": _from_batch}
     _take_dropped()
-    source = st.segmented_control(
-        "Source", list(sources), required=True, width="stretch", **kept("module.source", "Datasheet")
-    )
+    source = switch("Source", list(sources), "module.source", width="stretch")
     chosen = None
     with explained_in(messages):
-        try:
-            chosen = sources[source or "Datasheet"]()
-        except Incomplete as waiting:
-            messages.html(verdict_box(str(waiting), "waiting"))
+        chosen = sources[source]()
     if chosen and chosen.is_example:
         what = "datasheet" if chosen.module.datasheet else "matrix"
         messages.caption(
@@ -68,10 +61,6 @@ def visitors_module() -> Module | None:
     return desk().results.get("module.own")
 
 
-def holds_model(file: Loaded) -> bool:
-    return holds_module(file.content, file.name)
-
-
 def _take_dropped() -> None:
     """Go to the file that was just dropped. Measurements that were dropped at once belong together."""
     values = desk().values
@@ -82,7 +71,7 @@ def _take_dropped() -> None:
     )
     if dropped := [file for key in values.pop("module.dropped", []) if (file := desk().files.get(key))]:
         values["module.source"] = "File"
-        if len(measured := [file.key for file in dropped if not holds_model(file)]) > 1:
+        if len(measured := [file.key for file in dropped if not file.is_module]) > 1:
             values["module.file"], values["module.together"] = _TOGETHER, measured
 
 
@@ -94,7 +83,7 @@ def _from_datasheet() -> Chosen:
 
 def _from_files() -> Chosen:
     files = desk().files
-    measured = titles(file for file in files if not holds_model(file))
+    measured = titles(file for file in files if not file.is_module)
     options = (
         {_SAMPLE: "A sample matrix"}
         | titles(files)
@@ -109,17 +98,11 @@ def _from_files() -> Chosen:
         return Chosen(_fitted([path], _SAMPLE), is_example=True)
     keys = [choice]
     if choice == _TOGETHER:
-        values = desk().values
-        values["module.together"] = [
-            key for key in values.get("module.together", measured) if key in measured
-        ]
-        keys = st.multiselect(
-            "Of one module", measured, format_func=measured.__getitem__, **kept("module.together")
-        )
+        keys = select_many("Of one module", measured, "module.together", measured)
     chosen = [file for key in keys if (file := files.get(key))]
     if not chosen:
         raise Incomplete("Choose the files of one module in the sidebar.")
-    if not holds_model(file := chosen[0]):
+    if not (file := chosen[0]).is_module:
         return Chosen(_fitted(chosen, " ".join(sorted(keys))))
     module = file.remembered("module", lambda: load_module(file.content, filename=file.name))
     if module.datasheet:
@@ -154,11 +137,9 @@ def _from_batch() -> Chosen:
 def _fitted(sources: Sequence[Any], origin: str, version: object = None) -> Module:
     """The model of ``sources``. What the visitor fixes belongs to their ``origin``, and to one module there."""
     key = key_of(origin)
-    if names := desk().values.get(f"{key}.names"):
-        name = select("Module", dict(zip(names, names, strict=True)), f"{key}.name")
-    else:
-        name = ""
-    settings = {"model": choose_model(), "name": name}
+    names = desk().values.get(f"{key}.names")
+    name = select("Module", names, f"{key}.name") if names else ""
+    settings: dict[str, Any] = {"model": choose_model(), "name": name}
     st.caption("Leave these empty to have them found. A coefficient that you give is fixed.")
     settings |= edit_values(key_of(origin + name), CELL_HINTS | dict.fromkeys(TYPICAL, "fit"))
 
@@ -170,11 +151,7 @@ def _fitted(sources: Sequence[Any], origin: str, version: object = None) -> Modu
                 raise
             yield several.names
 
-    request, job = desk().results.get("module.fitted", (None, None))
-    if request != (key, settings, version):
-        job = desk().start(work)
-        desk().results["module.fitted"] = (key, settings, version), job
-        job.wait(_PATIENCE)
+    job = desk().job_for("module.fitted", (key, settings, version), work, _PATIENCE)
     if job.running:
         follow(job, lambda: None, 0.5)
         raise Incomplete("Fitting the model to the measurements…")

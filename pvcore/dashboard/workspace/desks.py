@@ -50,6 +50,22 @@ class Desk:
         self.jobs = [*(each for each in self.jobs if each.running), job]
         return job
 
+    def job_for(
+        self, key: str, request: object, work: Callable[[threading.Event], Iterable[Item]], patience: float
+    ) -> Job[Item]:
+        """The job in ``results[key]`` if it serves the ``request``, or else a new one in its place.
+
+        A new one is waited for, up to ``patience`` seconds.
+        """
+        asked, job = self.results.get(key, (None, None))
+        if asked != request or (job.stop.is_set() and not job.error):  # another tab has stopped it
+            if job and job.running:
+                job.stop.set()
+            job = self.start(work)
+            self.results[key] = request, job
+            job.wait(patience)
+        return job
+
 
 class Workspace:
     """All that the server keeps for one browser. Its files may take ``room`` bytes.

@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from pvcore.curves import Curve, Table, read_curves, read_tables
@@ -11,6 +12,8 @@ from pvcore.errors import InputError
 from pvcore.fitting.joint import JointFit
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import looks_saved, open_saved
+from pvcore.locations import sample_path
+from pvcore.module.recognition import holds_module
 
 Reading = TypeVar("Reading")
 
@@ -27,30 +30,46 @@ class Loaded:
         self.name, self.content, self.sample = name, content, sample
         self.key = hashlib.blake2b(name.encode(errors="replace") + content, digest_size=8).hexdigest()
         self.is_saved_fit = looks_saved(content)
-        self._readings: dict[str, Any] = {}
+        self.is_module = holds_module(content, name)
+        self._readings: dict[str, dict[str, Any]] = {}
 
-    def remembered(self, request: str, read: Callable[[], Reading]) -> Reading:
-        """What ``read`` returns, which is called only if the ``request`` is not among the latest."""
-        readings = dict(self._readings)  # another tab may be reading too
-        readings[request] = reading = readings.pop(request) if request in readings else read()
-        self._readings = dict(list(readings.items())[-_READINGS_KEPT:])
+    def remembered(self, kind: str, read: Callable[..., Reading], **keywords: Any) -> Reading:
+        """``read(**keywords)``, which is called only if that is not among the latest readings of its ``kind``."""
+        readings, request = (
+            dict(self._readings.get(kind, {})),
+            repr(keywords),
+        )  # another tab may be reading too
+        readings[request] = reading = readings.pop(request) if request in readings else read(**keywords)
+        self._readings[kind] = dict(list(readings.items())[-_READINGS_KEPT:])
         return reading
 
     def curves(self, corrections: Mapping[str, Any]) -> list[Curve]:
+        """Those of saved fits are as they were fitted, and take no ``corrections``."""
+        if self.is_saved_fit:
+            return [fit.curve for fit in self.fits()]
         return self.remembered(
-            f"curves {corrections}", lambda: read_curves(self.content, filename=self.name, **corrections)
+            "curves", partial(read_curves, self.content, filename=self.name), **corrections
         )
 
     def tables(self, corrections: Mapping[str, Any]) -> list[Table]:
         return self.remembered(
-            f"tables {corrections}", lambda: read_tables(self.content, filename=self.name, **corrections)
+            "tables", partial(read_tables, self.content, filename=self.name), **corrections
         )
 
     def saved(self) -> list[Fit | Failure] | JointFit:
-        return self.remembered("saved", lambda: open_saved(self.content))
+        return self.remembered("saved", partial(open_saved, self.content))
 
-    def fits(self) -> list[Fit | Failure]:
-        return list(self.saved())
+    def fits(self) -> list[Fit]:
+        if fits := [result for result in self.saved() if isinstance(result, Fit)]:
+            return fits
+        raise InputError(f"{self.name} holds only failures: choose another file.")
+
+
+@cache
+def sample(name: str) -> Loaded:
+    """The sample file of that ``name``, which all visitors share."""
+    path = sample_path(name)
+    return Loaded(path.name, path.read_bytes(), name)
 
 
 class Files:

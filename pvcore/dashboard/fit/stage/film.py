@@ -24,6 +24,7 @@ from pvcore.engine.search import Step
 from pvcore.errors import InputError
 from pvcore.export.quantities import quantity
 from pvcore.fitting.result import Fit, circuit_of
+from pvcore.plots.fits import is_polished
 
 _MOST_POINTS = 300
 _MOST_MEMBERS, _MOST_CURVES = 100, 16
@@ -83,10 +84,6 @@ class Film:
         self._skipped: tuple[Sequence[Step], int, list[Solution]] | None = None
         self._spent_before = 0
 
-    @property
-    def _frames(self) -> list[dict[str, Any]]:
-        return [shot.frame for shot in self._shots]
-
     def add(self, steps: Sequence[Step], solutions: Callable[[], list[Solution]]) -> None:
         """A generation, as a step for each curve. ``solutions`` gives what the fit would be if it stopped there."""
         generation = steps[0].snapshot.generation
@@ -142,15 +139,17 @@ class Film:
 
     def adapted(self, fit: Fit) -> list[tuple[int, Mapping[str, float]]]:
         """What the optimiser adapted on its way to ``fit``, by evaluations."""
-        wanted = self.take_of(fit)
-        return [shot.adapted for shot in self._shots if shot.moment[0] == wanted]
+        return [shot.adapted for shot in self._shots_of(fit)]
 
     def trace(self, fit: Fit) -> list[tuple[int, float]]:
         """Evaluations and the best RMSE until then, of the search alone. A saved fit brings its own."""
-        if not self._frames:
-            return fit.convergence[:-1] if _is_polished(fit) else fit.convergence
+        if not self._shots:
+            return fit.convergence[:-1] if is_polished(fit) else fit.convergence
+        return [(shot.frame["spent"], shot.frame["best"]) for shot in self._shots_of(fit)]
+
+    def _shots_of(self, fit: Fit) -> list[_Shot]:
         wanted = self.take_of(fit)
-        return [(frame["spent"], frame["best"]) for frame in self._frames if frame["take"] == wanted]
+        return [shot for shot in self._shots if shot.moment[0] == wanted]
 
     def _shoot(self, steps: Sequence[Step], take: int, solutions: list[Solution]) -> _Shot:
         snapshot = steps[0].snapshot
@@ -215,10 +214,6 @@ def _finite(cost: float) -> float | None:
     return float(cost) if np.isfinite(cost) else None
 
 
-def _is_polished(fit: Fit) -> bool:
-    return fit.settings.mode != "published" and not fit.stopped
-
-
 @np.errstate(all="ignore")
 def result_of(fit: Fit, film: Film, joint: Iterable[Fit] | None = None) -> dict[str, Any]:
     curve, partners = fit.curve, [each for each in joint or () if each is not fit]
@@ -244,6 +239,6 @@ def result_of(fit: Fit, film: Film, joint: Iterable[Fit] | None = None) -> dict[
         "objective": _JOINT if partners else fit.objective,
         "rmse": _finite(fit.convergence[-1][1] if partners else fit.rmse[fit.objective]),
         "evaluations": fit.evaluations,
-        "polished": _is_polished(fit),
+        "polished": is_polished(fit),
         "stopped": fit.stopped,
     }
