@@ -34,19 +34,19 @@ def figures_of_each(circuit: Circuit) -> Array:
 
 
 @np.errstate(all="ignore")
-def losses_of_each(circuit: Circuit, vt: Value, ff: Array) -> Array:
-    """(k, 5): the ``LOSS_NAMES`` of a circuit of (k, 1) columns whose fill factors are ``ff`` (k,).
+def figures_and_losses(circuit: Circuit, vt: Value) -> tuple[Array, Array]:
+    """(k, 6) `figures_of_each` and (k, 5) ``LOSS_NAMES`` of a circuit of (k, 1) columns.
 
     The losses are what the fill factor gains as rs is removed, then the shunt, and as n is then set to 1 at the
     same Isc and Voc. ``vt`` is the thermal voltage [V].
     """
-    twice = circuit.map(lambda column: np.concatenate([column, column]))
-    gsh = np.concatenate([circuit.gsh, np.zeros_like(circuit.gsh)])
-    without_rs, without_shunt = np.split(figures_of_each(twice._replace(rs=0 * twice.rs, gsh=gsh)), 2)
-    pseudo, diodes, voc = without_rs[:, 5], without_shunt[:, 5], without_shunt[:, 1] / np.ravel(vt)
+    stages, count = circuit.map(lambda column: np.concatenate([column] * 3)), np.size(circuit.iph)
+    stages.rs[count:] = stages.gsh[2 * count :] = 0  # type: ignore[index]
+    figures = figures_of_each(stages).reshape(3, count, -1)
+    (ff, pseudo, diodes), voc = figures[..., 5], figures[2, :, 1] / np.ravel(vt)
     vmp = wrightomega(1 + voc) - 1  # of an ideal diode, in thermal voltages
     ideal = vmp / voc * np.expm1(vmp - voc) / np.expm1(-voc)
-    return np.column_stack([pseudo - ff, diodes - pseudo, ideal - diodes, pseudo, ideal])
+    return figures[0], np.array([pseudo - ff, diodes - pseudo, ideal - diodes, pseudo, ideal]).T
 
 
 def _open_circuit(circuit: Circuit) -> Array:

@@ -122,8 +122,8 @@ class Model(ABC):
         return voc
 
     @np.errstate(all="ignore")
-    def figures(self) -> Array:
-        """(k, 6): the ``FIGURE_NAMES`` at the highest of the power's peaks, with NaN where there is no power."""
+    def figures(self) -> tuple[Array, Array]:
+        """The ``FIGURE_NAMES`` (k, 6) at the highest peak and the ``LOSS_NAMES`` (k, 5); NaN where there are none."""
         isc, voc = self.current(np.zeros((1, 1))), self.open_circuit()
         vmp = half = voc / 2
         for _ in range(3):
@@ -133,11 +133,7 @@ class Model(ABC):
             vmp, imp = (np.take_along_axis(values, best, axis=1) for values in (voltage, current))
             half = half * (_PEAK_GRID[1] - _PEAK_GRID[0])
         figures = np.hstack([isc, voc, vmp * imp, vmp, imp, vmp * imp / (isc * voc)])
-        return np.where((isc > 0) & (voc > 0), figures, np.nan)
-
-    def losses(self, ff: Array) -> Array:
-        """(k, 5): the ``LOSS_NAMES`` of circuits whose fill factors are ``ff``, with NaN where they mean nothing."""
-        return np.full((len(ff), len(LOSS_NAMES)), np.nan)
+        return np.where((isc > 0) & (voc > 0), figures, np.nan), np.full((len(voc), len(LOSS_NAMES)), np.nan)
 
     def element_curves(self, voltage: Array) -> dict[str, tuple[Array, Array]]:
         """The voltage [V] and current [A] of any elements in series, by label, as the whole sweeps ``voltage``."""

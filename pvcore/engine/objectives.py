@@ -81,7 +81,7 @@ class Objective:
 
     def residual_weights(self, rs: Value, conductance: Array) -> Array:
         """Factors that turn the equation's residual into this error, to first order."""
-        weights = np.ones_like(conductance) if self.name == "residual" else 1 / (1 + rs * conductance)
+        weights = np.ones(conductance.shape) if self.name == "residual" else 1 / (1 + rs * conductance)
         if self.name in ("log", "effective"):
             weights = weights * self.gain(self.current)
         return weights if self.mask is None else weights * self.mask

@@ -1,13 +1,16 @@
 """Many small least-squares problems with bounds, solved at once."""
 
+from functools import cache
+
 import numpy as np
 
-from pvcore.arrays import Array, rows_where
+from pvcore.arrays import Array
 
 _RIDGE = 1e-14  # two columns that are alike make a singular system
 _FIRM_RIDGE = 1e-9
 _BLOCK_PIVOTS = 3
 _PIVOTS = 14
+_identity = cache(np.eye)
 
 
 def solve_bounded(
@@ -25,49 +28,40 @@ def solve_bounded(
     at ``x``, only a few pivots are made from the bounds that it lies on, so the result is quick and may be rough.
     """
     shape, size = target.shape, target.shape[-1]
-    identity = np.eye(size)
+    identity = _identity(size)
     scale = np.sqrt(gram.diagonal(axis1=-2, axis2=-1)) + 1e-150
     gram = (gram / (scale[..., None] * scale[..., None, :]) + damping * identity).reshape(-1, size, size)
-    target, lowest, highest = (each.reshape(-1, size) for each in (target / scale, low * scale, high * scale))
+    sides = np.array([target / scale, low * scale, high * scale]).reshape(3, -1, size)
 
+    # An unknown is held on a bound for as long as its x lies beyond it.
     if guess is None:
-        x = _solve(gram, target[..., None])[..., 0]
-        at_low, at_high = x < lowest, x > highest
-        if not (wrong := at_low | at_high).any():
-            return np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
-        unsolved = np.asarray(wrong.any(axis=1))
+        x = _solve(gram, sides[0])
+        unsolved = ((x < sides[1]) | (x > sides[2])).any(axis=1)
     else:
-        at_low, at_high = (guess <= low).reshape(-1, size), (guess >= high).reshape(-1, size)
-        x, unsolved = np.empty_like(target), np.ones(len(target), dtype=bool)
+        x = np.where(guess <= low, -np.inf, np.where(guess >= high, np.inf, guess * scale)).reshape(-1, size)
+        unsolved = np.ones(len(x), dtype=bool)
     for pivot in range(_PIVOTS if guess is None else size // 2 + 1):
-        if (rows := rows_where(unsolved)) is None:
+        if not len(rows := unsolved.nonzero()[0]):
             break
-        matrix, side, least, most = gram[rows], target[rows], lowest[rows], highest[rows]
-        below, above = at_low[rows], at_high[rows]
-        held = below | above
-        sides = np.where(below, least, np.where(above, most, side))
-        column = _solve(np.where(held[..., None], identity, matrix), sides[..., None])
-        slope = (matrix @ column)[..., 0] - side
-        x[rows] = found = column[..., 0]
-        wrong_low = np.where(held, below & (slope < 0), found < least)
-        wrong_high = np.where(held, above & (slope > 0), found > most)
-        wrong = (wrong_low | wrong_high) & ~(held & (least == most))
-        if not wrong.any():
-            break
+        matrix, old, (side, least, most) = gram.take(rows, 0), x.take(rows, 0), sides.take(rows, 1)
+        edge = np.minimum(np.maximum(old, least), most)
+        held = edge != old
+        found = _solve(np.where(held[..., None], identity, matrix), np.where(held, edge, side))
+        slope = (matrix @ found[..., None])[..., 0] - side
+        inside = np.minimum(np.maximum(found, least), most)
+        wrong = np.where(held, (slope * np.sign(old - edge) > 0) & (least < most), inside != found)
+        unsolved[rows] = wrong.any(axis=1)
         if pivot >= _BLOCK_PIVOTS:
             wrong &= wrong.cumsum(axis=1) == 1  # one at a time cannot cycle
-        at_low[rows], at_high[rows] = below ^ (wrong_low & wrong), above ^ (wrong_high & wrong)
-        unsolved[rows] = wrong.any(axis=1)
-    # Pivoting in the solver leaves rounding errors on the held unknowns, which may be tiny beside the rest.
-    inside = np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
-    return np.where(at_low.reshape(shape), low, np.where(at_high.reshape(shape), high, inside))
+        x[rows] = np.where(held, np.where(wrong, edge, old), np.where(wrong, found, inside))
+    return np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
 
 
 def _solve(matrix: Array, side: Array) -> Array:
     """Rounding can swallow the ridge, as on an exact straight line. Only such a problem then gets a larger one."""
     try:
-        return np.asarray(np.linalg.solve(matrix, side), float)
+        return np.linalg.solve(matrix, side[..., None])[..., 0]
     except np.linalg.LinAlgError:
         singular = np.linalg.slogdet(matrix).sign == 0
         firm = matrix + _FIRM_RIDGE * singular[:, None, None] * np.eye(matrix.shape[-1])
-        return np.asarray(np.linalg.solve(firm, side), float)
+        return np.linalg.solve(firm, side[..., None])[..., 0]

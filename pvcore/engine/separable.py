@@ -71,12 +71,12 @@ def descend(
     going = best.squares < np.inf
     while (rows := rows_where(going & (evaluations < budget))) is not None:
         points, here = objective.take(rows), _Point(*(part[rows] for part in best))
-        z, squares, jacobian = np.hstack(here[:2]), here.squares, _jacobian(points, here)
+        z, squares, jacobian = np.concatenate(here[:2], axis=1), here.squares, _jacobian(points, here)
         # A step in all parameters, so that it foresees where a diode switches off. Its linear part is dropped.
         charge = (damping[rows] * squares)[:, None, None] * stiffness[rows, None] * identity
         descent = -np.vecdot(jacobian, here.errors[:, None])
         gram = jacobian @ jacobian.mT + charge
-        step = solve_bounded(gram, descent, low[rows] - z, high[rows] - z, guess=np.zeros_like(z))
+        step = solve_bounded(gram, descent, low[rows] - z, high[rows] - z, guess=np.zeros(z.shape))
         change = (step[:, None] @ jacobian)[:, 0]
         promised = -np.vecdot(change, 2 * here.errors + change)
 
@@ -95,12 +95,10 @@ def descend(
 
 def _jacobian(points: Objective, at: _Point) -> Array:
     """The errors' derivatives by the searched and the linear values, from those in the coordinates of the polish."""
-    circuit, diodes = at.circuit, at.searched.shape[1] - 1
-    i0 = [
-        np.maximum(each, _TINY) for each in circuit.i0
-    ]  # so that a diode that is off has a derivative by i0
-    jacobian = points.jacobian(circuit._replace(i0=i0), at.errors)
-    jacobian[:, 1:-2:2] /= np.stack(i0, axis=1)
-    jacobian[:, 2:-2:2] /= -np.stack(circuit.a, axis=1)
-    by_i0 = np.arange(1, 2 * diodes, 2)
-    return jacobian.take([-2, *by_i0 + 1, 0, -1, *by_i0], axis=1)
+    circuit = at.circuit
+    i0 = [np.maximum(each, _TINY) for each in circuit.i0]  # a diode that is off has a derivative by i0 too
+    jacobian, by_i0 = points.jacobian(circuit._replace(i0=i0), at.errors), range(1, 2 * len(i0), 2)
+    for row, saturation, a in zip(by_i0, i0, circuit.a, strict=True):
+        jacobian[:, row] /= saturation
+        jacobian[:, row + 1] /= -a
+    return jacobian.take([-2, *(row + 1 for row in by_i0), 0, -1, *by_i0], axis=1)

@@ -1,13 +1,12 @@
 """From the engine's solutions to the attributes of a Fit: choose a model, and assess it. One fit is a stack of one."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import compress
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from pvcore.arrays import Array
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnostic, by_weight, note, warning
 from pvcore.diode import Diodes, ParameterSpec, to_parameters
@@ -29,13 +28,8 @@ Attributes: TypeAlias = dict[str, Any]
 _SHORT_OF_OPTIMUM = 1.01
 
 
-def judge(solutions: Sequence[Solution]) -> Attributes:
-    """The fit of one curve. ``solutions`` has one for each model or form that was searched."""
-    return judge_runs([solutions])[0]
-
-
 def judge_runs(runs: Sequence[Sequence[Solution]]) -> list[Attributes]:
-    """`judge` for many curves, each with the solutions of its own run."""
+    """The fit of each run, which has a solution for each model or form that it searched."""
     choices = [choose(solutions) for solutions in runs]
     fits = judge_each([choice.solution for choice in choices])
     for found, (chosen, reasons, models), solutions in zip(fits, choices, runs, strict=True):
@@ -57,40 +51,28 @@ def judge_each(
     One curve of a joint fit brings that fit's ``uncertainty`` and its ``joint`` diagnostics.
     """
     found: dict[int, Attributes] = {}
-    for places in alike(
-        dict(enumerate(solutions)), lambda each: (shape_of(each.problem), each.settings.loss)
-    ):
-        found.update(
-            zip(places, _judge_stack([solutions[place] for place in places], uncertainty, joint), strict=True)
-        )
+    for places in alike(dict(enumerate(solutions)), lambda x: (shape_of(x.problem), x.settings.loss)):
+        own = [solutions[place] for place in places]
+        stack = Stack.of([solution.problem for solution in own])
+        points, circuits = stack.objective, stack.circuits([solution.parameters for solution in own])
+        fitted = linearise(stack, circuits)
+        errors = {"current": fitted.current - points.current}
+        if "residual" in circuits.objectives:
+            errors["residual"] = circuits.residual(points.voltage, points.current)
+        errors[points.name] = fitted.errors
+        table = np.where(np.asarray(points.mask), list(errors.values()), 0)
+        rmses = np.fmin(np.sqrt(np.vecdot(table, table) / points.count), np.inf).T.tolist()
+        evidence = gather(points, fitted, stack.light, own[0].settings.loss == "robust", uncertainty)
+        free = list(compress(stack.problems[0].specs, stack.free))
+        for place, rmse, seen, losses in zip(places, rmses, evidence, fitted.losses.tolist(), strict=True):
+            found[place] = _attributes(solutions[place], free, seen, named_losses(losses), joint)
+            found[place]["rmse"] = dict(zip(errors, rmse, strict=True))
     return [found[place] for place in range(len(solutions))]
 
 
-def named_losses(losses: Array) -> dict[str, float] | None:
+def named_losses(losses: list[float]) -> dict[str, float] | None:
     """One row of a model's losses by name, unless they mean nothing."""
-    values = losses.tolist()
-    return dict(zip(LOSS_NAMES, values, strict=True)) if math.isfinite(sum(values)) else None
-
-
-def _judge_stack(
-    solutions: list[Solution], uncertainty: Uncertainty | None, joint: Sequence[Diagnostic]
-) -> Iterator[Attributes]:
-    stack = Stack.of([solution.problem for solution in solutions])
-    points, circuits = stack.objective, stack.circuits([solution.parameters for solution in solutions])
-    fitted = linearise(stack, circuits)
-    errors = {"current": fitted.current - points.current}
-    if "residual" in circuits.objectives:
-        errors["residual"] = circuits.residual(points.voltage, points.current)
-    errors[points.name] = fitted.errors
-    table = np.where(np.asarray(points.mask), np.stack(list(errors.values())), 0)
-    rmses = np.fmin(np.sqrt(np.vecdot(table, table) / points.count), np.inf).T.tolist()
-    evidence = gather(points, fitted, stack.light, solutions[0].settings.loss == "robust", uncertainty)
-    free = list(compress(stack.problems[0].specs, stack.free))
-    losses = circuits.losses(fitted.figures[:, -1])
-    for solution, rmse, seen, lost in zip(solutions, rmses, evidence, losses, strict=True):
-        yield _attributes(solution, free, seen, named_losses(lost), joint) | {
-            "rmse": dict(zip(errors, rmse, strict=True))
-        }
+    return dict(zip(LOSS_NAMES, losses, strict=True)) if math.isfinite(sum(losses)) else None
 
 
 def _attributes(
@@ -109,11 +91,7 @@ def _attributes(
     assessed, shape, finding = assess(problem, settings, parameters, intervals, judged)
     pinned = bool(settings.bounds) and pins_ideality(problem, settings, parameters)
     assumed = problem.assumptions(pinned)
-    said = [
-        *joint,
-        *_of_reading(problem.curve),
-        *([*assessed, *assumed] if pinned else [*assumed, *assessed]),
-    ]
+    said = [*joint, *_of_reading(problem.curve), *(assessed + assumed if pinned else assumed + assessed)]
     diagnostics = of_search + by_weight(said)
     return {
         "curve": problem.curve,
@@ -145,6 +123,7 @@ def _attributes(
 
 
 def _of_reading(curve: Curve) -> list[Diagnostic]:
+    """A translated curve has its sentences both with codes and, as it always had, in its notes."""
     coded = {each.message for each in curve.diagnostics}
     return [*(note("reading", text) for text in curve.notes if text not in coded), *curve.diagnostics]
 

@@ -33,7 +33,7 @@ from pvcore.engine.run import Run
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
 from pvcore.fitting.fields import columns, outline, plain, row_of
-from pvcore.fitting.judging import judge, judge_each
+from pvcore.fitting.judging import judge_each, judge_runs
 from pvcore.trust.profile import Profile, profile
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ class Fit(Diagnosed):
     @classmethod
     def of(cls, solutions: Sequence[Solution]) -> "Fit":
         """The fit that the ``solutions`` of a run amount to."""
-        return cls(**judge(solutions))
+        return cls(**judge_runs([solutions])[0])
 
     @classmethod
     def of_each(cls, solutions: Sequence[Solution]) -> list["Fit"]:

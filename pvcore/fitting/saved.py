@@ -42,9 +42,7 @@ def written_as_json(
 
     ``further`` gives more keys for a fit's entry.
     """
-    if isinstance(
-        results, JointFit
-    ):  # each entry has it, so that an earlier release opens the file as plain fits
+    if isinstance(results, JointFit):  # in each entry, so that an earlier release opens plain fits
         further = partial(_with_joint, results)
     opening = f'{{"format": {FORMAT}, "fits": ['
     for result in results:
@@ -123,9 +121,7 @@ def _completed(fit: Fit) -> Fit:
     curve, vt = fit.curve, thermal_voltage(fit.temperature, fit.cells)
     if not fit.suspect:
         circuits = model_of(fit.parameters)({name: np.array([[x]]) for name, x in fit.parameters.items()}, vt)
-        fit = replace(
-            fit, losses=named_losses(circuits.losses(np.array([fit.figures["ff"]], dtype=float))[0])
-        )
+        fit = replace(fit, losses=named_losses(circuits.figures()[1][0].tolist()))
     if fit.verdict:
         return fit
     voltage, current = (values[curve.voltage.argsort()] for values in (curve.voltage, curve.current))

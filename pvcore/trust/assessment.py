@@ -8,7 +8,7 @@ from pvcore.diagnostics import Diagnostic, doubts, verdict
 from pvcore.diode import Bounds, Diodes, expand_bounds
 from pvcore.diode.catalogue import MODELS, model_for
 from pvcore.diode.hull import LEAST_DENT
-from pvcore.diode.model import Interpretation, Observed
+from pvcore.diode.model import Observed
 from pvcore.engine.problem import Problem
 from pvcore.engine.settings import Settings
 from pvcore.trust import advice, remarks, shapes
@@ -60,19 +60,15 @@ def assess(
         said += advice.undetermined(problem, parameters, intervals, given, evidence)
         said += advice.unlikely_ideality(problem, parameters, intervals, evidence)
     said += advice.unlikely_efficiency(problem.curve, evidence.figures["pmp"])
-    own = Interpretation(
-        MODELS[settings.model].absent if settings.model in MODELS and settings.levels != 1 else ""
-    )
-    if kind.name == settings.model and not issubclass(kind, Diodes):
-        own = problem.circuit(parameters).interpret(
-            Observed(evidence.voltage, evidence.figures, intervals, bool(settings.levels))
-        )
-    said = [*doubts(own.diagnostics), *said, *(each for each in own.diagnostics if each.severity == "note")]
+    if issubclass(kind, Diodes):  # which may have been chosen in place of the model that was asked for
+        asked = MODELS.get(settings.model, kind)
+        return Assessment(said, None, asked.absent if settings.levels != 1 else "")
+    observed = Observed(evidence.voltage, evidence.figures, intervals, bool(settings.levels))
+    finding, own, shape = problem.circuit(parameters).interpret(observed)
+    said = [*doubts(own), *said, *(each for each in own if each.severity == "note")]
     remedies = (each.remedy for each in doubts(said) if each.remedy)
     advised = (MODELS[remedy["model"]].explains for remedy in remedies if "model" in remedy)
-    return Assessment(
-        said, next(filter(None, advised), own.shape or other) if kind.explains else None, own.finding
-    )
+    return Assessment(said, next(filter(None, advised), shape or other) if kind.explains else None, finding)
 
 
 def verdict_of(diagnostics: Sequence[Diagnostic], miss: float, of: str, finding: str = "") -> str:

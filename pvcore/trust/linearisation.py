@@ -15,7 +15,7 @@ class Linearised(NamedTuple):
 
     ``slope`` is dI/dV [S]. ``errors`` are the objective's, and ``jacobian`` (k, p, n) has their derivatives by the
     coordinates of the free parameters; both are 0 on the padding. ``gain`` is the errors' derivative by the
-    current. ``figures`` is (k, 6). ``reach`` is how far each parameter could be off at most, where physics tells.
+    current. ``reach`` is how far each parameter could be off at most, where physics tells. The rest are the model's.
     """
 
     current: Array
@@ -23,8 +23,9 @@ class Linearised(NamedTuple):
     errors: Array
     jacobian: Array
     gain: Array
-    figures: Array
     reach: Array
+    figures: Array
+    losses: Array
 
 
 @np.errstate(all="ignore")
@@ -43,4 +44,4 @@ def linearise(stack: Stack, circuits: Model) -> Linearised:
     chord = np.ptp(points.voltage, axis=1, keepdims=True) / np.ptp(points.current, axis=1, keepdims=True)
     reach = np.where([spec is RS for spec in stack.problems[0].specs], chord, np.inf)[:, stack.free]
     free = np.ascontiguousarray(jacobian[:, stack.free] * mask[:, None])
-    return Linearised(current, slope, errors, free, gain * mask, circuits.figures(), reach)
+    return Linearised(current, slope, errors, free, gain * mask, reach, *circuits.figures())

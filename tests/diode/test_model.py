@@ -126,4 +126,4 @@ def test_a_models_own_jacobian_is_that_of_finite_differences(model):
     expected = plain.jacobian(voltage, current)
     size = np.abs(expected).max(axis=-1, keepdims=True)
     np.testing.assert_allclose(own.jacobian(voltage, current) / size, expected / size, atol=1e-4)
-    np.testing.assert_allclose(own.figures(), plain.figures(), rtol=1e-6)
+    np.testing.assert_allclose(own.figures()[0], plain.figures()[0], rtol=1e-6)

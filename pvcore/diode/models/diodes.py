@@ -8,7 +8,7 @@ import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.diode.circuit import Circuit, Value, exact_current, junction, residual
-from pvcore.diode.figures import figures_of_each, losses_of_each
+from pvcore.diode.figures import figures_and_losses
 from pvcore.diode.jacobian import current_jacobian, residual_jacobian
 from pvcore.diode.model import Model
 from pvcore.diode.netlist import Netlist
@@ -59,11 +59,8 @@ class Diodes(Model):
         jacobian[..., -1, :] *= -1
         return jacobian
 
-    def figures(self) -> Array:
-        return figures_of_each(self.circuit)
-
-    def losses(self, ff: Array) -> Array:
-        return losses_of_each(self.circuit, self.vt, ff)
+    def figures(self) -> tuple[Array, Array]:
+        return figures_and_losses(self.circuit, self.vt)
 
     def netlist(self, spice: Netlist) -> list[str]:
         return spice.cell("plus")
