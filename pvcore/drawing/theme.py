@@ -10,6 +10,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = "#1F85C4", "#E69F00", "#009E73", "#C
 GREY = "#8C8C8C"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, VERMILION, SKY, GREY)
 MEASURED, FITTED = BLUE, ORANGE
+_DASHES = ("solid", "dash", "dot")
 
 
 def figure(title: str, x_title: str, y_title: str, *, log_y: bool = False, height: int = 360) -> go.Figure:
@@ -25,6 +26,15 @@ def figure(title: str, x_title: str, y_title: str, *, log_y: bool = False, heigh
         "height": height,
     }
     return go.Figure(layout=layout)
+
+
+def line_style(index: int) -> dict[str, str]:
+    """The colour and dashes of the line at this place, the same in every plot."""
+    return {"color": PALETTE[index % len(PALETTE)], "dash": _DASHES[index // len(PALETTE) % len(_DASHES)]}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    return f"rgba({', '.join(map(str, bytes.fromhex(colour[1:])))}, {opacity})"
 
 
 def label(text: object) -> str:

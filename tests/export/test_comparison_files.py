@@ -9,10 +9,10 @@ import pvcore
 from pvcore.export.comparison_tables import success_sentence
 from pvcore.export.files import render
 from pvcore.export.markup import latex_text, markdown_text
-from pvcore.studies.compare import plots
 from pvcore.studies.compare.analysis import analyse
 from pvcore.studies.compare.comparison import Comparison
 from pvcore.studies.compare.entrants import enter
+from pvcore.studies.compare.plots import one_problem, ranks
 from pvcore.studies.compare.problems import curve_problem
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import Run, plan, run_study, settings_for
@@ -64,13 +64,13 @@ def test_a_name_stays_text_in_markdown(results):
 
 
 def test_a_name_stays_text_in_the_radar_chart(results):
-    spokes = " ".join(plots.radar(analyse(results)).layout.polar.angularaxis.ticktext)
+    spokes = " ".join(ranks.radar(analyse(results)).layout.polar.angularaxis.ticktext)
     assert "&lt;b&gt;" in spokes and "$" not in spokes
 
 
 def test_the_median_line_ends_at_the_tables_median(results):
     problem, entrant = results.cells()[0]
-    line = plots.convergence(results, plots.Scale(problem, gap=False)).data[1]
+    line = one_problem.convergence(results, one_problem.Scale(problem, gap=False)).data[1]
     assert (line.name, line.x[-1]) == ("DE", 400)
     assert line.y[-1] == pytest.approx(results.summary(problem, entrant).median, rel=1e-9)
 

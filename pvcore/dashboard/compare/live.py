@@ -12,12 +12,12 @@ from pvcore.dashboard.text import literal, show_error
 from pvcore.dashboard.visit import select
 from pvcore.de import optimizer_class
 from pvcore.diagnostics import Diagnostic
-from pvcore.drawing.comparison import style
+from pvcore.drawing.theme import line_style
 from pvcore.export.comparison_tables import summary_table
 from pvcore.plots import echarts
 from pvcore.studies.compare.diagnostics import diagnose
 from pvcore.studies.compare.entrants import Entrant
-from pvcore.studies.compare.plots import Scale
+from pvcore.studies.compare.plots.one_problem import Scale
 from pvcore.studies.compare.problems import AnyProblem
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import Study
@@ -73,7 +73,7 @@ def choose_problem(problems: Sequence[AnyProblem]) -> AnyProblem:
 def _medians(results: Results, scale: Scale) -> echarts.Spec:
     series = []
     for index, entrant in enumerate(results.study.entrants):
-        look = style(index)
+        look = line_style(index)
         series.append(echarts.line(entrant.label, [], [], look["color"], type=_DASHES[look["dash"]]))
         if results.of(scale.problem, entrant):
             spent, rows = results.courses(scale.problem, entrant)

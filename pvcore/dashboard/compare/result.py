@@ -18,9 +18,9 @@ from pvcore.drawing.curves import pretty
 from pvcore.export import comparison_tables as tables
 from pvcore.export.files import render
 from pvcore.export.markup import Table
-from pvcore.studies.compare import plots
 from pvcore.studies.compare.analysis import Analysis
 from pvcore.studies.compare.comparison import Comparison
+from pvcore.studies.compare.plots import one_problem, ranks, sweeps
 from pvcore.studies.compare.problems import AnyProblem, CurveProblem
 from pvcore.studies.compare.results import Results
 
@@ -77,7 +77,7 @@ def _show_comparison(comparison: Comparison, task: str) -> None:
 
 
 def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProblem) -> None:
-    above = st.container() if plots.swept(results.study) else None
+    above = st.container() if results.study.swept else None
     show_table(tables.summary_table(results, problem))
     st.caption(literal(tables.success_sentence(results, problem)))
     row = st.container(horizontal=True, vertical_alignment="center")
@@ -85,17 +85,20 @@ def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProbl
         mean = switch("Average", _AVERAGES, "compare.average", label_visibility="collapsed")
         has_scales = isinstance(problem, CurveProblem)
         gap = not has_scales or switch("Scale", _SCALES, "compare.scale", label_visibility="collapsed")
-    scale = plots.Scale(problem, gap)
+    scale = one_problem.Scale(problem, gap)
     if gap:
         row.caption(f"Anything below {scale.floor:.1g} is a tie, and is drawn at that level.")
     if above:
-        ranks = {"sweep-ranks": plots.sweep_ranks(analysis)} if analysis else {}
+        ranked = {"sweep-ranks": sweeps.mean_ranks(analysis)} if analysis else {}
         with above:
-            charts("sweep", {"sweep": plots.sweep_outcome(results, scale), **ranks})
-    boxes = {"boxes": plots.boxes(results, scale)}
+            charts("sweep", {"sweep": sweeps.outcome(results, scale), **ranked})
+    boxes = {"boxes": one_problem.boxes(results, scale)}
     if results.runs:
-        charts("runs", {"convergence": plots.convergence(results, scale, mean), **boxes})
-        diversity, times = plots.diversity(results, problem, mean), plots.cpu_times(results, problem)
+        charts("runs", {"convergence": one_problem.convergence(results, scale, mean), **boxes})
+        diversity, times = (
+            one_problem.diversity(results, problem, mean),
+            one_problem.cpu_times(results, problem),
+        )
         charts("effort", {"diversity": diversity, "cpu-time": times})
     else:  # imported runs have only their ends
         charts("runs", boxes)
@@ -114,7 +117,7 @@ def _show_problem(results: Results, analysis: Analysis | None, problem: AnyProbl
 
 def _show_tests(analysis: Analysis) -> str:
     """Returns the algorithm that the visitor set against the others."""
-    charts("ranks", {"mean-ranks": plots.mean_ranks(analysis), "radar": plots.radar(analysis)})
+    charts("ranks", {"mean-ranks": ranks.mean_ranks(analysis), "radar": ranks.radar(analysis)})
     labels = [analysis.leader, *analysis.by_rank]
     # By the leader, so that a new result opens with the algorithm that its verdict names.
     reference = select("Set against the others", labels, f"compare.reference.{analysis.leader}", width=300)

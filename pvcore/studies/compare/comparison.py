@@ -106,23 +106,23 @@ class Comparison(Diagnosed):
         >>> [box.name for box in result.plot("boxes").data]
         ['DE', 'JADE']
         """
-        from pvcore.studies.compare import plots
+        from pvcore.studies.compare.plots import one_problem, ranks, sweeps
 
         results, analysis = self._results, self._analysis
         problems = {each.label: each for each in results.study.problems}
         problem = next(iter(problems)) if problem is None else problem
         check_name("problem", problem, problems)
-        scale = plots.Scale(problems[problem])
+        scale = one_problem.Scale(problems[problem])
         offered: dict[str, Callable[[], go.Figure]] = {}
         if results.runs:  # imported runs have only their ends
-            offered["convergence"] = partial(plots.convergence, results, scale, mean)
-            offered["diversity"] = partial(plots.diversity, results, scale.problem, mean)
-            offered["time"] = partial(plots.cpu_times, results, scale.problem)
-        offered["boxes"] = partial(plots.boxes, results, scale)
+            offered["convergence"] = partial(one_problem.convergence, results, scale, mean)
+            offered["diversity"] = partial(one_problem.diversity, results, scale.problem, mean)
+            offered["time"] = partial(one_problem.cpu_times, results, scale.problem)
+        offered["boxes"] = partial(one_problem.boxes, results, scale)
         if analysis:
-            offered |= {"ranks": partial(plots.mean_ranks, analysis), "radar": partial(plots.radar, analysis)}
-        if plots.swept(results.study):
-            offered["sweep"] = partial(plots.sweep_outcome, results, scale)
+            offered |= {"ranks": partial(ranks.mean_ranks, analysis), "radar": partial(ranks.radar, analysis)}
+        if results.study.swept:
+            offered["sweep"] = partial(sweeps.outcome, results, scale)
         kind = kind or next(iter(offered))
         check_name("plot for this comparison", kind, offered)
         return offered[kind]()

@@ -47,6 +47,12 @@ class Study:
         return (*self.entrants, *self.imported)
 
     @property
+    def swept(self) -> list[Entrant]:
+        """The entrants of the first algorithm that is swept, one for each value."""
+        varied = [entrant for entrant in self.entrants if entrant.swept]
+        return [entrant for entrant in varied if entrant.algorithm == varied[0].algorithm]
+
+    @property
     def size(self) -> int:
         return len(self.problems) * len(self.entrants) * len(self.seeds)
 

@@ -9,9 +9,9 @@ import pvcore
 from pvcore.cli import main
 from pvcore.cli.compare import _sweep
 from pvcore.errors import InputError
-from pvcore.studies.compare import plots
 from pvcore.studies.compare.analysis import analyse
 from pvcore.studies.compare.entrants import enter
+from pvcore.studies.compare.plots import one_problem, sweeps
 from pvcore.studies.compare.results import Results
 from pvcore.studies.compare.study import function_problems, plan, run_study, settings_for
 from pvcore.studies.suites import SuiteFunction
@@ -68,11 +68,11 @@ def test_the_command_and_the_library_sweep_alike(capsys, monkeypatch, tmp_path):
 
 def test_a_sweep_is_plotted_against_its_values_by_size(results):
     ends = np.array([[alone(f, seed)[-1].cost for seed in range(3)] for f in (0.3, 0.5, 0.9)])
-    _, mean, median = plots.sweep_outcome(results, plots.Scale(results.study.problems[0])).data
+    _, mean, median = sweeps.outcome(results, one_problem.Scale(results.study.problems[0])).data
     assert mean.x == (0.3, 0.5, 0.9)
     assert (list(mean.y), list(median.y)) == (pytest.approx(ends.mean(1)), pytest.approx(np.median(ends, 1)))
     ranks = ends.argsort(0).argsort(0).mean(1) + 1
-    assert plots.sweep_ranks(analyse(results)).data[0].y == pytest.approx(ranks)
+    assert sweeps.mean_ranks(analyse(results)).data[0].y == pytest.approx(ranks)
 
 
 @pytest.mark.parametrize(
@@ -105,13 +105,13 @@ def test_values_that_give_identical_runs_are_named():
 
 def test_mean_convergence_diversity_and_time_are_those_of_the_runs(results):
     problem, runs = results.study.problems[0], [alone(0.9, seed) for seed in range(3)]
-    convergence = plots.convergence(results, plots.Scale(problem), mean=True).data[0]
+    convergence = one_problem.convergence(results, one_problem.Scale(problem), mean=True).data[0]
     assert convergence.y[-1] == pytest.approx(np.mean([run[-1].cost for run in runs]))
-    diversity = plots.diversity(results, problem, mean=True).data[0]
+    diversity = one_problem.diversity(results, problem, mean=True).data[0]
     left = np.mean([run[-1].population.std(0) / run[0].population.std(0) for run in runs])
     assert (diversity.y[0], diversity.y[-1]) == (1, pytest.approx(left))
     seconds = [run.seconds for run in results.of(problem, results.study.entrants[0])]
-    assert plots.cpu_times(results, problem).data[0].x == pytest.approx([np.mean(seconds)])
+    assert one_problem.cpu_times(results, problem).data[0].x == pytest.approx([np.mean(seconds)])
 
 
 def test_a_fixed_parameter_has_no_part_in_the_diversity():

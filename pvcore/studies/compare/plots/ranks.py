@@ -2,25 +2,23 @@
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from pvcore.arrays import Array
-from pvcore.drawing.comparison import style, translucent
-from pvcore.drawing.theme import GREY, figure, label
+from pvcore.drawing.theme import GREY, figure, label, line_style, translucent
+from pvcore.studies.compare.analysis import TEST_NAMES, Analysis
 
 _HEIGHT = 400
 _FAINT = translucent(GREY, 0.35)
 
 
-def radar(names: Sequence[str], profile: Mapping[str, Array]) -> go.Figure:
-    """A spoke for each item of ``profile``, which has a rank for each of ``names``."""
-    count = len(names)
+def radar(analysis: Analysis) -> go.Figure:
+    """A spoke for each item of the analysis's `profile`."""
+    count, profile = len(analysis.labels), analysis.profile()
     plot = figure("Ranks: the rim is best", "", "", height=_HEIGHT)
     angles = [360 * step / len(profile) for step in range(len(profile))]
-    for index, name in enumerate(names):
-        ranks, line = [float(column[index]) for column in profile.values()], style(index)
+    for index, name in enumerate(analysis.labels):
+        ranks, line = [float(column[index]) for column in profile.values()], line_style(index)
         plot.add_scatterpolar(
             r=[*ranks, ranks[0]],
             theta=[*angles, 0],
@@ -53,16 +51,16 @@ def _wrapped(name: str) -> str:
     return "<br>".join(map(label, textwrap.wrap(name, 16, max_lines=3, placeholder="…")))
 
 
-def mean_ranks(
-    title: str, ranks: Mapping[str, float], bars: Sequence[tuple[str, str]], legend: str, reach: float | None
-) -> go.Figure:
-    """Each algorithm hangs from its mean rank, and ``bars`` join some. ``reach`` is the critical difference."""
-    count, order = len(ranks), sorted(ranks, key=ranks.__getitem__)
-    plot = figure(title, "", "", height=max(_HEIGHT, 26 * count))
+def mean_ranks(analysis: Analysis) -> go.Figure:
+    """Each algorithm hangs from its mean rank, and bars join those that the deciding test cannot tell apart."""
+    ranks, order, bars = analysis.mean_ranks, analysis.by_rank, analysis.indistinct()
+    count, test = len(order), analysis.deciding_test
+    plot = figure(f"Mean rank over {analysis.blocks_in_words}", "", "", height=max(_HEIGHT, 26 * count))
+    legend = f"A bar joins those not told apart ({TEST_NAMES[test] if test else 'too few problems'})"
     plain = {"mode": "lines", "hoverinfo": "skip"}
     rows = [-(1.2 + 0.45 * len(bars) + row) for row in range(count)]
     for name, row in zip(order, rows, strict=True):
-        line = {"color": style(list(ranks).index(name))["color"], "width": 2}
+        line = {"color": line_style(analysis.labels.index(name))["color"], "width": 2}
         plot.add_scatter(
             x=[ranks[name], ranks[name], 0.7], y=[0, row, row], line=line, showlegend=False, **plain
         )
@@ -72,7 +70,8 @@ def mean_ranks(
             x=x, y=y, line={"color": GREY, "width": 6}, name=legend, showlegend=not level, **plain
         )
     bottom = rows[-1] - 0.8
-    if reach:
+    if test == "nemenyi":
+        reach = analysis.critical_difference
         plot.add_scatter(
             x=[1, min(1 + reach, count + 0.3)],
             y=[bottom] * 2,
