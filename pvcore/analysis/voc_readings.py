@@ -16,7 +16,7 @@ from pvcore.batch.sources import Batch
 from pvcore.curves import Corrections, Curve, Table, measured_figures, read_tables
 from pvcore.curves.curve import ABSOLUTE_ZERO
 from pvcore.curves.reader.clues.column_names import VOLTAGE, parse_label, split_unit, words
-from pvcore.curves.reader.clues.fact_names import parse_key
+from pvcore.curves.reader.clues.fact_names import FIGURE_SPELLINGS, parse_key
 from pvcore.curves.reader.facts.conditions import converted, statements_in_name
 from pvcore.curves.units import ONE_SUN, base_unit, factor
 from pvcore.diagnostics import Diagnostic, note, warning
@@ -31,8 +31,8 @@ from pvcore.wording import counted, some_of
 SUNS, RELATIVE = "suns", "relative"  # the units of a light that is no current
 LEAST_RANGE = 1.5  # of the brightest light over the dimmest, for a slope
 
-_VOC = re.compile(r"\b([vu] ?oc|open circuit (voltage|potential)|ocv|leerlaufspannung)\b")
-_ISC = re.compile(r"\b([ij] ?(sc|ph)|short circuit current|photocurrent|kurzschlussstrom\w*)\b")
+_VOC = re.compile(rf"\b({FIGURE_SPELLINGS['voc']}|open circuit potential|ocv)\b")
+_ISC = re.compile(rf"\b({FIGURE_SPELLINGS['isc']}|[ij] ?ph|photocurrent|kurzschlussstromdichte)\b")
 _LIGHT = re.compile(
     r"\b(suns?|illum\w*|irrad\w*|\w*intensit\w*|light|flux|lux|(led|laser|lamp) power|transmi\w*)\b"
 )

@@ -1,4 +1,4 @@
-"""What ``module`` and ``translate`` share: the flags of the coefficients, and the curves of files."""
+"""What ``module``, ``rate`` and ``translate`` share: the flags of a datasheet, and the curves of files."""
 
 import argparse
 import sys
@@ -11,7 +11,13 @@ from pvcore.cli.printing import one_line
 from pvcore.curves import Curve
 from pvcore.fitting.result import Failure
 from pvcore.module.checks import SLOPE_OF
-from pvcore.module.laws import TYPICAL
+from pvcore.module.laws import POINTS, TYPICAL
+
+
+def add_datasheet(group: argparse._ArgumentGroup) -> None:
+    for name, unit in POINTS.items():
+        group.add_argument(f"--{name}", type=float, metavar=unit)
+    add_coefficients(group, *TYPICAL)
 
 
 def add_coefficients(group: argparse._ArgumentGroup, *names: str) -> None:
@@ -22,6 +28,11 @@ def add_coefficients(group: argparse._ArgumentGroup, *names: str) -> None:
             metavar="%/K",
             help=f"the temperature coefficient of {SLOPE_OF[name][0]}, such as {TYPICAL[name]:g}",
         )
+
+
+def given_among(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The values of those flags among the ``names`` that were given."""
+    return {name: value for name in names if (value := getattr(args, name)) is not None}
 
 
 def curves_in(files: Iterable[Input], corrections: Mapping[str, Any], failures: list[str]) -> list[Curve]:

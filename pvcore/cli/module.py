@@ -5,22 +5,21 @@ import json
 import math
 from contextlib import suppress
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 from pvcore.batch.inputs import File, Input, expand, path_of
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.measurements import add_coefficients, curves_in
-from pvcore.cli.options import add_force, input_file
+from pvcore.cli.measurements import add_datasheet, curves_in, given_among
+from pvcore.cli.options import input_file
+from pvcore.cli.outputs import add_output, inputs_of
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.errors import InputError
 from pvcore.export import module_tables
-from pvcore.export.atomic_write import check_replaceable
-from pvcore.export.files import save
+from pvcore.export.files import check_output, save
 from pvcore.export.module_files import WRITERS
 from pvcore.module.cells import TECHNOLOGIES
 from pvcore.module.datasheet.fitting import fit_datasheet
-from pvcore.module.laws import MODEL_TITLES, POINTS, STC_IRRADIANCE, STC_TEMPERATURE
+from pvcore.module.laws import MODEL_TITLES, POINTS, STC_IRRADIANCE, STC_TEMPERATURE, TYPICAL
 from pvcore.module.measured.fitting import fit_module
 from pvcore.module.measured.matrix import Matrix
 from pvcore.module.measured.tables import matrices_in_file
@@ -30,7 +29,6 @@ from pvcore.module.revising import revised
 from pvcore.module.saved import load_module, to_document
 
 _OF_A_DATASHEET = (*POINTS, "low_light")
-_KEYWORDS = (*_OF_A_DATASHEET, "alpha_isc", "beta_voc", "gamma_pmp", "cells", "model", "technology", "name")
 _MOST_ROWS = 30
 _HEADERS = ("W/m2", "C", "Isc (A)", "Voc (V)", "Imp (A)", "Vmp (V)", "Pmp (W)")
 
@@ -57,13 +55,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             help=purpose,
         )
     add("--json", action="store_true", help="print the module as JSON")
-    add("--output", type=Path, metavar="FILE", help=f"write the module as {', '.join(WRITERS)}")
-    add_force(parser)
+    add_output(parser, "the module", WRITERS)
 
     group = parser.add_argument_group("datasheet, at STC (with measurements, a coefficient given is fixed)")
-    for name, unit in POINTS.items():
-        group.add_argument(f"--{name}", type=float, metavar=unit)
-    add_coefficients(group, "alpha_isc", "beta_voc", "gamma_pmp")
+    add_datasheet(group)
     group.add_argument(
         "--low-light", type=float, metavar="PERCENT", help="the change of efficiency at 200 W/m2, such as -3"
     )
@@ -72,12 +67,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     files = list(expand(args.files))
+    if args.output:
+        check_output(args.output, Module, inputs_of(args, files), force=args.force)
     failures: list[str] = []
-    given = {name: value for name in _KEYWORDS if (value := getattr(args, name)) is not None}
+    given = given_among(args, *_OF_A_DATASHEET, *TYPICAL, "cells", "model", "technology", "name")
     module = _module(files, given, corrections_from(args), failures)
     predictions = _predictions(module, args.at_irradiance, args.at_temperature)
     if args.output:
-        check_replaceable(args.output, filter(None, map(path_of, files)), force=args.force)
         save(module, args.output, force=args.force)
     if args.json:
         print(json.dumps(to_document(module) | ({"predictions": predictions} if predictions else {})))

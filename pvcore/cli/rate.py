@@ -7,19 +7,20 @@ import sys
 from pathlib import Path
 
 from pvcore.analysis.site import RatedSite, name_of_site, rate
-from pvcore.batch.inputs import expand, path_of
+from pvcore.batch.inputs import Input, expand, path_of
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.measurements import add_coefficients
-from pvcore.cli.options import add_files, add_force, add_workers
+from pvcore.cli.measurements import add_datasheet, given_among
+from pvcore.cli.options import add_files, add_workers
+from pvcore.cli.outputs import add_output, inputs_of
 from pvcore.cli.printing import aligned, in_blocks, one_line, remarks
 from pvcore.errors import InputError
 from pvcore.export import site_tables
 from pvcore.export.files import check_output, save
 from pvcore.export.own_files import is_empty_or_ours
-from pvcore.module.laws import POINTS
+from pvcore.export.site_files import WRITERS
+from pvcore.module.laws import POINTS, TYPICAL
 from pvcore.module.rating import Limits
 
-_COEFFICIENTS = ("alpha_isc", "beta_voc", "gamma_pmp")
 _MOST_ROWS, _MOST_VERDICTS = 40, 10
 
 
@@ -56,35 +57,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
     add("--site", metavar="NAME", help="the site's name in the report (default: that of the folder or file)")
     add("--json", action="store_true", help="print the ratings as JSON")
-    add(
-        "--output", type=Path, metavar="FILE", help="write the report as .html, or the table as .xlsx or .csv"
+    add_output(parser, "the report or its table", WRITERS)
+    add_datasheet(
+        parser.add_argument_group("the module's datasheet at STC, in place of --module (also --cells)")
     )
-    add_force(parser)
-    group = parser.add_argument_group("the module's datasheet at STC, in place of --module (also --cells)")
-    for name, unit in POINTS.items():
-        group.add_argument(f"--{name}", type=float, metavar=unit)
-    add_coefficients(group, *_COEFFICIENTS)
     add_workers(parser)
     add_corrections(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     corrections = corrections_from(args)
-    if sheet := {name: x for name in (*POINTS, *_COEFFICIENTS) if (x := getattr(args, name)) is not None}:
+    if sheet := given_among(args, *POINTS, *TYPICAL):
         if args.module:
             raise InputError("Give either --module or a datasheet's values, not both.")
         sheet["cells"] = corrections.pop("cells", None)
-    # The module's file and an earlier report may lie in the site's folder, and are no strings.
-    others = [args.module] if args.module else []
-    if args.output:
-        check_output(args.output, RatedSite, [*args.files, *others], force=args.force)
-        others += [args.output] if args.output.exists() and is_empty_or_ours(args.output) else []
-    left_out = set(map(os.path.realpath, others))
-    files = [each for each in expand(args.files) if os.path.realpath(path_of(each) or "") not in left_out]
-    if args.output:
-        check_output(args.output, RatedSite, filter(None, map(path_of, files)), force=args.force)
     rated = rate(
-        files,
+        _strings(args),
         args.module or sheet or None,
         modules=args.modules,
         tolerance=args.tolerance,
@@ -101,6 +89,20 @@ def run(args: argparse.Namespace) -> int:
         print(one_line(f"{each.title}: {each.verdict}"), file=sys.stderr)
     print(json.dumps(rated.to_dict()) + "\n" if args.json else _as_text(rated, not args.output), end="")
     return int(bool(unrated))
+
+
+def _strings(args: argparse.Namespace) -> list[Input]:
+    """The files to rate. The module's file and an earlier report may lie in the site's folder, and are left out."""
+    others = [args.module] if args.module else []
+    if args.output:
+        check_output(args.output, RatedSite, args.files, force=args.force)
+        if args.output.exists() and is_empty_or_ours(args.output):
+            others.append(args.output)
+    left_out = set(map(os.path.realpath, others))
+    files = [each for each in expand(args.files) if os.path.realpath(path_of(each) or "") not in left_out]
+    if args.output:
+        check_output(args.output, RatedSite, inputs_of(args, files), force=args.force)
+    return files
 
 
 def _as_text(rated: RatedSite, in_full: bool) -> str:

@@ -1,12 +1,12 @@
 """``pvcore suns-voc``: the ideality, i0, pseudo fill factor and activation energy from open-circuit voltages."""
 
 import argparse
-from pathlib import Path
 
 from pvcore.analysis.suns_voc import SunsVoc, suns_voc
-from pvcore.batch.inputs import expand, path_of
+from pvcore.batch.inputs import expand
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.options import add_files, add_force
+from pvcore.cli.options import add_files
+from pvcore.cli.outputs import add_output, inputs_of
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.export.files import check_output, render, save
 from pvcore.export.suns_voc import WRITERS, energy_sentence, text_rows
@@ -17,15 +17,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_files(parser, "a table of Voc against Jsc, Isc or suns, a file or a folder of lit curves,")
     add("--isc", type=float, metavar="A", help="the short-circuit current at one sun, in A or A/cm2")
     add("--json", action="store_true", help="print the result as JSON")
-    add("--output", type=Path, metavar="FILE", help=f"write the result as {', '.join(WRITERS)}")
-    add_force(parser)
+    add_output(parser, "the result", WRITERS)
     add_corrections(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     files = list(expand(args.files))
     if args.output:
-        check_output(args.output, SunsVoc, filter(None, map(path_of, files)), force=args.force)
+        check_output(args.output, SunsVoc, inputs_of(args, files), force=args.force)
     found = suns_voc(files, isc=args.isc, **corrections_from(args))
     if args.output:
         save(found, args.output, force=args.force)

@@ -8,10 +8,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from pvcore.batch.inputs import expand, path_of
+from pvcore.batch.inputs import expand
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.measurements import add_coefficients, curves_in, report
-from pvcore.cli.options import add_files, add_force
+from pvcore.cli.measurements import add_coefficients, curves_in, given_among, report
+from pvcore.cli.options import add_files
+from pvcore.cli.outputs import add_output, inputs_of
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.cli.read import curve_entry
 from pvcore.curves import Curve, measured_figures
@@ -47,8 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a saved module or PAN file: use its coefficients, and rate each curve",
     )
     add("--json", action="store_true", help="print the translated curves and their figures as JSON")
-    add("--output", type=Path, metavar="FILE", help="write the translated curves as .csv")
-    add_force(parser)
+    add_output(parser, "the translated curves", [".csv"])
     group = parser.add_argument_group("coefficients")
     add_coefficients(group, "alpha_isc", "beta_voc")
     group.add_argument("--rs", type=float, metavar="OHM", help="series resistance (default: from the curves)")
@@ -60,12 +60,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     module = load_module(args.module) if args.module else None
-    given = {
-        name: x for name in ("alpha_isc", "beta_voc", "rs", "kappa") if (x := getattr(args, name)) is not None
-    }
-    request = Request(
-        args.to_irradiance, args.to_temperature, **(slopes_of(module) if module else {}) | given
-    )
+    given = given_among(args, "alpha_isc", "beta_voc", "rs", "kappa")
+    known = slopes_of(module) | given if module else given
+    request = Request(args.to_irradiance, args.to_temperature, **known)
     files, series = list(expand(args.files)), []
     failures: list[str] = []
     for curve in curves_in(files, corrections_from(args), failures):
@@ -77,10 +74,8 @@ def run(args: argparse.Namespace) -> int:
         with _reported(each.curve, failures):
             results.append((translate(each), module.rate(each.curve) if module else None))
     if args.output and results:
-        inputs = filter(None, [*map(path_of, files), args.module])
-        save_translated(
-            (translation.curve for translation, _ in results), args.output, inputs, force=args.force
-        )
+        curves = [translation.curve for translation, _ in results]
+        save_translated(curves, args.output, inputs_of(args, files), force=args.force)
     if args.json:
         print(json.dumps({"format": 1, "curves": [_entry(*result) for result in results]}))
     elif results:

@@ -49,3 +49,13 @@ def test_a_measurement_is_not_replaced_by_the_output(tmp_path, named):
 )
 def test_wrong_usage_is_refused(flags):
     assert main(["rate", "sample:synthetic_plant", *flags]) == 2
+
+
+@pytest.mark.parametrize(
+    "command", [["rate", *FLAGS], ["module"], ["translate"], ["suns-voc"], ["summarize"]]
+)
+def test_not_even_force_replaces_the_table_of_labels(tmp_path, capsys, command):
+    (labels := tmp_path / "labels.csv").write_text("device,area\nA1,3\n")
+    assert main([*command, str(PLANT), "--labels", str(labels), "--output", str(labels), "--force"]) == 2
+    assert "one of the input files" in capsys.readouterr().err
+    assert labels.read_text() == "device,area\nA1,3\n"

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pvcore.arrays import Array
-from pvcore.curves.reader.clues.fact_names import parse_key, unit_of
+from pvcore.curves.reader.clues.fact_names import FIGURE_SPELLINGS, parse_key, unit_of
 from pvcore.curves.reader.facts.conditions import converted
 from pvcore.curves.units import base_unit, factor, parse_unit, plain
 from pvcore.module.laws import FIGURES, POINTS
 
 _AT_MAXIMUM = r"(?:mpp?|pm|pmax|max|m)"
-# Matched against the header's letters and digits alone.
-_STEMS = {
-    "isc": r"(?:shortcircuitcurrent)?[ij]sc|ik|icc|shortcircuitcurrent|kurzschlussstrom",
-    "voc": r"(?:opencircuitvoltage)?[vu](?:oc|0)|vco|opencircuitvoltage|leerlaufspannung",
+# Matched against the header's letters and digits alone. Among a matrix's headers, short symbols are safe too.
+_OWN_STEMS = {
+    "isc": r"shortcircuitcurrent[ij]sc|ik|icc",
+    "voc": r"(?:opencircuitvoltage)?[vu](?:oc|0)|vco",
     "imp": rf"[ij]{_AT_MAXIMUM}|currentat\w*|(?:max\w*power|mpp)\w*current(?:impp?)?|mppstrom",
     "vmp": rf"[vu]{_AT_MAXIMUM}|voltageat\w*|(?:max\w*power|mpp)\w*voltage(?:vmpp?)?|mppspannung",
     "pmp": rf"p{_AT_MAXIMUM}?|(?:max(?:imum)?)?power(?:p{_AT_MAXIMUM})?|leistung",
@@ -25,6 +25,7 @@ _STEMS = {
     "cells": r"cells",
     "id": r"(?:modul[eo]?|model|sample|device|serial|panel|dut)(?:name|id|no|number|type)?|name|id|sn",
 }
+_STEMS = _OWN_STEMS | {name: f"{usual}|{_OWN_STEMS[name]}" for name, usual in FIGURE_SPELLINGS.items()}
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]|(?:[ _/,]+| in )([mu]?A(?:[/_]cm2)?|m?V|[mk]?W)$")
 _CORRECTED = re.compile(
     r"(?i)(?<![a-z])(?:corr(?:ected)?|translated|target|nominal|set ?point)(?: to)?(?![a-z])"
