@@ -17,6 +17,7 @@ from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import from_entry
 
 Fitter = Callable[[Iterable[Item]], Generator[Fit | Failure, None, None]]
+_Wordings = dict[str, set[tuple[str, ...]]]  # The reader's notes on the curves of one file, by their names.
 
 _MOST_WAITING = 2000  # kept results behind a curve that is being fitted
 
@@ -33,7 +34,7 @@ def resumed(items: Iterable[Item], fit: Fitter, journal: Journal) -> Generator[F
 
 def _looked_up(items: Iterable[Item], journal: Journal) -> Iterator[tuple[str | None, Any]]:
     """``None`` with a result, or the key of a run with the item that is still to be fitted."""
-    last, described, wordings = None, [""], _wordings(journal)
+    last, setups, unclaimed = None, [""], _wordings(journal)
     for item in items:
         if isinstance(item, Failure):
             yield None, item
@@ -42,20 +43,14 @@ def _looked_up(items: Iterable[Item], journal: Journal) -> Iterator[tuple[str | 
         if settings is not last:
             # An earlier release stacked only single diodes, so its key for more has the algorithm of a single fit.
             forms = [settings] if settings.model == "single" else [settings, settings.single_way]
-            last, described = settings, [digest(repr(each).encode()) for each in forms]
-        run = fingerprint(curve) + described[0]
-        # Earlier releases had the reader's notes in the key, and the reader may since have found a better name.
-        then = wordings.get(curve.source, {})
-        names = [curve.name] if curve.name in then else then
-        curves = (fingerprint(curve, name, notes) for name in names for notes in then[name])
-        runs = chain([run], (each + setup for each in curves for setup in described))
-        kept = _kept(journal, runs, curve, settings) if journal.inherited else None
-        yield (run, item) if kept is None else (None, kept)
+            last, setups = settings, [digest(repr(each).encode()) for each in forms]
+        kept = _kept(journal, item, setups, unclaimed.get(curve.source, {})) if journal.inherited else None
+        yield (fingerprint(curve) + setups[0], item) if kept is None else (None, kept)
 
 
-def _wordings(journal: Journal) -> dict[str, dict[str, set[tuple[str, ...]]]]:
-    """The reader's notes on the curves that a journal holds, by file and name."""
-    found: dict[str, dict[str, set[tuple[str, ...]]]] = {}
+def _wordings(journal: Journal) -> dict[str, _Wordings]:
+    """Those of the curves that a journal holds, by their file."""
+    found: dict[str, _Wordings] = {}
     for _, entry in journal.entries():
         with suppress(LookupError, TypeError):  # a failure has none
             notes = tuple(entry["given"]["notes"])
@@ -90,13 +85,36 @@ def _fitted(
     yield from (kept for _, kept in waiting)
 
 
-def _kept(journal: Journal, runs: Iterable[str], curve: Curve, settings: Settings) -> Fit | Failure | None:
-    """The result under the first of the keys ``runs`` that has one, with the curve and its labels as read now."""
+def _kept(
+    journal: Journal, item: tuple[Curve, Settings], setups: list[str], unclaimed: _Wordings
+) -> Fit | Failure | None:
+    """The journal's result for an item, with the curve and its labels as they are read now."""
+    curve, settings = item
     with suppress(ValueError, LookupError, TypeError, AttributeError):  # damaged: the curve is fitted again
-        if entry := next(filter(None, map(journal.earlier, runs)), None):
+        if entry := _claim(journal, curve, setups, unclaimed):
             points = {"voltage": curve.voltage, "current": curve.current}
             return replace(from_entry(entry | {"points": points}), curve=curve)
         entry = journal.earlier(legacy_run(curve.voltage, curve.current))
         if entry and not differences(entry, curve, settings):
             return replace(from_entry(entry), curve=curve)
+    return None
+
+
+def _claim(journal: Journal, curve: Curve, setups: list[str], unclaimed: _Wordings) -> Any:
+    """The curve's entry, or ``None``. Its name leaves ``unclaimed``, so that no later curve has to try it.
+
+    Earlier releases had the reader's notes in the key, and the reader may since have found a better name.
+    """
+
+    def entry_of(name: str, wordings: Iterable[tuple[str, ...]]) -> Any:
+        runs = (fingerprint(curve, name, notes) + setup for notes in [(), *wordings] for setup in setups)
+        return next(filter(None, map(journal.earlier, runs)), None)
+
+    own = unclaimed.pop(curve.name, set())
+    if (entry := entry_of(curve.name, own)) or own:
+        return entry
+    for name, wordings in unclaimed.items():
+        if entry := entry_of(name, wordings):
+            del unclaimed[name]
+            return entry
     return None

@@ -2,6 +2,7 @@ import math
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -53,6 +54,20 @@ def test_only_the_missing_curves_are_fitted_and_all_come_in_order(tmp_path, monk
         results = [result.to_dict() for result in resuming.resumed(items, fit, journal)]
     assert fitted == [1, 6, 7, 9]
     assert results == [result.to_dict() for result in fit_items(items)]
+
+
+@pytest.mark.parametrize("prefix", ["curve", "renamed"])
+def test_a_curve_is_not_compared_with_every_kept_curve_of_its_file(tmp_path, monkeypatch, prefix):
+    curves = [replace(module_curve(20, noise=0.01, seed=k), name=f"curve {k}") for k in range(40)]
+    with Journal(tmp_path / "journal", "fit") as journal:
+        list(resuming.resumed(Batch(curves[:20], {}, {}), fit_items, journal))
+    tried = Mock(wraps=resuming.fingerprint)
+    monkeypatch.setattr(resuming, "fingerprint", tried)
+    curves = [replace(curve, name=f"{prefix} {k}") for k, curve in enumerate(curves)]
+    with Journal(tmp_path / "journal", "fit") as journal:
+        list(resuming.resumed(Batch(curves, {}, {}), fit_items, journal))
+        assert len(journal) == len(curves)
+    assert tried.call_count <= 3 * len(curves)
 
 
 @pytest.mark.parametrize("earlier", [True, False], ids=["with notes in its keys", "of today"])
