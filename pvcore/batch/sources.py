@@ -16,8 +16,6 @@ from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import load_fits
 from pvcore.module.recognition import holds_module
 
-__all__ = ["Batch", "File", "Item", "SavedCurve", "Source", "expand"]
-
 Item: TypeAlias = tuple[Curve, Settings] | Failure
 
 
@@ -67,7 +65,10 @@ class Batch:
         if isinstance(source, Failure):
             return [source]
         if isinstance(source, Curve):
-            return [(self._relabel(corrected(source, self._reading)), self.settings)]
+            try:
+                return [(self._corrected(source), self.settings)]
+            except InputError as error:  # as where the voltage range leaves it no point
+                return [Failure(source.source, source.name, str(error))]
         if self._relabel.is_table(path_of(source)):
             return []
         try:
@@ -84,12 +85,15 @@ class Batch:
             cause = f"The reading broke down ({type(error).__name__}: {error})"
             return [Failure(source.name, "", f"{source.name}: {cause}: save it as a plain table.")]
 
+    def _corrected(self, curve: Curve) -> Curve:
+        return self._relabel(corrected(curve, self._reading))
+
     def _repetition(self, saved: Fit | Failure, file: File) -> Item:
         if isinstance(saved, Failure):
             return saved
         # Options belong to their algorithm.
         stale: dict[str, Any] = {"options": {}} if "algorithm" in self._overrides else {}
-        curve = self._relabel(corrected(saved.curve, self._reading))
+        curve = self._corrected(saved.curve)
         if path := path_of(file):
             values = {field.name: getattr(curve, field.name) for field in fields(Curve)}
             curve = SavedCurve(os.path.realpath(path), **values)

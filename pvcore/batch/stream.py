@@ -9,7 +9,8 @@ from dataclasses import fields
 from itertools import groupby
 from typing import Any
 
-from pvcore.batch.sources import Batch, File, Item, Source
+from pvcore.batch.inputs import File, Source
+from pvcore.batch.sources import Batch, Item
 from pvcore.batch.workers import run_tasks
 from pvcore.curves import Corrections, Curve
 from pvcore.engine.settings import Settings

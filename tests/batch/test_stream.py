@@ -1,8 +1,11 @@
 import itertools
+import weakref
+from collections import deque
 
 import pytest
 
 import pvcore
+from pvcore.batch import sources
 from tests.devices import MODULE, module_curve, night_curve, write_csv
 from tests.servers import dask_cluster
 
@@ -18,6 +21,27 @@ def test_a_bad_curve_is_a_named_failure_between_results():
     assert first.parameters == last.parameters == pytest.approx(MODULE)
     assert night.name == "night"
     assert "No diode signal" in night.error
+
+
+def test_a_curve_that_a_correction_leaves_no_point_does_not_end_the_batch():
+    cell = pvcore.read_curve(pvcore.sample_path("rtc_france"))
+    emptied, module = pvcore.fit_many([cell, module_curve()], voltage_range=(1, 100))
+    assert (type(emptied), emptied.source, module.error) == (pvcore.Failure, cell.source, None)
+
+
+def test_a_files_curves_are_let_go_before_the_next_file_is_read(tmp_path, monkeypatch):
+    read, alive = [], []
+
+    def read_curves(*args, **keywords):
+        alive.append(sum(curve() is not None for curve in read))
+        curves = pvcore.read_curves(*args, **keywords)
+        read.extend(map(weakref.ref, curves))
+        return curves
+
+    monkeypatch.setattr(sources, "read_curves", read_curves)
+    deque(sources.Batch([pvcore.sample_path("synthetic_laboratory")] * 2, {}, {}), maxlen=0)
+    assert len(read) > 2
+    assert alive == [0, 0]
 
 
 def test_folders_are_read_in_order_and_bad_files_are_named(tmp_path):
