@@ -89,6 +89,7 @@ def test_the_text_above_a_curve_gives_its_device(table, head, expected):
         ("Date: 3/4/2020 2:00 PM", "2020-03-04T14:00:00", True),
         ("Timestamp: 1710512525", "2024-03-15T14:22:05Z", False),
         ("Date: June 23rd, 2024 1:30 pm", "2024-06-23T13:30:00", False),
+        ("Date: 23/06/98", "1998-06-23", False),
         ("Date: 23/Jun/2024", "2024-06-23", False),
         ("Date: 2024年6月3日 13:30", "2024-06-03T13:30:00", False),
         ("Version 1.2.34\nDate: 31.02.2020", None, False),
@@ -102,6 +103,19 @@ def test_a_time_is_in_iso_8601_and_a_guess_of_the_month_is_said(table, head, tim
 def test_samples_of_one_name_in_two_folders_stay_apart(table):
     found = [labels_of(f"Sample: S1\n{table}", "group", filename=f"{x}/a.csv") for x in ("tin", "lead", "S1")]
     assert found == [[("tin/S1",)], [("lead/S1",)], [("S1",)]]
+
+
+@pytest.mark.parametrize("head", ["Sample: test", "Sample: S1_px1", "Sample: S1\nPixel: 1", "Device: d1"])
+def test_files_that_are_named_after_other_samples_than_they_state_stay_apart(table, head):
+    found = [labels_of(f"{head}\n{table}", "sample", filename=f"{x}_px1.csv") for x in ("tin", "lead")]
+    assert found == [[("tin",)], [("lead",)]]
+
+
+@pytest.mark.parametrize(
+    "name", ["px1", "s-1_px1_rev", "aged S1_px1", "0017_px1", "run2_px1", "tin/px1", "tin"]
+)
+def test_a_name_that_does_not_contradict_the_stated_sample_adds_none(table, name):
+    assert labels_of(f"Sample: S1\nPixel: 1\n{table}", "sample", filename=f"{name}.csv") == [(None,)]
 
 
 @pytest.mark.parametrize("key", ["Batch", "Condition"])
@@ -212,6 +226,15 @@ def test_a_tracers_nameplate_is_kept(table):
     head += "Voc@STC [V],48\n"
     found = labels_of(head + table, "module", "modules", "nameplate_pmp", "nameplate_voc", "nameplate_isc")
     assert found == [("EX-440", "20", "440", "49.5", None)]
+
+
+def test_a_rating_is_in_watts_amperes_and_volts_wherever_its_unit_stands(table, lit, rows):
+    head = "Rated Isc: 850 mA\nNominal Voc (mV): 620\nRated power: 0.4kWp\nRated Imp: 0.8 A\n"
+    kinds = "nameplate_isc", "nameplate_voc", "nameplate_pmp", "nameplate_imp"
+    assert labels_of(head + table, *kinds) == [("0.85", "0.62", "400", "0.8")]
+    assert labels_of("Rated Jsc: 35 mA/cm2\n" + table, "nameplate_isc") == [(None,)]
+    in_column = "Rated power (kW),V,I\n" + rows("0.44,{},{}", *lit())
+    assert labels_of(in_column, "nameplate_pmp") == [("440",)]
 
 
 @pytest.mark.parametrize(

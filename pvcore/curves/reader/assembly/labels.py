@@ -15,6 +15,7 @@ from pvcore.curves.reader.clues.label_names import (
     INSTRUMENT,
     LABEL_KINDS,
     LONGEST_NAME,
+    RATINGS,
     Name,
     direction_in,
     is_pixel,
@@ -30,7 +31,9 @@ from pvcore.curves.reader.tables.labelled_table import Block
 
 _OPPOSITE = {"forward": "reverse", "reverse": "forward"}
 _NOT_STATED = re.compile(r"\W*|n/?a|nan|none|null|unknown|default|untitled", re.I)
-_RATING = re.compile(r"(\d+(?:[.,]\d+)?) ?(k?)", re.I)
+_RATING = re.compile(r"\d+(?:[.,]\d+)?")
+_PREFIX = re.compile(r"(?<![^\W\d_])([km])(?:Wp?|A|V)(?![^\W_])", re.I)
+_PREFIXES = {"k": 1e3, "m": 1e-3}
 _DESCRIPTION = re.compile(r"^\D{4,}$(?<![ _-][A-Z])|[a-z]{4} [a-z]{4}")  # Such as "perovskite".
 _FOLDERS = re.compile(r"^.*(?:\\|/(?=.*\.\w+$))")
 _WORDED = LABEL_KINDS | {"clock"}
@@ -75,7 +78,7 @@ def stated_words(statements: list[Statement], places: Places) -> dict[str, str]:
         if kind == "modules" and not others:
             said.setdefault(kind, f"{value:g}")
         elif kind in _WORDED and not (others or _NOT_STATED.fullmatch(value) or INSTRUMENT.search(value)):
-            said.setdefault(kind, value + " k" * ("kW" in found.text))
+            said.setdefault(kind, _in_base_unit(value, found.text) if kind in RATINGS else value)
     return said
 
 
@@ -109,8 +112,15 @@ def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
             if kind == "time" and CLOCK.fullmatch(cell):
                 own.setdefault("clock", cell)
             elif iso_time(cell)[0] if kind == "time" else not _NOT_STATED.fullmatch(cell):
-                own.setdefault(kind, cell)
+                own.setdefault(kind, _in_base_unit(cell, table.labels[column]) if kind in RATINGS else cell)
     return said
+
+
+def _in_base_unit(rating: str, key: str) -> str:
+    """A rating in W, A or V, or "" if it is no number. Its unit may stand with it or with its key."""
+    number, prefix = _RATING.match(rating), _PREFIX.search(f"{rating} {key}")
+    scale = _PREFIXES[prefix[1].lower()] if prefix else 1
+    return f"{float(number[0].replace(',', '.')) * scale:g}" if number else ""
 
 
 def _as_written(table: Block, row: int, column: int) -> str:
@@ -221,15 +231,13 @@ def _identity(
 ) -> dict[str, str]:
     """The group and the device. What differs from curve to curve outranks what is said of the whole file."""
     said, names = clues.said, clues.names
-    batch, stated = said.get("batch", ""), said.get("device", "")
+    batch, stated = said.get("batch", ""), _stated_device(said, varying)
     sample = said.get("sample", batch)
-    sweep_of = parse_name(stated)
-    stated = sweep_of.rest if sweep_of.sweep and sweep_of.rest else stated
-    if "device" not in varying and _DESCRIPTION.search(stated):
-        stated = ""  # Other files would share it, and be taken for the same device.
+    in_sample = parse_name(without_extension(sample))
+
+    # The names that may tell the device, best first: the curve's own, then those of its whole file.
     own = [Name(device=stated)] * ("device" in varying) + list(names) * several
     own += [Name(device=said.get(kind, "")) for kind in ("position", "module") if kind in varying]
-    in_sample = parse_name(without_extension(sample))
     shared = [Name(device=stated), *(name for name in names if not name.vague), file, in_sample]
     if is_pixel(file.device) and not (stated and (file.device.endswith(stated) or file.device in stated)):
         shared.insert(0, file)  # What the text or a header calls the device is its substrate, or the meter.
@@ -237,6 +245,7 @@ def _identity(
     # Sweeps of one device that lie in several files or columns share the rest of their names.
     device = found.device or (sample if varying & {"sample", "batch"} else "")
     device = device or next((name.rest for name in (*names * several, file) if name.sweep and name.rest), "")
+
     if in_sample.device and in_sample.device == device:
         sample = in_sample.group
     elif not sample and stated not in device and not (stated.isdecimal() and found.group):
@@ -253,8 +262,27 @@ def _identity(
     groups = (name.group for name in (found, *names) if several or name is found or not name.vague)
     sample = site or sample or next(filter(None, groups), around)
     group = said.get("group") or site or wider or sample
-    labels = {"group": group, "sample": sample * (sample != group), "device": device}
+    if sample == group:
+        names_it = device and file.device.endswith(device) and not (site or varying & {"sample", "batch"})
+        sample = _other_sample(file, group) if names_it else ""
+    labels = {"group": group, "sample": sample, "device": device}
     return {label: value for label, value in labels.items() if value}
+
+
+def _stated_device(said: dict[str, str], varying: set[str]) -> str:
+    """The device that the text names, without any word for the sweep."""
+    name = parse_name(stated := said.get("device", ""))
+    stated = name.rest if name.sweep and name.rest else stated
+    # Other files would share a description, and be taken for the same device.
+    return "" if "device" not in varying and _DESCRIPTION.search(stated) else stated
+
+
+def _other_sample(file: Name, stated: str) -> str:
+    """The sample in a file's name, if it is not the ``stated`` one, which may be left over from an earlier sample."""
+    (name,) = parse_names([file.group.rpartition("/")[2]])
+    named, typed = (re.sub(r"[\W_]", "", text).casefold() for text in (name.rest, stated.rpartition("/")[2]))
+    agrees = named in re.sub(r"[\W_]", "", stated).casefold() or typed in named
+    return "" if agrees or named.isdecimal() else name.rest
 
 
 def _directions(curves: list[Clues], file: Name) -> Iterator[str]:
@@ -292,10 +320,6 @@ def _stamp(clues: Clues, file: Name, varying: bool) -> str:
 
 def _nameplate(said: dict[str, str]) -> dict[str, str]:
     """The module's model and ratings, in W, A and V. A bare "model" may be the instrument's."""
-    ratings = {
-        kind: f"{float(number[1].replace(',', '.')) * (1000 if number[2] or text.endswith(' k') else 1):g}"
-        for kind, text in said.items()
-        if kind.startswith("nameplate_") and (number := _RATING.match(text))
-    }
+    ratings = {kind: text for kind, text in said.items() if kind in RATINGS and text}
     model = said.get("module") or said.get("model", "") * bool(ratings)
     return {"module": model, "modules": said.get("modules", ""), **ratings}

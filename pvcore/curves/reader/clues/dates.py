@@ -27,6 +27,7 @@ _DATE = re.compile(
 )
 UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?(?:\.\d+)?")
 _SERIALS = (32_874, 73_051)  # 1990 to 2100
+_FIRST_SHORT_YEAR = 69  # Two digits stand for 1969 to 2068, as in POSIX.
 
 
 def find_stamps(text: str) -> list[str]:
@@ -86,8 +87,10 @@ def iso_time(stamp: str, day_first: bool | None = None) -> tuple[str, str]:
             american = re.search(r"(?<!\d)\d/|[ap]\.?m\b", stamp, re.I)
             day_first, guessed = not american, written[0]
         day, month = (day, month) if day_first else (month, day)
+    if year < 100:
+        year += 1900 if year >= _FIRST_SHORT_YEAR else 2000
     try:
-        when = date(year if year > 99 else 2000 + year, month, day)
+        when = date(year, month, day)
     except ValueError:
         return "", ""
     note = (

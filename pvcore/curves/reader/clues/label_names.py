@@ -11,6 +11,12 @@ from pvcore.curves.reader.clues.fact_names import CONDITION_IN_NAME, FIGURE_SPEL
 _IDENTIFIER = r"(?: (?:name|id|no|nr|num|number|label|code|index|idx)|name|id)?"
 _RATED = r"(?:nominal|nom|rated|nameplate|datasheet)"
 _NO_DENSITY = r"(?!.*(?:\bj|density))"  # A nameplate's currents are in A.
+RATINGS = {
+    f"nameplate_{figure}": (
+        rf"{_NO_DENSITY}(?:module )?(?:{_RATED} (?:{names})|(?:{names}) {_RATED})(?: stc)?",
+    )
+    for figure, names in FIGURE_SPELLINGS.items()
+}
 # For each thing that a file can say of a curve: the keys that name it, best first.
 _KEYS = {
     "group": (rf"(?:group|gruppe|treatment|variation|split){_IDENTIFIER}",),
@@ -36,12 +42,7 @@ _KEYS = {
         r"(?=.*\b(?:meas|test|acqui|start)).*\b(?:date|time|datetime|timestamp)\b.*|measured(?: at| on)?",
         r".*(?:\bdate|\btime|datum|\btmst|\b(?:uhr)?zeit|\bfecha|\bhora\b|\bheure).*",
     ),
-    **{
-        f"nameplate_{figure}": (
-            rf"{_NO_DENSITY}(?:module )?(?:{_RATED} (?:{names})|(?:{names}) {_RATED})(?: stc)?",
-        )
-        for figure, names in FIGURE_SPELLINGS.items()
-    },
+    **RATINGS,
 }
 _PATTERNS = [(kind, rank, re.compile(key)) for kind, keys in _KEYS.items() for rank, key in enumerate(keys)]
 LABEL_KINDS = frozenset(_KEYS)
