@@ -75,9 +75,7 @@ else:
         if name in _HOMES:
             globals()[name] = value = getattr(import_module(_HOMES[name]), name)
             return value
-        if name.isidentifier() and find_spec(
-            f"{__name__}.{name}"
-        ):  # a subpackage, as in pvcore.curves.read_tables
+        if name.isidentifier() and find_spec(f"{__name__}.{name}"):  # as in pvcore.curves.read_tables
             return import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

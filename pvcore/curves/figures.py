@@ -100,10 +100,8 @@ def _short_circuit(v: Array, i: Array, last: Places) -> Array:
     """A line through the points near 0 V: at least those on either side, or the first two."""
     after = np.clip(_count(v <= 0), 1, last)
     reach = np.maximum(_NEAR_AXIS, 2 * v[:, :1])
-    first, end = (
-        np.minimum(_count(v < -_NEAR_AXIS / 2), after - 1),
-        np.clip(_count(v <= reach) - 1, after, last),
-    )
+    first = np.minimum(_count(v < -_NEAR_AXIS / 2), after - 1)
+    end = np.clip(_count(v <= reach) - 1, after, last)
     return _polynomial(v, i, first, end, 1)[:, :1]
 
 

@@ -40,9 +40,10 @@ def figures_and_losses(circuit: Circuit, vt: Value) -> tuple[Array, Array]:
     The losses are what the fill factor gains as rs is removed, then the shunt, and as n is then set to 1 at the
     same Isc and Voc. ``vt`` is the thermal voltage [V].
     """
-    stages, count = circuit.map(lambda column: np.concatenate([column] * 3)), np.size(circuit.iph)
-    stages.rs[count:] = stages.gsh[2 * count :] = 0  # type: ignore[index]
-    figures = figures_of_each(stages).reshape(3, count, -1)
+    thrice = circuit.map(lambda column: np.concatenate([column] * 3))
+    stage = np.arange(3).repeat(np.size(circuit.iph))[:, None]
+    stages = thrice._replace(rs=np.where(stage < 1, thrice.rs, 0), gsh=np.where(stage < 2, thrice.gsh, 0))
+    figures = figures_of_each(stages).reshape(3, -1, len(FIGURE_NAMES))
     (ff, pseudo, diodes), voc = figures[..., 5], figures[2, :, 1] / np.ravel(vt)
     vmp = wrightomega(1 + voc) - 1  # of an ideal diode, in thermal voltages
     ideal = vmp / voc * np.expm1(vmp - voc) / np.expm1(-voc)

@@ -15,9 +15,7 @@ _WITHOUT_A_POINT = 0.7  # of the least depth
 _STEEP = 1.0  # slope, in units of the curve's height and width
 # Shares of the current that are lost at the start, middle and end of each ramp that is tried, and on the steep side.
 _RAMPS, _STEEP_SIDE = np.outer([1, 1.5, 2.2], np.geomspace(0.0244, 0.3, 22)), (0.7, 0.9)
-_STRAIGHT = (
-    1.2  # the slope of the second half of a ramp over that of its first, which for a diode is about 1.5
-)
+_STRAIGHT = 1.2  # the slope of the second half of a ramp over that of its first; a diode has about 1.5
 _PLATEAU = 0.25  # of the sweep
 _SMOOTH = 25.0  # the current lost at a ramp's start, over the roughness of the points
 

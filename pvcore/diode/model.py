@@ -92,10 +92,8 @@ class Model(ABC):
         specs = [spec for spec in self.specs if spec.name in self.parameters]
         nudged, steps = {}, []
         for spec, moved in zip(specs, np.eye(len(specs) + 1)[1:, :, None], strict=True):
-            value, size = (
-                np.reshape(self.parameters[spec.name], (-1, 1, 1)),
-                spec.unit.size(width, height, vt),
-            )
+            value = np.reshape(self.parameters[spec.name], (-1, 1, 1))
+            size = spec.unit.size(width, height, vt)
             if spec.transform is Transform.LOG:
                 step = np.full_like(value, NUDGE)
                 nudged[spec.name] = value * (1 + moved * step)

@@ -76,9 +76,7 @@ class GeneralSpace(Space):
 
     def jacobian(self, z: Array, errors: Array, rows: Rows) -> Array:
         nudged = z[:, None] + NUDGE * np.eye(z.shape[1] + 1, z.shape[1], k=-1)
-        circuits, current = (
-            self.problem.kind(self.parameters(nudged), self.problem.vt),
-            self.objective.fitted(errors[:, None]),
-        )
+        circuits = self.problem.kind(self.parameters(nudged), self.problem.vt)
+        current = self.objective.fitted(errors[:, None])
         changes = circuits.current_changes(self.objective.voltage, current)
         return np.nan_to_num(changes * self.objective.gain(current)) / NUDGE

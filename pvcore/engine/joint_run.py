@@ -11,7 +11,7 @@ from pvcore.diode import DIODE_MODELS, as_numbers, expand_bounds, to_circuit, to
 from pvcore.diode.catalogue import MODELS
 from pvcore.diode.jacobian import to_coordinates
 from pvcore.diode.models.diodes import diodes_in
-from pvcore.diode.specs import IPH
+from pvcore.diode.specs import I0, IPH, N
 from pvcore.engine.diode_polish import circuit_at
 from pvcore.engine.joint_curves import made_alike
 from pvcore.engine.joint_space import JointSpace, merged
@@ -125,12 +125,9 @@ class _JointSearch(Search):
 def _separate_names(separate: Iterable[str], model: str) -> list[str]:
     """Those that each curve has for itself, in the model's order. ``i0`` and ``n`` stand for all diodes."""
     specs, asked = MODELS[model].specs, [separate] if isinstance(separate, str) else list(separate)
+    known = [*(spec.name for spec in specs), I0.name, N.name]
     for name in asked:
-        check_name(
-            "parameter to keep separate",
-            name,
-            dict.fromkeys(filter(None, [*(s.name for s in specs), *(s.family for s in specs)])),
-        )
+        check_name("parameter to keep separate", name, known)
     return [spec.name for spec in specs if spec is IPH or spec.name in asked or spec.family in asked]
 
 

@@ -75,25 +75,22 @@ class Problem:
 
     def assumptions(self, pinned: bool = False) -> list[Diagnostic]:
         """On each condition that is guessed. A guess only scales n, unless n is ``pinned`` by its bounds."""
-        guesses = [
-            ("temperature", pinned, f"No temperature was given: {self.temperature:g} C is assumed"),
-            (
-                "cells",
-                pinned and self.cells > 1,
-                f"No cell count was given: {self.cells} is estimated from the curve",
-            ),
-        ]
-        return [
-            warning(f"assumed_{name}", f"{text}, {_NOT_ONLY_N}.", **{name: getattr(self, name)})
-            if matters
-            else note(
-                f"assumed_{name}",
-                f"{text}{', which only scales n' * (not pinned)}.",
-                **{name: getattr(self, name)},
+
+        def assumed(name: str, text: str, matters: bool) -> Diagnostic:
+            effect = f", {_NOT_ONLY_N}" if matters else "" if pinned else ", which only scales n"
+            return (warning if matters else note)(
+                f"assumed_{name}", f"{text}{effect}.", **{name: getattr(self, name)}
             )
-            for name, matters, text in guesses
-            if getattr(self.curve, name) is None
-        ]
+
+        found = []
+        if self.curve.temperature is None:
+            found.append(
+                assumed("temperature", f"No temperature was given: {self.temperature:g} C is assumed", pinned)
+            )
+        if self.curve.cells is None:
+            text = f"No cell count was given: {self.cells} is estimated from the curve"
+            found.append(assumed("cells", text, pinned and self.cells > 1))
+        return found
 
 
 @dataclass(frozen=True)

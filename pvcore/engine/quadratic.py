@@ -60,8 +60,8 @@ def solve_bounded(
 def _solve(matrix: Array, side: Array) -> Array:
     """Rounding can swallow the ridge, as on an exact straight line. Only such a problem then gets a larger one."""
     try:
-        return np.linalg.solve(matrix, side[..., None])[..., 0]
+        return np.asarray(np.linalg.solve(matrix, side[..., None]), float)[..., 0]
     except np.linalg.LinAlgError:
         singular = np.linalg.slogdet(matrix).sign == 0
         firm = matrix + _FIRM_RIDGE * singular[:, None, None] * np.eye(matrix.shape[-1])
-        return np.linalg.solve(firm, side[..., None])[..., 0]
+        return np.asarray(np.linalg.solve(firm, side[..., None]), float)[..., 0]

@@ -84,17 +84,13 @@ def _score(solution: Solution, auto: bool) -> _Score:
         errors = errors * robust_weights(errors, objective.scale)
     elif len(errors) >= _POINTS_TO_SPARE_ONE and not (auto or solution.settings.levels):
         errors = np.sort(np.abs(errors))[:-1]  # no single point makes a step
-    rmse, points, free = (
-        float(np.fmin(np.sqrt(np.mean(errors**2)), np.inf)),
-        len(errors),
-        int(problem.free.sum()),
-    )
+    rmse = float(np.fmin(np.sqrt(np.mean(errors**2)), np.inf))
+    points, free = len(errors), int(problem.free.sum())
     bic = 2 * points * math.log(max(rmse, _RESOLUTION * float(objective.scale))) + free * math.log(points)
     # With hardly more points than parameters, any curve fits and the criterion means nothing.
     judged = points >= (2 * free if auto else free + 4) or problem.model == "single"
-    return _Score(
-        solution, rmse, bic if judged else math.inf, min(parameters[n] for _, n in diodes_in(parameters))
-    )
+    lowest_n = min(parameters[n] for _, n in diodes_in(parameters))
+    return _Score(solution, rmse, bic if judged else math.inf, lowest_n)
 
 
 def _explains_more(new: _Score, old: _Score) -> bool:

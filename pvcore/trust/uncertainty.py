@@ -84,9 +84,8 @@ def _likelihoods(
         np.log(renewed) / 2 - logs[..., :-1].sum(axis=-1) - degrees_of_freedom[:, None] * logs[..., -1]
     )
     weights = _PRIOR * np.exp(likelihood - likelihood.max(axis=1, keepdims=True))
-    return weights / weights.sum(axis=1, keepdims=True), pivots[..., -1] ** 2 / degrees_of_freedom[
-        :, None
-    ] / renewed
+    variances = pivots[..., -1] ** 2 / degrees_of_freedom[:, None] / renewed
+    return weights / weights.sum(axis=1, keepdims=True), variances
 
 
 def _sandwich(influence: Array, variances: Array) -> Array:

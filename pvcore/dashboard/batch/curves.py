@@ -14,7 +14,7 @@ from pvcore.dashboard.batch.table import CONDITIONS, STATUSES, BatchTable
 from pvcore.dashboard.batch.work import Id, Remedy
 from pvcore.dashboard.remedies import remedy_label
 from pvcore.dashboard.text import literal
-from pvcore.dashboard.visit import desk, kept
+from pvcore.dashboard.visit import desk, kept, select_many
 from pvcore.drawing.units import Shown, leading
 from pvcore.wording import counted
 
@@ -44,9 +44,11 @@ def show_curves(table: BatchTable) -> None:
 def _filtered(table: BatchTable) -> pd.DataFrame:
     rows, values, counts = table.rows, desk().values, Counter(table.rows["status"])
     statuses = {status: f"{label} {counts[status]:,}" for status, label in STATUSES.items() if counts[status]}
-    codes = {code: f"{_title(code)} ({len(found):,})" for code, found in table.findings.items()}
-    for key, options in (("batch.statuses", statuses), ("batch.codes", codes)):
-        values[key] = [chosen for chosen in values.get(key) or [] if chosen in options]
+    codes = {
+        code: f"{code.replace('_', ' ').capitalize()} ({len(found):,})"
+        for code, found in table.findings.items()
+    }
+    values["batch.statuses"] = [each for each in values.get("batch.statuses") or [] if each in statuses]
     line = st.container(horizontal=True, vertical_alignment="center")
     text = line.text_input(
         "Filter",
@@ -56,15 +58,13 @@ def _filtered(table: BatchTable) -> pd.DataFrame:
         label_visibility="collapsed",
         **kept("batch.words", ""),
     )
-    chosen = line.multiselect(
-        "Diagnostics",
-        list(codes),
-        format_func=codes.__getitem__,
-        placeholder="Any diagnostic",
-        width=280,
-        label_visibility="collapsed",
-        **kept("batch.codes"),
-    )
+    with line:
+        look: dict[str, Any] = {
+            "placeholder": "Any diagnostic",
+            "width": 280,
+            "label_visibility": "collapsed",
+        }
+        chosen = select_many("Diagnostics", codes, "batch.codes", **look)
     picked = line.pills(
         "Status",
         list(statuses),
@@ -131,7 +131,3 @@ def _show_findings(table: BatchTable, rows: pd.DataFrame) -> None:
             boxes.append(f'<div class="pv-verdict pv-{first.severity}"><p>{words}</p></div>')
     if boxes:
         st.html(f'<div class="pv-findings">{"".join(boxes[:_MOST_FINDINGS])}</div>')
-
-
-def _title(code: str) -> str:
-    return code.replace("_", " ").capitalize()

@@ -1,7 +1,5 @@
 """What the Batch page fits: the visitor's files or a sample, with a set-up and the visitor's corrections."""
 
-from functools import cache
-
 import streamlit as st
 
 from pvcore.batch.inputs import File
@@ -13,10 +11,8 @@ from pvcore.dashboard.corrections import edit_conditions
 from pvcore.dashboard.setup import choose_settings
 from pvcore.dashboard.uploads import drop_files, pick_files
 from pvcore.dashboard.visit import desk, select
-from pvcore.dashboard.workspace.files import titles
+from pvcore.dashboard.workspace.files import sample, titles
 from pvcore.engine.settings import Settings
-from pvcore.locations import sample_path
-from pvcore.module.recognition import holds_module
 
 _DAY = "day"
 _SAMPLES = {
@@ -50,7 +46,7 @@ def choose_request() -> Request | None:
 
 def _choose_sources() -> dict[str, File | Curve]:
     # A module's model is for the Module page, and for the nameplate.
-    files = [file for file in desk().files if not holds_module(file.content, file.name)]
+    files = [file for file in desk().files if not file.is_module]
     values, keys = desk().values, [file.key for file in files]
     if not set(keys) <= set(values.get("batch.seen", [])):  # dropped here, or on another page
         values["batch.source"] = "files"
@@ -65,8 +61,7 @@ def _choose_sources() -> dict[str, File | Curve]:
     return {file.key: File(names[file.key], file.content) for file in used}
 
 
-@cache
 def _sample(name: str) -> dict[str, File | Curve]:
     if name == _DAY:
         return {f"{name} {curve.name}": curve for curve in sample_day()}
-    return {name: File(sample_path(name).name, sample_path(name).read_bytes())}
+    return {name: File(sample(name).name, sample(name).content)}

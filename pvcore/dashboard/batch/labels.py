@@ -15,7 +15,7 @@ from pvcore.dashboard.batch.work import Changes, Id
 from pvcore.dashboard.numbers import read_number, write_number
 from pvcore.dashboard.text import explained, literal
 from pvcore.dashboard.uploads import drop_files
-from pvcore.dashboard.visit import desk, kept
+from pvcore.dashboard.visit import desk, kept, switch
 from pvcore.errors import InputError
 from pvcore.export.tables import inert
 from pvcore.wording import counted
@@ -36,9 +36,8 @@ _PATTERN_HELP = (
 
 def edit_labels(table: BatchTable) -> None:
     line = st.container(horizontal=True, vertical_alignment="bottom")
-    kind = line.segmented_control(
-        "A row for each", list(_ROWS), required=True, **kept("batch.each", "Device")
-    )
+    with line:
+        kind = switch("A row for each", _ROWS.keys(), "batch.each")
     if desk().values["batch.source"] == "files":
         line.text_input(
             "Pattern of the files' names",
@@ -50,9 +49,8 @@ def edit_labels(table: BatchTable) -> None:
         with line.container(width=290, gap="xxsmall"):
             st.caption("A table of labels or areas, by device or file")
             drop_files("batch.table", "A table of labels")
-    members = _members(table, kind or "Device")
-    if members:
-        _edit_cells(members, _ROWS[kind or "Device"], f"batch-labels-{kind}-{id(table)}")
+    if members := _members(table, kind):
+        _edit_cells(members, _ROWS[kind], f"batch-labels-{kind}-{id(table)}")
     if edits := table.run.request.edits:
         words = f"Undo your edits of {counted(len(edits), 'curve')}"
         st.button(words, icon=":material/undo:", type="tertiary", on_click=_undo, args=(edits,))

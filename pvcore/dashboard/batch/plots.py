@@ -31,7 +31,7 @@ def show_plot(table: BatchTable) -> None:
             # One device over time is its sweeps, and many devices are their best ones.
             kinds = [_BEST, _ALL] if len(devices) > 1 else [_ALL, _BEST]
             key = f"batch.points.{len(devices) > 1}"
-            if select("Points", {kind: kind for kind in kinds}, key, width=280) == _BEST:
+            if select("Points", kinds, key, width=280) == _BEST:
                 rows = rows.loc[devices.index]
     look = table.quantities[name]
     if against in numbers:

@@ -15,7 +15,7 @@ from pvcore.dashboard.batch.summary import show_summary
 from pvcore.dashboard.batch.table import BatchTable
 from pvcore.dashboard.downloads import download_menu
 from pvcore.dashboard.frame import heading, script_of
-from pvcore.dashboard.visit import desk, kept
+from pvcore.dashboard.visit import desk, switch
 from pvcore.export.files import render
 
 _VIEWS = {"Summary": show_summary, "Plot": show_plot, "Curves": show_curves, "Labels": edit_labels}
@@ -26,15 +26,10 @@ def open_bar() -> tuple[str, DeltaGenerator]:
     """The page's first line. Returns the view that is chosen there, and the place for the buttons."""
     st.html(Path(__file__).with_name("style.css"))
     bar, buttons = heading("Batch")
-    view = bar.segmented_control(
-        "View",
-        [*_VIEWS, SITE_VIEW],
-        required=True,
-        label_visibility="collapsed",
-        wrap=True,
-        **kept("batch.view", "Summary"),
-    )
-    return str(view), buttons
+    with bar:
+        return switch(
+            "View", [*_VIEWS, SITE_VIEW], "batch.view", label_visibility="collapsed", wrap=True
+        ), buttons
 
 
 def show_batch(table: BatchTable, view: str, buttons: DeltaGenerator) -> None:
@@ -56,13 +51,9 @@ def show_batch(table: BatchTable, view: str, buttons: DeltaGenerator) -> None:
 
 def _offer_files(table: BatchTable) -> None:
     fits, summary = table.results, table.summary
-    leading = summary or fits
+    leading, sheets = summary or fits, "Groups, devices, every fit and the points" if summary else "Every fit"
     offered = {
-        "Excel": (
-            leading,
-            "batch.xlsx",
-            "Groups, devices, every fit and the points" if summary else "Every fit",
-        ),
+        "Excel": (leading, "batch.xlsx", sheets),
         "Report": (leading, "batch.html", "One HTML file that opens offline"),
         "Devices": (summary, "batch-devices.csv", "CSV with a row for each device"),
         "CSV": (fits, "batch-fits.csv", "A row for each curve"),

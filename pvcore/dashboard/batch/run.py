@@ -1,6 +1,8 @@
 """Start, follow, stop and go on with a visitor's batch."""
 
 from collections import Counter
+from operator import attrgetter
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -30,11 +32,8 @@ def run_batch(request: Request | None, buttons: DeltaGenerator) -> BatchTable | 
 
     if run and running:
         buttons.button("Stop", icon=":material/stop:", on_click=run.job.stop.set)
-    if (
-        run
-        and run.partial
-        and buttons.button("Go on", type="primary" if current else "secondary", icon=":material/resume:")
-    ):
+    weight: Any = "primary" if current else "secondary"
+    if run and run.partial and buttons.button("Go on", type=weight, icon=":material/resume:"):
         _start(run.request)
         st.rerun()
     if request and not current and buttons.button("Fit all", type="primary", icon=":material/play_arrow:"):
@@ -87,13 +86,8 @@ def _is_cheap(request: Request, run: Run | None) -> bool:
         return _is_fast(request)
     if _is_fast(request) and _is_fast(run.request):
         return True
-    before = run.request
-    same = (before.sources, before.conditions, before.settings) == (
-        request.sources,
-        request.conditions,
-        request.settings,
-    )
-    return same and not run.job.running and not run.partial
+    set_up = attrgetter("sources", "conditions", "settings")
+    return set_up(run.request) == set_up(request) and not run.job.running and not run.partial
 
 
 def _is_fast(request: Request) -> bool:

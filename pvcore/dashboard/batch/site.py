@@ -9,13 +9,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.analysis.site import Entry, RatedSite, rate
-from pvcore.dashboard.batch.grid import ROW_HEIGHT
+from pvcore.dashboard.batch.grid import ROW_HEIGHT, height_of
 from pvcore.dashboard.batch.site_module import choose_module, edit_datasheet
 from pvcore.dashboard.batch.table import BatchTable
-from pvcore.dashboard.downloads import download_menu
+from pvcore.dashboard.downloads import download_menu, files_of
 from pvcore.dashboard.frame import chart, panels
 from pvcore.dashboard.numbers import number_box
-from pvcore.dashboard.symbols import in_words
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.verdicts import explained_in, listed, verdict_box
 from pvcore.dashboard.visit import desk, kept
@@ -41,7 +40,7 @@ _LIMITS = {
     "uncertainty": "How much further below it a curve must be to fail. Between the two it needs a retest.",
 }
 _FIRST_COLUMNS = ("Curve", "Outcome", "Of nameplate (%)", "Finding", "Power at STC (W)", "Of peers (%)")
-_ROWS_IN_VIEW, _PLOT_HEIGHT = 12, 300
+_PLOT_HEIGHT = 300
 
 
 def show_site(table: BatchTable, buttons: DeltaGenerator) -> None:
@@ -75,12 +74,8 @@ def show_site(table: BatchTable, buttons: DeltaGenerator) -> None:
             rated = replace(_rated(table, module, settings), site=site)
             _show_rated(rated)
     stem = "partial-site" if table.run.partial else "site"
-    files = {
-        title: (stem + extension, purpose, partial(render, rated, extension))
-        for title, (extension, purpose) in _FILES.items()
-    }
     with buttons:
-        download_menu(files if rated else {}, "site")
+        download_menu(files_of(stem, _FILES, partial(render, rated)) if rated else {}, "site")
 
 
 def _rated(table: BatchTable, module: Module, settings: dict[str, Any]) -> RatedSite:
@@ -109,7 +104,7 @@ def _show_rated(rated: RatedSite) -> None:
     name = f" ({rated.module.name})" * bool(rated.module.name)
     line.caption(literal(f"against {strings}{rated.module.stc['pmp']:.4g} W{name}"))
     for text in rated.warnings:
-        st.html(verdict_box(in_words(text), "warning"))
+        st.html(verdict_box(text, "warning"))
     left, right = panels("site", [11, 9])
     with left:
         entry = _pick(rated)
@@ -117,9 +112,8 @@ def _show_rated(rated: RatedSite) -> None:
         _show_entry(entry)
     if any(each.rating for each in rated.entries):
         _show_overview(rated)
-    st.caption(
-        literal(" ".join([*rated.notes, site_tables.basis(rated)["Method"], site_tables.NO_CERTIFICATE]))
-    )
+    method = site_tables.basis(rated)["Method"]
+    st.caption(literal(" ".join([*rated.notes, method, site_tables.NO_CERTIFICATE])))
 
 
 def _pick(rated: RatedSite) -> Entry:
@@ -130,10 +124,8 @@ def _pick(rated: RatedSite) -> Entry:
     for name in rows:
         if name in site_tables.NUMBERS:
             places = len(rows[name].max().partition(".")[2])
-            rows[name], config[name] = (
-                pd.to_numeric(rows[name]),
-                st.column_config.NumberColumn(format=f"%.{places}f"),
-            )
+            rows[name] = pd.to_numeric(rows[name])
+            config[name] = st.column_config.NumberColumn(format=f"%.{places}f")
         else:  # the table has a CSV download and a copy of its own, which go to spreadsheets
             rows[name] = rows[name].map(inert)
     rows["Outcome"] = [[outcome] for outcome in rows["Outcome"]]
@@ -143,7 +135,7 @@ def _pick(rated: RatedSite) -> Entry:
     picked = st.dataframe(
         rows,
         key=f"site-ranking-{hash(tuple(id(each.result) for each in ranked))}",  # a new order starts at its top
-        height=ROW_HEIGHT * min(len(rows), _ROWS_IN_VIEW) + 38,
+        height=height_of(rows),
         row_height=ROW_HEIGHT,
         hide_index=True,
         column_order=[name for name in dict.fromkeys([*_FIRST_COLUMNS, *rows]) if name in rows],
@@ -163,9 +155,8 @@ def _show_entry(entry: Entry) -> None:
         chart(plot.update_layout(height=_PLOT_HEIGHT), "site-curve")
     elif curve:
         chart(measured(curve, title=title).update_layout(height=_PLOT_HEIGHT), "site-curve")
-    more = listed(in_words(each.message) for each in doubts(entry.diagnostics)[1:])
-    status = site_tables.STATUSES[entry.outcome]
-    st.html(verdict_box(in_words(site_tables.typeset(entry.verdict)), status, after=more))
+    more = listed(each.message for each in doubts(entry.diagnostics)[1:])
+    st.html(verdict_box(entry.verdict, site_tables.STATUSES[entry.outcome], after=more))
 
 
 def _show_overview(rated: RatedSite) -> None:

@@ -11,7 +11,7 @@ from pvcore.analysis.nameplate import stated_module, stated_powers
 from pvcore.dashboard.batch.table import BatchTable
 from pvcore.dashboard.module.datasheet import EXAMPLE, typed_datasheet
 from pvcore.dashboard.module.sources import visitors_module
-from pvcore.dashboard.verdicts import Incomplete, explained_in, verdict_box
+from pvcore.dashboard.verdicts import Incomplete, explained_in
 from pvcore.dashboard.visit import desk, select
 from pvcore.errors import InputError
 from pvcore.module.datasheet.fitting import fit_datasheet
@@ -37,16 +37,15 @@ def choose_module(table: BatchTable) -> Callable[[], Module] | None:
     if own:  # a typed datasheet has temperature coefficients, and so comes before a nameplate
         offers[_OWN] = "Your datasheet", None
     with suppress(InputError):  # several nameplates are no offer
-        if stated := stated_module(each.curve for each in table.results if each.curve):
+        if stated := stated_module(table.curves):
             offers["stated"] = f"The files' nameplate, {stated.stc['pmp']:.4g} W", lambda: stated
     offers[_OWN] = "Your datasheet", None
     # The visitor means a module that has just come.
     if (first := next(iter(offers))) not in values.get("site.offered", []):
         values["site.module"] = first
     values["site.offered"] = [*offers]
-    return offers[
-        select("Module", {key: title for key, (title, _) in offers.items()}, "site.module", width=210)
-    ][1]
+    titles = {key: title for key, (title, _) in offers.items()}
+    return offers[select("Module", titles, "site.module", width=210)][1]
 
 
 def edit_datasheet(table: BatchTable, row: DeltaGenerator) -> tuple[Module | None, DeltaGenerator]:
@@ -60,14 +59,9 @@ def edit_datasheet(table: BatchTable, row: DeltaGenerator) -> tuple[Module | Non
         boxes, place = place.columns([2, 5], gap="medium")
         module = None
         with boxes, explained_in(place):
-            try:
-                if not (module := typed_datasheet()):
-                    plate = some_of(
-                        stated_powers(each.curve for each in table.results if each.curve).values()
-                    )
-                    raise Incomplete(f"The files state {plate}. " * bool(plate) + _EMPTY)
-            except Incomplete as waiting:
-                place.html(verdict_box(str(waiting), "waiting"))
+            if not (module := typed_datasheet()):
+                plate = some_of(stated_powers(table.curves).values())
+                raise Incomplete(f"The files state {plate}. " * bool(plate) + _EMPTY)
     button.button(
         "Done" if typing else "Edit",
         icon=":material/check:" if typing else ":material/edit:",

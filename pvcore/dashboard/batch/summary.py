@@ -11,6 +11,7 @@ from pvcore.dashboard.batch.curves import show_curves
 from pvcore.dashboard.batch.grid import show_rows
 from pvcore.dashboard.batch.opening import CLICK_HINT, clickable, open_row
 from pvcore.dashboard.batch.table import BatchTable
+from pvcore.dashboard.symbols import in_words
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.verdicts import verdict_box
 from pvcore.dashboard.visit import desk
@@ -60,20 +61,16 @@ def show_summary(table: BatchTable) -> None:
         row.button(words, icon=":material/rule:", on_click=desk().values.update, args=(to_them,))
     row.caption(f"The table gives medians. {CLICK_HINT}")
     for warning in summary.warnings:
-        st.html(verdict_box(_typeset(warning), "warning"))
+        st.html(verdict_box(warning, "warning"))
     tables = [f"Labels and conditions were taken from {name}." for name in table.run.tables]
     if notes := [*tables, *summary.notes]:
-        st.caption("  \n".join(f":material/info: {literal(_typeset(note))}" for note in notes))
+        st.caption("  \n".join(f":material/info: {literal(in_words(note))}" for note in notes))
     if losses := loss_rows(summary):
         st.subheader("What limits the fill factor", anchor=False)
         st.caption(LOSSES)
         _show_groups(losses, "")
     _show_devices(table, summary)
     st.caption(literal(" ".join(METHOD)))
-
-
-def _typeset(sentence: str) -> str:
-    return sentence.replace(" W/m2", " W/m²")
 
 
 def _show_groups(rows: list[dict[str, str]], style: str = "pv-leading") -> None:

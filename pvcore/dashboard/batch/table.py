@@ -37,6 +37,7 @@ class BatchTable:
         self.run = run
         self.ids = [entry.id for entry in run.job.items]
         self.results = [entry.result for entry in run.job.items]
+        self.curves = [result.curve for result in self.results if result.curve]
         self.summary: Summary | None = None
         try:
             self.summary = summarize(self.results)

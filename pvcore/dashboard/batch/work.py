@@ -105,9 +105,8 @@ class Run:
         fitted = fit_items(new, jobs=-1 if many else 1, stop=stop)
         for id, item in items.items():
             if result := self._known.get(prints[id]):
-                yield Entry(
-                    id, prints[id], result if isinstance(item, Failure) else replace(result, curve=item[0])
-                )
+                result = result if isinstance(item, Failure) else replace(result, curve=item[0])
+                yield Entry(id, prints[id], result)
             elif result := next(fitted, None):
                 yield Entry(id, prints[id], result)
         fitted.close()
@@ -134,13 +133,10 @@ class Run:
         curve, settings = item
         try:
             curve = relabelled(curve, self.request.edits[id]) if id in self.request.edits else curve
-            for keywords in (
-                dict(each.keywords[id]) for each in self.request.remedies if id in each.keywords
-            ):
-                settings = replace(
-                    settings, **{name: keywords.pop(name) for name in _SETTINGS & keywords.keys()}
-                )
-                curve = corrected(curve, keywords)
+            for remedy in (each for each in self.request.remedies if id in each.keywords):
+                keywords = dict(remedy.keywords[id])
+                changes = {name: keywords.pop(name) for name in _SETTINGS & keywords.keys()}
+                curve, settings = corrected(curve, keywords), replace(settings, **changes)
             return curve, settings
         except InputError as error:
             return Failure(curve.source, curve.name, str(error), curve)

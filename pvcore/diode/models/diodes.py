@@ -83,16 +83,11 @@ class Diodes(Model):
         ]
         names, diodes = cls.forms()[0], (len(cls.specs) - 3) // 2
         rows = (map(rounded, row) for row in np.array(ends).T.tolist())
-        return [
-            dict(
-                zip(
-                    names,
-                    [(0.0, iph), *[(least_i0, i0), (least_n, n)] * diodes, (0.0, rs), (rsh, math.inf)],
-                    strict=True,
-                )
-            )
+        pairs = (
+            [(0.0, iph), *[(least_i0, i0), (least_n, n)] * diodes, (0.0, rs), (rsh, math.inf)]
             for iph, least_i0, i0, least_n, n, rs, rsh in rows
-        ]
+        )
+        return [dict(zip(names, each, strict=True)) for each in pairs]
 
     @classmethod
     def in_order(cls, parameters: dict[str, float], bounds: Bounds) -> dict[str, float]:
