@@ -24,14 +24,13 @@ from pvcore.cli.options import (
     unfolded,
     without_defaults,
 )
-from pvcore.cli.printing import aligned, one_line
+from pvcore.cli.printing import in_tables, one_line
 from pvcore.de import ALGORITHMS
 from pvcore.diode.catalogue import MODELS
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError, check_name
-from pvcore.export.comparison import as_text, report
+from pvcore.export.comparison import report
 from pvcore.export.files import check_output, save
-from pvcore.export.markup import Table
 from pvcore.export.summary import title_of
 from pvcore.fitting.result import Failure
 from pvcore.studies.compare.comparison import Comparison
@@ -155,7 +154,7 @@ def _report(
             for warning in comparison.warnings:
                 _say(f"Warning: {warning}")
         else:
-            print(as_text(report(comparison), one_line, plain_table), end="", flush=True)
+            print(in_tables(report(comparison)), end="", flush=True)
 
 
 def _asked(args: argparse.Namespace, entrants: tuple[Entrant, ...]) -> dict[str, Any]:
@@ -229,10 +228,6 @@ def _announce(study: Study, args: argparse.Namespace) -> None:
         _say(
             f"{study.size:,} runs take about {duration(seconds)} of CPU time: {advice}Ctrl-C keeps finished runs."
         )
-
-
-def plain_table(table: Table) -> str:
-    return "\n".join(map(one_line, [table.title, *aligned(table.rows)]))
 
 
 def _say(message: str) -> None:

@@ -10,6 +10,7 @@ from pvcore.fitting.fields import status_of
 from pvcore.fitting.result import Fit
 
 if TYPE_CHECKING:
+    from pvcore.export.markup import Part
     from pvcore.fitting.joint import JointFit
     from pvcore.proof.bound import LowerBound
 
@@ -31,6 +32,11 @@ def aligned(rows: Sequence[Mapping[str, str]]) -> list[str]:
 def in_blocks(*blocks: Sequence[str]) -> str:
     """Lines, with an empty one between the blocks that have any."""
     return "\n\n".join("\n".join(map(one_line, block)) for block in blocks if block) + "\n"
+
+
+def in_tables(parts: Sequence["Part"]) -> str:
+    """Paragraphs, and tables under their titles."""
+    return in_blocks(*([it] if isinstance(it, str) else [it.title, *aligned(it.rows)] for it in parts))
 
 
 def remarks(warnings: Sequence[str], notes: Sequence[str]) -> list[str]:

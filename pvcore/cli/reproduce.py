@@ -7,12 +7,11 @@ from pathlib import Path
 
 from pvcore.batch.workers import check_jobs
 from pvcore.cli.checkpoint import checkpoint, collect, may_write
-from pvcore.cli.compare import plain_table
 from pvcore.cli.options import add_force, add_resume
+from pvcore.cli.printing import in_tables
 from pvcore.errors import check_name
 from pvcore.export.atomic_write import atomic_write, check_replaceable
-from pvcore.export.comparison import EXTENSIONS, as_text
-from pvcore.export.reproduction import render, report
+from pvcore.export.reproduction import EXTENSIONS, render, report
 from pvcore.studies.published import PAPERS, TABLES
 from pvcore.studies.reproduce.outcome import Outcome, outcomes_of
 from pvcore.studies.reproduce.protocol import MOST_RUNS, PARTS, choose_rows, complete, find_curves, plan_rows
@@ -80,4 +79,4 @@ def _report(outcomes: list[Outcome], ending: BaseException | None, args: argpars
         if args.json:
             print(render(".json", outcomes).decode(), end="", flush=True)
         else:
-            print(as_text(report(outcomes, details=False), str, plain_table), end="", flush=True)
+            print(in_tables(report(outcomes, details=False)), end="", flush=True)

@@ -17,7 +17,7 @@ from pvcore.errors import InputError, whole_number
 
 Cost: TypeAlias = Callable[[Array], ArrayLike]
 
-_EVALUATIONS_PER_DIMENSION = 10_000  # the budget of the CEC competitions
+EVALUATIONS_PER_DIMENSION = 10_000  # the budget of the CEC competitions
 _MOST_COORDINATES = 10**8  # in a population: 800 MB, of which a generation holds several
 
 
@@ -120,7 +120,7 @@ def search(
     box = Box.from_bounds(bounds)
     kind, values = configure(algorithm, options)
     if evaluations is None:
-        evaluations = _EVALUATIONS_PER_DIMENSION * box.dimension
+        evaluations = EVALUATIONS_PER_DIMENSION * box.dimension
     if population is None:
         population = kind.default_population(box.dimension)
     budget = whole_number("number of evaluations", evaluations, 1)

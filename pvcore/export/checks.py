@@ -3,8 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from pvcore.export.comparison_tables import MISSING
-from pvcore.export.markup import Table
+from pvcore.export.markup import MISSING, Table, formatted
 from pvcore.fitting.fields import plain
 from pvcore.proof.bound import OBJECTIVES, printed_floor
 from pvcore.studies.check.checking import Check
@@ -17,9 +16,9 @@ def outcomes_table(checks: Sequence[Check]) -> Table:
             "Claim": found.name,
             "Outcome": found.outcome,
             "Objective": found.objective or MISSING,
-            "Claimed RMSE": _figure(found.claimed),
+            "Claimed RMSE": formatted(found.claimed, ".4e"),
             "The digits allow": _range(found, found.objective or "residual"),
-            **{f"As printed, {name}": _figure(found.rmse.get(name)) for name in OBJECTIVES},
+            **{f"As printed, {name}": formatted(found.rmse.get(name), ".4e") for name in OBJECTIVES},
         }
         for found in checks
     ]
@@ -31,7 +30,7 @@ def objectives_table(found: Check) -> Table:
     rows = [{"Objective": name} for name in OBJECTIVES]
     for name, row in zip(OBJECTIVES, rows, strict=True):
         if found.rmse:
-            row["As printed"] = _figure(found.rmse[name])
+            row["As printed"] = f"{found.rmse[name]:.4e}"
             row["The digits allow"] = _range(found, name)
         if found.lower_bounds:
             row["Proven floor"] = printed_floor(found.lower_bounds[name])
@@ -46,8 +45,4 @@ def as_json(checks: Sequence[Check]) -> str:
 
 
 def _range(found: Check, objective: str) -> str:
-    return " to ".join(map(_figure, found.rmse_range.get(objective, [None])))
-
-
-def _figure(value: float | None) -> str:
-    return MISSING if value is None else f"{value:.4e}"
+    return " to ".join(f"{end:.4e}" for end in found.rmse_range.get(objective, ())) or MISSING

@@ -6,39 +6,25 @@ from functools import partial
 from typing import BinaryIO
 
 from pvcore.export import comparison_tables as tables
-from pvcore.export.markup import Table, latex_table, latex_text, markdown_table, markdown_text
+from pvcore.export.markup import Part, as_document, filled
 from pvcore.export.tables import write_rows
 from pvcore.studies.compare.comparison import Comparison
 from pvcore.studies.compare.record import run_rows
 
 
-def report(comparison: Comparison) -> list[str | Table]:
+def report(comparison: Comparison) -> list[Part]:
     """Paragraphs and tables in reading order. The tests are told from the reference, by default the leader."""
     results, analysis = comparison._results, comparison._analysis
-    parts: list[str | Table] = [tables.setup_sentence(results.study), tables.unfinished_sentence(results)]
-    parts += map(tables.diagnostic_sentence, comparison.diagnostics)
-    explained = set()
+    parts: list[Part] = [tables.setup_sentence(results.study), tables.unfinished_sentence(results)]
+    parts += [*(f"Warning: {it}" for it in comparison.warnings), *(f"Note: {it}" for it in comparison.notes)]
     for problem in filter(results.entrants_on, results.study.problems):
         parts += [tables.summary_table(results, problem)]
-        if (success := tables.success_sentence(results, problem)) not in explained:
+        if (success := tables.success_sentence(results, problem)) not in parts:
             parts += [success]
-            explained.add(success)
         parts += [tables.papers_table(results, problem)]
     if analysis:
         parts += tables.tests(analysis, comparison._reference or analysis.leader)
-    parts += [comparison.verdict]
-    return [part for part in parts if (part.rows if isinstance(part, Table) else part)]
-
-
-def as_text(parts: list[str | Table], paragraph: Callable[[str], str], table: Callable[[Table], str]) -> str:
-    return "\n\n".join(table(part) if isinstance(part, Table) else paragraph(part) for part in parts) + "\n"
-
-
-def as_document(extension: str, parts: list[str | Table]) -> bytes:
-    """Markdown for ``.md``, and otherwise LaTeX."""
-    if extension == ".md":
-        return as_text(parts, markdown_text, markdown_table).encode()
-    return ("% Needs \\usepackage{booktabs}\n\n" + as_text(parts, latex_text, latex_table)).encode()
+    return filled([*parts, comparison.verdict])
 
 
 def _write_csv(comparison: Comparison, file: BinaryIO) -> None:
@@ -60,4 +46,3 @@ WRITERS: dict[str, Callable[[Comparison, BinaryIO], None]] = {
     ".tex": partial(_write_document, ".tex"),
     ".md": partial(_write_document, ".md"),
 }
-EXTENSIONS = tuple(WRITERS)

@@ -2,8 +2,7 @@
 
 import math
 
-from pvcore.diagnostics import Diagnostic
-from pvcore.export.markup import Table
+from pvcore.export.markup import MISSING, Part, Table, formatted
 from pvcore.studies.compare.analysis import FEWEST_PROBLEMS, TEST_NAMES, Analysis, Duel
 from pvcore.studies.compare.entrants import Entrant
 from pvcore.studies.compare.problems import SUCCESS_MARGIN, AnyProblem, CurveProblem
@@ -12,16 +11,15 @@ from pvcore.studies.compare.statistics import LEVEL
 from pvcore.studies.compare.study import Study
 from pvcore.wording import counted, listed
 
-MISSING = "-"
 _RESULTS = {"+": "better", "=": "not told apart", "-": "worse"}
 
 
 def setup_sentence(study: Study) -> str:
     first, seeds = study.problems[0], study.seeds
     where = first.label if len(study.problems) == 1 else counted(len(study.problems), "problem")
-    imported = f"imported runs of {counted(len(study.imported), 'algorithm')}"
+    imported = counted(len(study.imported), "algorithm")
     if not study.entrants:
-        return f"{counted(len(study.imported), 'algorithm')} on {where}: all runs are imported."
+        return f"{imported} on {where}: all runs are imported."
     budget = f"{first.budget:,} evaluations" if first.budget else "a budget that convergence ends"
     if len({problem.budget for problem in study.problems}) > 1:
         budget = "each problem's own budget"
@@ -33,13 +31,10 @@ def setup_sentence(study: Study) -> str:
     which = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
     runs = f"{counted(len(seeds), 'run')} each with {budget}"
     who = counted(len(study.entrants), "algorithm")
-    if (entrant := study.entrants[0]).swept and all(it.name == entrant.name for it in study.entrants):
-        who = f"{Entrant(entrant.algorithm).label} with {len(study.entrants)} values of {entrant.swept}"
-    return f"{who} on {where}: {runs} ({how}, {which}){f', beside the {imported}' * bool(study.imported)}."
-
-
-def diagnostic_sentence(diagnostic: Diagnostic) -> str:
-    return f"{'Note' if diagnostic.severity == 'note' else 'Warning'}: {diagnostic.message}"
+    if len(swept := study.swept) == len(study.entrants):
+        who = f"{Entrant(swept[0].algorithm).label} with {len(swept)} values of {swept[0].swept}"
+    beside = f", beside the imported runs of {imported}" if study.imported else ""
+    return f"{who} on {where}: {runs} ({how}, {which}){beside}."
 
 
 def success_sentence(results: Results, problem: AnyProblem) -> str:
@@ -64,9 +59,6 @@ def success_sentence(results: Results, problem: AnyProblem) -> str:
 def summary_table(results: Results, problem: AnyProblem) -> Table:
     """A row for every algorithm, even before its first run, so that a live table keeps its shape."""
     columns = ("Runs", "Min", "Median", "Mean", "Max", "SD", "Success", "Evaluations", "Time (s)")
-    flagged = any(
-        results.is_below_bound(run) for run in results.imported_runs if run.problem == problem.label
-    )
     rows = []
     for entrant in results.study.algorithms:
         cells = ["0", *[MISSING] * (len(columns) - 1)]
@@ -75,17 +67,16 @@ def summary_table(results: Results, problem: AnyProblem) -> Table:
             cells = [
                 str(summary.runs),
                 *(f"{value:.4e}" for value in (summary.min, summary.median, summary.mean, summary.max)),
-                _formatted(summary.sd, ".1e"),
+                formatted(summary.sd, ".1e"),
                 f"{summary.success_rate:.0%}",
-                _formatted(summary.evaluations_to_best, ",.0f"),
-                _formatted(summary.seconds, ".2f" if (summary.seconds or 0) >= 0.1 else ".3f"),
+                formatted(summary.evaluations_to_best, ",.0f"),
+                formatted(summary.seconds, ".2f" if (summary.seconds or 0) >= 0.1 else ".3f"),
             ]
-        rows.append({"Algorithm": entrant.label, **dict(zip(columns, cells, strict=True))})
-        if flagged:
-            below = sum(map(results.is_below_bound, results.of(problem, entrant)))
-            rows[-1]["Remark"] = f"{below} below the bound" * bool(below)
+        below = len(results.below_bound(problem, entrant))
+        remark = f"{below} below the bound" if below else ""
+        rows.append({"Algorithm": entrant.label, **dict(zip(columns, cells, strict=True)), "Remark": remark})
     unit = f" ({problem.unit})" if problem.unit else ""
-    return Table(f"{problem.label}: {problem.quantity}{unit}", rows)
+    return Table(f"{problem.label}: {problem.quantity}{unit}", rows).trimmed()
 
 
 def papers_table(results: Results, problem: AnyProblem) -> Table:
@@ -97,7 +88,7 @@ def papers_table(results: Results, problem: AnyProblem) -> Table:
                 {"Algorithm": entrant.label, "Paper": f"{row.source} ({row.protocol.runs} runs)"}
                 | {"Min, paper": row.minimum.lower() or MISSING, "Min, here": f"{ours.min:.4e}"}
                 | {"Mean, paper": row.mean.lower() or MISSING, "Mean, here": f"{ours.mean:.4e}"}
-                | {"SD, paper": row.sd.lower() or MISSING, "SD, here": _formatted(ours.sd, ".1e")}
+                | {"SD, paper": row.sd.lower() or MISSING, "SD, here": formatted(ours.sd, ".1e")}
             )
     return Table(f"{problem.label}: beside the papers with the same set-up", rows)
 
@@ -115,9 +106,9 @@ def other_budgets(results: Results, problem: AnyProblem) -> list[str]:
     ]
 
 
-def tests(analysis: Analysis, reference: str) -> list[str | Table]:
+def tests(analysis: Analysis, reference: str) -> list[Part]:
     """The deciding test's answers for ``reference``, and then the other tests that papers report."""
-    parts: list[str | Table] = [answers_table(analysis, reference)]
+    parts: list[Part] = [answers_table(analysis, reference)]
     if not analysis.by_seed:
         parts += [rank_sum_table(analysis, reference)]
     if analysis.deciding_test != "signed_rank":
@@ -133,11 +124,8 @@ def answers_table(analysis: Analysis, reference: str) -> Table:
         if not analysis.by_seed:
             cells["Rank-sum +/=/-"] = "/".join(map(str, analysis.counts(reference, other)))
         if duels:
-            cells |= (
-                _signed_ranks(duels[reference, other])
-                if test == "signed_rank"
-                else _p(duels[reference, other])
-            )
+            duel = duels[reference, other]
+            cells |= _signed_ranks(duel) if test == "signed_rank" else _p(duel)
         if test:
             cells[f"{reference} is"] = _RESULTS[analysis.answers[reference, other]]
         return cells
@@ -204,9 +192,6 @@ def others_sentence(analysis: Analysis) -> str:
 def unfinished_sentence(results: Results) -> str:
     if results.complete:
         return ""
-    tested = f" The tests use the {counted(results.rounds, 'seed')} that all finished." * bool(results.rounds)
+    seeds = len(results.common_seeds)
+    tested = f" The tests use the {counted(seeds, 'seed')} that all finished." if seeds else ""
     return f"Stopped after {len(results.runs):,} of {results.study.size:,} runs.{tested}"
-
-
-def _formatted(value: float | None, form: str) -> str:
-    return MISSING if value is None else format(value, form)

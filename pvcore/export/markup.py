@@ -1,9 +1,11 @@
-"""Tables of text as LaTeX and Markdown. Whatever a cell holds stays text."""
+"""Paragraphs and tables of text as LaTeX and Markdown. Whatever a cell holds stays text."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, Self, TypeAlias
+
+MISSING = "-"
 
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau upsilon "
@@ -34,6 +36,7 @@ _ACCENTS = dict(
     )
 )
 _SCRIPTS = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}
+_LATEX_OPENING = "% Needs \\usepackage{booktabs}\n\n"
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|$~&#!@:]")
 
 
@@ -45,6 +48,31 @@ class Table(NamedTuple):
     def lines(self) -> list[list[str]]:
         """The header, then the rows."""
         return [list(self.rows[0]), *(list(row.values()) for row in self.rows)]
+
+    def trimmed(self, blank: str = "") -> Self:
+        """Without the columns that hold nothing, and with ``blank`` in any other cell that is empty."""
+        columns = [name for first in self.rows[:1] for name in first if any(row[name] for row in self.rows)]
+        return self._replace(rows=[{name: row[name] or blank for name in columns} for row in self.rows])
+
+
+Part: TypeAlias = str | Table  # a paragraph or a table
+
+
+def formatted(value: float | None, form: str) -> str:
+    return MISSING if value is None else format(value, form)
+
+
+def filled(parts: Iterable[Part]) -> list[Part]:
+    """Those that hold anything."""
+    return [part for part in parts if (part.rows if isinstance(part, Table) else part)]
+
+
+def as_document(extension: str, parts: Iterable[Part]) -> bytes:
+    """Markdown for ``.md``, and otherwise LaTeX."""
+    is_latex = extension != ".md"
+    paragraph, table = (latex_text, latex_table) if is_latex else (markdown_text, markdown_table)
+    texts = [table(part) if isinstance(part, Table) else paragraph(part) for part in parts]
+    return (_LATEX_OPENING * is_latex + "\n\n".join(texts) + "\n").encode()
 
 
 def latex_text(text: str) -> str:

@@ -6,10 +6,7 @@ from collections import Counter
 
 from pvcore.diode import residual, spec_of, thermal_voltage, to_circuit
 from pvcore.diode.specs import I0
-from pvcore.errors import check_name
-from pvcore.export.comparison import EXTENSIONS, as_document
-from pvcore.export.comparison_tables import MISSING
-from pvcore.export.markup import Table
+from pvcore.export.markup import MISSING, Part, Table, as_document, filled, formatted
 from pvcore.export.tables import write_rows
 from pvcore.fitting.literature import CASES
 from pvcore.studies.compare.entrants import Entrant
@@ -26,13 +23,14 @@ from pvcore.studies.reproduce.outcome import Outcome, rivals_beside, to_record
 from pvcore.studies.reproduce.verdict import (
     FEWEST_RUNS,
     LEVEL,
-    SOLVED,
     STALL_MARGIN,
     TOO_FEW,
     lies_below_optimum,
 )
+from pvcore.studies.suites import SOLVED
 from pvcore.wording import counted, listed
 
+EXTENSIONS = (".csv", ".json", ".tex", ".md")
 _BELOW = "below the best known optimum"
 _PHRASES = {
     "agrees": ("is not told apart from the paper", "are not told apart from the paper"),
@@ -72,9 +70,7 @@ def _title_of(row: Published) -> str:
 
 def results_table(title: str, group: list[Outcome]) -> Table:
     """Published beside measured, less the columns that hold nothing for this table."""
-    rows = [_cells(it) for it in group]
-    columns = [name for name in rows[0] if any(row[name] for row in rows)]
-    return Table(title, [{name: row[name] or MISSING for name in columns} for row in rows])
+    return Table(title, [_cells(it) for it in group]).trimmed(MISSING)
 
 
 def _cells(it: Outcome) -> dict[str, str]:
@@ -82,7 +78,7 @@ def _cells(it: Outcome) -> dict[str, str]:
     row = it.row
 
     def ours(name: str, digits: int = 4 if row.is_pv else 2) -> str:
-        return MISSING if (value := it.figures[name]) is None else f"{value:.{digits}E}"
+        return formatted(it.figures[name], f".{digits}E")
 
     def count(runs: int | None) -> str:
         return "" if runs is None else str(runs) if it.runs else MISSING
@@ -147,25 +143,22 @@ def rule_sentence(outcomes: list[Outcome]) -> str:
 
 
 def rivals_table(outcomes: list[Outcome]) -> Table:
-    rivals = rivals_beside(outcomes)
     rows = [
         {"Algorithm": row.algorithm, "Problem": problem_of(row)}
-        | {name: text for name, text in (("Best", row.minimum), ("Mean", row.mean), ("SD", row.sd)) if text}
-        | ({"Remark": _BELOW * lies_below_optimum(row)} if any(map(lies_below_optimum, rivals)) else {})
-        for row in rivals
+        | {"Best": row.minimum, "Mean": row.mean, "SD": row.sd, "Remark": _BELOW * lies_below_optimum(row)}
+        for row in rivals_beside(outcomes)
     ]
-    return Table("Published figures only: the paper's rivals, which pvcore does not implement", rows)
+    return Table(
+        "Published figures only: the paper's rivals, which pvcore does not implement", rows
+    ).trimmed()
 
 
 def parameters_table(outcome: Outcome) -> Table:
     """Those of the best run, in the paper's units and with its order of the diodes."""
     row, printed = outcome.row, published_parameters(outcome.row)
     ours = in_papers_units(row, outcome.best.parameters)
-    if (
-        "n2" in printed
-        and ours
-        and (float(printed["n1"]) < float(printed["n2"])) != (ours["n1"] < ours["n2"])
-    ):
+    has_two = "n2" in printed and "n2" in ours
+    if has_two and (float(printed["n1"]) < float(printed["n2"])) != (ours["n1"] < ours["n2"]):
         ours |= {"i01": ours["i02"], "n1": ours["n2"], "i02": ours["i01"], "n2": ours["n1"]}
     found = outcome.curve and check_parameters(row, outcome.curve)
     remarks = {
@@ -174,16 +167,16 @@ def parameters_table(outcome: Outcome) -> Table:
         for name, value in each.numbers.items()
     }
     rows = [
-        {"Parameter": _symbol(row, name)}
-        | ({"Paper": printed[name]} if printed else {})
-        | {"Here": f"{value:.7g}"}
-        | ({"Remark": remarks.get(name, "")} if remarks else {})
+        {"Parameter": _symbol(row, name), "Paper": printed.get(name, ""), "Here": f"{value:.7g}"}
+        | {"Remark": remarks.get(name, "")}
         for name, value in ours.items()
     ]
     scale = "" if CASES[row.family].cells == 1 else ", of the whole module"
     if (row.paper, row.family) == ("epde", "pwp201"):
         scale = f", for Np = {EPDE_STRINGS} and Ns = {EPDE_CELLS}"
-    return Table(f"{algorithm_of(row)} on {problem_of(row)}: parameters of the best run{scale}", rows)
+    return Table(
+        f"{algorithm_of(row)} on {problem_of(row)}: parameters of the best run{scale}", rows
+    ).trimmed()
 
 
 def _symbol(row: Published, name: str) -> str:
@@ -213,40 +206,30 @@ def errors_table(outcome: Outcome) -> Table:
     errors = residual(curve.voltage, curve.current, circuit)
     rows = [
         {"Point": str(k + 1), "V (V)": f"{voltage:.4f}", "I (A)": f"{current:.4f}"}
-        | {
-            "Ic, paper": "",
-            "Ic, here": f"{current + error:.4f}",
-            "IAE, paper": "",
-            "IAE, here": f"{abs(error):.4E}",
-        }
+        | {"Ic, paper": "", "Ic, here": f"{current + error:.4f}"}
+        | {"IAE, paper": "", "IAE, here": f"{abs(error):.4E}", "Remark": ""}
         for k, (voltage, current, error) in enumerate(zip(curve.voltage, curve.current, errors, strict=True))
     ]
     # The papers list the points in order of voltage, which an uploaded file need not.
     for k, (calculated, iae) in zip(curve.voltage.argsort(), published_points(row), strict=False):
         remark = "misprint in the paper's IAE" * contradicts(curve.current[k], calculated, iae)
         rows[k] |= {"Ic, paper": calculated, "IAE, paper": iae, "Remark": remark}
-    columns = [name for name in rows[0] if any(cells[name] for cells in rows)]
-    return Table(title, [{name: cells[name] for name in columns} for cells in rows])
+    return Table(title, rows).trimmed()
 
 
-def report(outcomes: list[Outcome], details: bool = True) -> list[str | Table]:
+def report(outcomes: list[Outcome], details: bool = True) -> list[Part]:
     """Paragraphs and tables in reading order. The ``details`` are the parameters and errors of the PV cases."""
-    parts: list[str | Table] = []
+    parts: list[Part] = []
     for title, group in grouped(outcomes).items():
         parts += [results_table(title, group), tally(group)]
-    parts += [
-        rule_sentence(outcomes),
-        *filter(None, map(misprint_sentence, outcomes)),
-        rivals_table(outcomes),
-    ]
+    parts += [rule_sentence(outcomes), *map(misprint_sentence, outcomes), rivals_table(outcomes)]
     for it in outcomes:
         if details and it.row.is_pv and it.runs:
             parts += [parameters_table(it), *[errors_table(it)] * (it.row.algorithm == it.row.paper)]
-    return [part for part in parts if (part.rows if isinstance(part, Table) else part)]
+    return filled(parts)
 
 
 def render(extension: str, outcomes: list[Outcome]) -> bytes:
-    check_name("file extension", extension, EXTENSIONS)
     if extension == ".json":
         return json.dumps(to_record(outcomes[0].row.paper, outcomes)).encode() + b"\n"
     if extension != ".csv":
@@ -267,7 +250,5 @@ def render(extension: str, outcomes: list[Outcome]) -> bytes:
 
 
 def _printed(row: Published) -> dict[str, object]:
-    figures = {"paper_min": row.minimum, "paper_mean": row.mean, "paper_sd": row.sd}
     names = {"paper": row.paper, "table": row.table, "algorithm": row.algorithm, "setting": row.setting}
-    numbers = {name: float(text) if text else None for name, text in figures.items()}
-    return {**names, "problem": f"{row.family} {row.member}", **numbers}
+    return {**names, "problem": row.problem, **{f"paper_{name}": it for name, it in row.figures.items()}}

@@ -94,6 +94,15 @@ class Published:
         return PAPERS[self.paper]
 
     @property
+    def problem(self) -> str:
+        return f"{self.family} {self.member}"
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        printed = {"min": self.minimum, "mean": self.mean, "sd": self.sd}
+        return {name: float(text) if text else None for name, text in printed.items()}
+
+    @property
     def best_known(self) -> float:
         return CASES[self.family].best[self.member, "residual"] if self.is_pv else 0.0
 

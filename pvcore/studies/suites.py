@@ -15,6 +15,7 @@ SUITES = {
     "cec2014": "the 30 functions of the CEC2014 competition",
     "cec2017": "the 29 functions of the CEC2017 competition (F2 was withdrawn)",
 }
+SOLVED = 1e-8  # the CEC competitions count a smaller error as none
 _CEC = ("cec2014", "cec2017")
 CEC_DIMENSIONS = (10, 30, 50, 100)
 

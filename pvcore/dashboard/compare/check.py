@@ -22,8 +22,7 @@ from pvcore.dashboard.workspace.files import titles
 from pvcore.diode import DIODE_MODELS, Bounds
 from pvcore.errors import InputError
 from pvcore.export.checks import as_json, objectives_table, outcomes_table
-from pvcore.export.comparison import as_document
-from pvcore.export.markup import Table
+from pvcore.export.markup import Table, as_document
 from pvcore.fitting.literature import recognise
 from pvcore.locations import sample_path
 from pvcore.studies.check.checking import Check, Checker

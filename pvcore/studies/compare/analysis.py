@@ -194,4 +194,5 @@ def _as_rounded(results: Results, problem: AnyProblem) -> list[Array]:
 def analyse(results: Results) -> Analysis | None:
     """The tests, if two or more algorithms have a run on every problem."""
     study = results.study
-    return Analysis(results) if len(study.algorithms) > 1 and (results.rounds or not study.entrants) else None
+    has_runs = results.common_seeds or not study.entrants
+    return Analysis(results) if len(study.algorithms) > 1 and has_runs else None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from pvcore.curves import Curve
 from pvcore.diagnostics import Diagnosed, Diagnostic
 from pvcore.errors import InputError, check_name
-from pvcore.studies.compare.entrants import VARIANTS, Entry, enter
+from pvcore.studies.compare.entrants import VARIANTS, Entry, enter, one_or_many
 from pvcore.studies.compare.imported import Imported, read_runs
 from pvcore.studies.compare.problems import AnyProblem, curve_problem
 from pvcore.studies.compare.results import Results
@@ -54,7 +54,7 @@ class Comparison(Diagnosed):
             {"problem": problem.label, "algorithm": entrant.label}
             | self._results.summary(problem, entrant)._asdict()
             | {"imported": isinstance(entrant, Imported)}
-            | {"below_bound": sum(map(self._results.is_below_bound, self._results.of(problem, entrant)))}
+            | {"below_bound": len(self._results.below_bound(problem, entrant))}
             for problem, entrant in self._results.cells()
         )
 
@@ -216,9 +216,7 @@ def compare(
         seed=seed,
     )
     posed: list[AnyProblem] = []
-    for problem in (
-        problems if isinstance(problems, Iterable) and not isinstance(problems, str) else [problems]
-    ):
+    for problem in one_or_many(problems):
         if isinstance(problem, Curve):
             posed += [curve_problem(problem, settings, paper_setup) for settings in each_model]
         elif isinstance(problem, str) and problem.partition(":")[0] in SUITES:

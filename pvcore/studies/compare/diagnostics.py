@@ -17,7 +17,7 @@ def diagnose(results: Results) -> list[Diagnostic]:
 
 def _below_bound(results: Results) -> Iterator[Diagnostic]:
     for problem, algorithm in results.cells():
-        if runs := [run for run in results.of(problem, algorithm) if results.is_below_bound(run)]:
+        if runs := results.below_bound(problem, algorithm):
             lowest, bound = min(run.value for run in runs), float(problem.lower_bound or 0)
             yield suspect(
                 "below_bound",

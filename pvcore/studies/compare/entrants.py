@@ -51,11 +51,9 @@ def enter(
     """
     if not isinstance(shared or {}, Mapping):
         raise InputError("Give the options by name, such as {'p': 0.1}.")
-    several = isinstance(entries, Iterable) and not isinstance(entries, str) and not _is_pair(entries)
-    listed: list[Any] = list(entries) if several else [entries]  # type: ignore[arg-type]
     swept, swept_values = ("", []) if sweep is None else _checked(sweep)
     entrants, unused = [], {*(shared or {}), *(sweep or {})}
-    for entry in listed:
+    for entry in one_or_many([entries] if _is_pair(entries) else entries):
         algorithm, own = entry if _is_pair(entry) else (entry, {})
         defaults = {option.name: option.default for option in options_of(algorithm)}
         given = {name: value for name, value in (shared or {}).items() if name in defaults} | dict(own)
@@ -72,12 +70,16 @@ def enter(
     return tuple(entrants)
 
 
+def one_or_many(given: Any) -> list[Any]:
+    """An argument that may be one thing or several, as a list. Text is one thing."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def _checked(sweep: Mapping[str, Iterable[Any]]) -> tuple[str, list[Any]]:
     if not isinstance(sweep, Mapping) or len(sweep) != 1:
         raise InputError("A sweep varies one option: give it with its values, such as {'c': [0.1, 0.5, 1]}.")
     ((name, values),) = sweep.items()
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    if len(listed) < 2:
+    if len(listed := one_or_many(values)) < 2:
         raise InputError(f"A sweep of {name} needs two or more values: list them, separated by commas.")
     return name, listed
 

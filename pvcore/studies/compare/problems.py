@@ -12,7 +12,7 @@ import numpy as np
 
 from pvcore.arrays import Array
 from pvcore.curves import Curve
-from pvcore.de import search
+from pvcore.de.driver import EVALUATIONS_PER_DIMENSION, search
 from pvcore.diode import DIODE_MODELS, Diodes
 from pvcore.diode.catalogue import MODELS
 from pvcore.engine.problem import Problem, pose
@@ -26,12 +26,10 @@ from pvcore.proof.bound import LowerBound, provable, prove
 from pvcore.studies.compare.diversity import Diversity
 from pvcore.studies.compare.entrants import Entrant
 from pvcore.studies.compare.paper_setup import as_in_the_papers, literature_optimum
-from pvcore.studies.suites import SuiteFunction
+from pvcore.studies.suites import SOLVED, SuiteFunction
 
 SUCCESS_MARGIN = 1e-4  # above the proven lower bound or the best known RMSE, as a share of it
 _ROUNDING = 1e-12  # of an RMSE, as a share of the signal
-_CEC_ZERO = 1e-8  # the CEC competitions count a smaller error as none
-_EVALUATIONS_PER_DIMENSION = 10_000
 _ABBREVIATIONS = dict(zip(DIODE_MODELS, ("SDM", "DDM", "TDM"), strict=True))
 _CENTRED = (
     "The minimum lies at the centre of the box, which flatters an algorithm that is drawn there: "
@@ -150,7 +148,7 @@ class FunctionProblem:
 
     measure, quantity, unit = "cost", "Error, f − f*", ""
     best_known, best_from = 0.0, "the function's minimum"
-    resolution = target = _CEC_ZERO
+    resolution = target = SOLVED
     lower_bound, success_from = 0.0, "lower_bound"
     below_bound_advice = "An error cannot be negative: check that the runs give f − f* of the same function."
 
@@ -170,7 +168,7 @@ class FunctionProblem:
 
     @property
     def budget(self) -> int:
-        return self.settings.evaluations or _EVALUATIONS_PER_DIMENSION * self.function.dimension
+        return self.settings.evaluations or EVALUATIONS_PER_DIMENSION * self.function.dimension
 
     def landscape(self) -> tuple[Callable[[Array], Array], Array]:
         return self.function.cost(), np.array(self.function.bounds)

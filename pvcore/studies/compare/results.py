@@ -62,10 +62,6 @@ class Results:
         cells = len(self.study.problems) * len(self.study.entrants)
         return {seed for seed, count in Counter(run.seed for run in self.runs).items() if count == cells}
 
-    @property
-    def rounds(self) -> int:
-        return len(self.common_seeds)
-
     def of(self, problem: AnyProblem, entrant: AnyEntrant) -> list[Run]:
         return self._cells.get((problem.label, entrant.label), [])
 
@@ -94,6 +90,9 @@ class Results:
             return False
         return run.value + imported.rounding(run.value) + problem.resolution < (problem.lower_bound or 0)
 
+    def below_bound(self, problem: AnyProblem, entrant: AnyEntrant) -> list[Run]:
+        return list(filter(self.is_below_bound, self.of(problem, entrant)))
+
     def succeeded(self, run: Run) -> bool:
         rounding = imported.rounding(run.value) if (imported := self._imported.get(run.entrant)) else 0
         return run.value - rounding <= self._problems[run.problem].target and not self.is_below_bound(run)
@@ -102,7 +101,7 @@ class Results:
     def identical(self) -> list[list[Entrant]]:
         """Groups of algorithms whose runs took the same course, with every seed and on every problem."""
         groups: dict[int, list[Entrant]] = {}
-        for entrant in self.study.entrants if self.rounds else ():
+        for entrant in self.study.entrants if self.common_seeds else ():
             runs = (run for problem in self.study.problems for run in self.of(problem, entrant))
             courses = tuple(
                 (run.value, run.convergence.tobytes(), run.diversity.tobytes())

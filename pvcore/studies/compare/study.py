@@ -8,7 +8,6 @@ from contextlib import closing
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from itertools import product
-from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,8 +18,8 @@ from pvcore.batch.workers import run_tasks
 from pvcore.diode import expand_bounds, parameter_names
 from pvcore.diode.catalogue import MODELS
 from pvcore.engine.settings import Settings
-from pvcore.errors import InputError, check_name
-from pvcore.studies.compare.entrants import Entrant
+from pvcore.errors import InputError, check_name, whole_number
+from pvcore.studies.compare.entrants import Entrant, one_or_many
 from pvcore.studies.compare.imported import Imported, Row, join
 from pvcore.studies.compare.problems import AnyProblem, CurveProblem, FunctionProblem
 from pvcore.studies.suites import SuiteFunction, function_names
@@ -100,7 +99,7 @@ class _Task(NamedTuple):
 
 def settings_for(models: str | Sequence[str], **keywords: Any) -> list[Settings]:
     """Checked settings for each model. A bound is left out of the models that lack its parameter."""
-    names = list(dict.fromkeys([models] if isinstance(models, str) else models))
+    names = list(dict.fromkeys(one_or_many(models)))
     if not names:
         raise InputError(f"There is no model to fit: choose from {', '.join(MODELS)}.")
     if "auto" in names:
@@ -126,13 +125,8 @@ def function_problems(
     names: str, dimension: int, settings: Settings, *further: Settings
 ) -> list[FunctionProblem]:
     """A whole suite, such as ``classic``, or some of it, such as ``cec2017:f1,f5``."""
-    if (
-        further
-        or settings.mode != "published"
-        or settings.objective
-        or settings.bounds
-        or settings.model != "single"
-    ):
+    is_usual = settings.model == "single" and settings.mode == "published"
+    if further or settings.objective or settings.bounds or not is_usual:
         raise InputError("A test function has no model, objective, bounds or quick mode: leave those out.")
     suite, _, chosen = names.partition(":")
     members = dict.fromkeys(map(str.strip, chosen.split(","))) if chosen else function_names(suite)
@@ -147,8 +141,7 @@ def plan(
         raise InputError("There is no algorithm to compare: choose at least one.")
     if not problems:
         raise InputError("There is nothing to compare on: give a curve or a test function.")
-    if not isinstance(runs, Integral) or runs < 1:
-        raise InputError(f"The number of runs is {runs!r}: give a whole number of 1 or more.")
+    runs = whole_number("number of runs", runs)
     if (size := len(problems) * len(entrants) * runs + len(imported)) > MOST_RUNS:
         raise InputError(
             f"That makes {size:,} runs and the limit is {MOST_RUNS:,}: choose fewer runs, algorithms or problems."

@@ -88,12 +88,7 @@ def to_record(paper: str, outcomes: list[Outcome]) -> dict[str, Any]:
 
 
 def _published(row: Published) -> dict[str, Any]:
-    printed = {"min": row.minimum, "mean": row.mean, "sd": row.sd}
-    return {
-        "algorithm": row.algorithm,
-        "problem": f"{row.family} {row.member}",
-        "published": {name: float(text) if text else None for name, text in printed.items()},
-    }
+    return {"algorithm": row.algorithm, "problem": row.problem, "published": row.figures}
 
 
 def _entry(outcome: Outcome) -> dict[str, Any]:

@@ -60,7 +60,7 @@ class Run:
         """Everything that decides the result, as JSON."""
         row = self.row
         protocol = {name: value for name, value in asdict(row.protocol).items() if value and name != "runs"}
-        what = {"algorithm": row.algorithm, "problem": f"{row.family} {row.member}", "seed": self.seed}
+        what = {"algorithm": row.algorithm, "problem": row.problem, "seed": self.seed}
         return json.dumps(what | protocol | {"version": VERSION})
 
     def measure(self) -> Measured:

@@ -9,8 +9,8 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.studies.printed import cuts_to, rounds_to
 from pvcore.studies.published import Published
+from pvcore.studies.suites import SOLVED
 
-SOLVED = 1e-8  # the CEC competitions count a smaller error as 0
 LEVEL = 0.05
 FEWEST_RUNS = 5
 STALL_MARGIN = 0.01  # above the best known RMSE, as a share of it
