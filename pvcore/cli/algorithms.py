@@ -16,13 +16,20 @@ from pvcore.de import Algorithm, Optimizer, optimizer_class
 from pvcore.errors import InputError
 from pvcore.wording import listed
 
-FROM_FILE = "FILE.py:CLASS for a subclass of pvcore.Optimizer of your own"
+_BASE = "pvcore.Optimizer"
+FROM_FILE = f"FILE.py:CLASS for a subclass of {_BASE} of your own"
+_IN_FILE = re.compile(r"(?i)(.+\.py)(?::(.*))?")
 _OVERRIDDEN = ("start", "ask", "tell", "adapting")
+
+
+def file_of(text: str) -> Path | None:
+    """The file that ``file.py:Class`` names."""
+    return Path(match[1]).expanduser() if (match := _IN_FILE.fullmatch(text)) else None
 
 
 def algorithm_from(text: str) -> Algorithm:
     """The class that ``file.py:Class`` names, or the only one of ``file.py``. Other text stays as it is."""
-    if not (match := re.fullmatch(r"(?i)(.+\.py)(?::(.*))?", text)):
+    if not (match := _IN_FILE.fullmatch(text)):
         return text
     path, name = Path(match[1]).expanduser(), match[2]
     module, sources = _run_file(path)
@@ -36,16 +43,9 @@ def algorithm_from(text: str) -> Algorithm:
     ]
     name = name or (own[0] if len(own) == 1 else "")
     if name not in offered:
-        cure = (
-            f"choose from {listed([f'{path}:{key}' for key in own])}"
-            if own
-            else "define one with an ask() method"
-        )
-        fault = (
-            f"no subclass of pvcore.Optimizer named {name}"
-            if name
-            else "no single subclass of pvcore.Optimizer"
-        )
+        fault = f"no subclass of {_BASE} named {name}" if name else f"no single subclass of {_BASE}"
+        choices = listed([f"{path}:{key}" for key in own])
+        cure = f"choose from {choices}" if own else "define one with an ask() method"
         raise InputError(f"{path} has {fault}: {cure}.")
     kind = optimizer_class(offered[name])
     # Journals tell classes apart by their module's name, so runs of the file before an edit are not resumed.

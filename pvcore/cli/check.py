@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from pvcore.cli.corrections import add_corrections, corrections_from
-from pvcore.cli.options import _bound, input_file
+from pvcore.cli.options import add_bounds, input_file
 from pvcore.cli.printing import aligned, in_blocks, remarks
 from pvcore.curves import read_curve
 from pvcore.curves.reader.text.decoding import decode
@@ -31,13 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rmse", metavar="A", help="the published RMSE, with all its printed digits")
     add("--claims", metavar="FILE", help="a table with a claim in each row instead; - for standard input")
     add("--model", choices=DIODE_MODELS, help="the diodes, for an RMSE without parameters (default: single)")
-    add(
-        "--bound",
-        type=_bound,
-        action="append",
-        default=[],
-        metavar="NAME=LOW:HIGH",
-        help="the paper's bounds on rs and n, within which a claim is proven impossible (default: wide ones)",
+    add_bounds(
+        parser,
+        "the paper's bounds on rs and n, within which a claim is proven impossible (default: wide ones)",
     )
     add("--json", action="store_true", help="print the results as JSON")
     add_corrections(parser)
@@ -52,18 +48,15 @@ def _parameter(text: str) -> tuple[str, str]:
 
 def run(args: argparse.Namespace) -> int:
     claims = _claims(args)
-    checker = Checker(read_curve(args.file, **corrections_from(args)), dict(args.bound), args.model)
+    checker = Checker(read_curve(args.file, **corrections_from(args)), dict(args.bounds or ()), args.model)
     checks = [checker.check(claim) for claim in claims]
     if args.json:
         print(as_json(checks), end="")
         return 0
     for found in checks:
         heading = f"{found.name}: {found.outcome}" if found.name else found.outcome
-        print(
-            in_blocks(
-                [heading, found.verdict], aligned(objectives_table(found).rows), remarks([], found.notes)
-            )
-        )
+        table = aligned(objectives_table(found).rows)
+        print(in_blocks([heading, found.verdict], table, remarks([], found.notes)))
     return 0
 
 

@@ -3,28 +3,28 @@
 import argparse
 import json
 import re
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pvcore.batch.inputs import expand, path_of
+from pvcore.batch.inputs import expand
 from pvcore.batch.sources import Batch
 from pvcore.batch.workers import check_jobs
 from pvcore.cli.algorithms import FROM_FILE, algorithm_from
 from pvcore.cli.checkpoint import checkpoint, collect, may_write
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.options import (
+    add_files,
     add_force,
     add_resume,
     add_settings,
     add_workers,
-    input_file,
     settings_from,
     unfolded,
     without_defaults,
 )
-from pvcore.cli.printing import in_tables, one_line
+from pvcore.cli.outputs import inputs_of
+from pvcore.cli.printing import in_tables, say
 from pvcore.de import ALGORITHMS
 from pvcore.diode.catalogue import MODELS
 from pvcore.engine.settings import Settings
@@ -44,17 +44,12 @@ from pvcore.studies.compare.study import Study, function_problems, plan, run_stu
 from pvcore.studies.suites import SUITES
 
 _WORTH_AN_ESTIMATE = 20  # seconds
+_BEFORE_OPTIONS = re.compile(r"(?i)(?<=\.py):(?=\w+=)|(?<!\.py):(?![\\/])")  # not as in C:\ or .py:Class
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "files",
-        nargs="*",
-        type=input_file,
-        metavar="FILE",
-        help="a file of curves, a folder, a wildcard or sample:NAME",
-    )
+    add_files(parser, "a file of curves, a folder, a wildcard", required=False)
     add("--suite", metavar="NAME[:F,F]", help=f"test functions, all or some of: {', '.join(SUITES)}")
     add("--dimension", type=int, default=30, metavar="N", help="of the test functions (default: 30)")
     add("--runs", type=int, default=30, metavar="N", help="of each algorithm on each problem (default: 30)")
@@ -117,7 +112,7 @@ def run(args: argparse.Namespace) -> int:
     check_jobs(args.jobs)
     args.files = unfolded(args.files)
     if args.output:  # before any work is done, since that may take hours
-        inputs = [*filter(None, map(path_of, expand(args.files))), *args.imported]
+        inputs = [*inputs_of(args, expand(args.files)), *args.imported]
         check_output(args.output, Comparison, inputs, force=args.force)
     problems, failures = _problems(args, each_model)
     failed = {"failures": [failure.to_dict() for failure in failures]}
@@ -152,7 +147,7 @@ def _report(
         if args.json:
             print(json.dumps(comparison.to_dict() | failed, allow_nan=False), flush=True)
             for warning in comparison.warnings:
-                _say(f"Warning: {warning}")
+                say(f"Warning: {warning}")
         else:
             print(in_tables(report(comparison)), end="", flush=True)
 
@@ -171,9 +166,7 @@ def _spelt(entrant: Entrant) -> str:
 
 
 def _algorithm(text: str) -> tuple[str, dict[str, str]]:
-    name, *rest = re.split(
-        r"(?i)(?<=\.py):(?=\w+=)|(?<!\.py):(?![\\/])", text, maxsplit=1
-    )  # not C:\ or .py:Class
+    name, *rest = _BEFORE_OPTIONS.split(text, maxsplit=1)
     options = "".join(rest)
     pairs = [option.partition("=") for option in options.split(",") if options]
     if not all(equals for _, equals, _ in pairs):
@@ -207,7 +200,7 @@ def _problems(args: argparse.Namespace, each_model: list[Settings]) -> tuple[lis
     for item in Batch(args.files, {}, corrections_from(args)):
         if isinstance(item, Failure):
             failures.append(item)
-            _say(item.error)
+            say(item.error)
             continue
         curve = item[0]
         for settings in each_model:
@@ -215,20 +208,16 @@ def _problems(args: argparse.Namespace, each_model: list[Settings]) -> tuple[lis
                 problems.append(curve_problem(curve, settings, args.paper_setup))
             except InputError as error:
                 failures.append(Failure(curve.source, curve.name, str(error)))
-                _say(f"{title_of(curve.source, curve.name)}: {error}")
+                say(f"{title_of(curve.source, curve.name)}: {error}")
     return problems, failures
 
 
 def _announce(study: Study, args: argparse.Namespace) -> None:
     if args.json:  # otherwise the notes head the tables
         for note in study.notes:
-            _say(f"Note: {note}")
+            say(f"Note: {note}")
     if (seconds := estimate_seconds(study)) > _WORTH_AN_ESTIMATE:
         advice = "--jobs -1 shares it among the cores, and " * (args.jobs == 1 and not args.scheduler)
-        _say(
+        say(
             f"{study.size:,} runs take about {duration(seconds)} of CPU time: {advice}Ctrl-C keeps finished runs."
         )
-
-
-def _say(message: str) -> None:
-    print(one_line(message), file=sys.stderr)

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvcore.batch.doubts import Doubts
-from pvcore.batch.inputs import Input, expand, path_of
+from pvcore.batch.inputs import Input, expand
 from pvcore.batch.sources import Batch
 from pvcore.batch.stream import fit_items
 from pvcore.batch.workers import check_jobs
-from pvcore.cli.algorithms import FROM_FILE, algorithm_from
+from pvcore.cli.algorithms import FROM_FILE, algorithm_from, file_of
 from pvcore.cli.corrections import add_corrections, corrections_from
 from pvcore.cli.options import (
     add_files,
@@ -29,7 +29,7 @@ from pvcore.cli.options import (
     unfolded,
     without_defaults,
 )
-from pvcore.cli.printing import in_brief, in_full, joint_in_full, one_line
+from pvcore.cli.printing import in_brief, in_full, joint_in_full, one_line, say
 from pvcore.cli.progress import Progress
 from pvcore.de import ALGORITHMS
 from pvcore.errors import InputError
@@ -84,19 +84,12 @@ def run(args: argparse.Namespace) -> int:
         model = batch.settings.model
         check_provable("single" if model == "auto" else model, batch.settings.objective or "current")
     fit = partial(fit_items, jobs=args.jobs, scheduler=args.scheduler)
-    tally: Counter[str] = Counter()
-    doubts = Doubts()
-
-    def shown(results: Iterable[Fit | Failure]) -> Iterator[Fit | Failure]:
-        with closing(Progress()) as progress:
-            counted = _counted(results, batch, len(files), tally, doubts, progress)
-            yield from _printed(counted, args, batch, len(files), progress)
-
+    printer = _Printer(args, batch, len(files))
     if args.output is None:
         if args.resume:
             raise InputError("--resume goes on with the file of an earlier --output: give that too.")
         with closing(fit(batch)) as results:
-            deque(shown(results), maxlen=0)
+            deque(printer.shown(results), maxlen=0)
     else:
         from pvcore.batch.resuming import resumed
         from pvcore.cli.checkpoint import checkpoint
@@ -112,19 +105,14 @@ def run(args: argparse.Namespace) -> int:
                 atomic_write(args.output, force=args.force) as file,
                 closing(resumed(batch, fit, journal)) as results,
             ):
-                write(shown(results), file)
-                if tally["failed"] == tally.total():
-                    print(f"Nothing was fitted, so {args.output} was not written.", file=sys.stderr)
+                write(printer.shown(results), file)
+                if printer.tally["failed"] == printer.tally.total():
+                    say(f"Nothing was fitted, so {args.output} was not written.")
                     if not journal.inherited:  # it holds only these failures
                         journal.discard()
                     raise _NothingFitted
-    if tally.total() > _MOST_IN_FULL:
-        print(
-            f"{tally.total():,} curves: {', '.join(f'{n:,} {k}' for k, n in tally.items())}.", file=sys.stderr
-        )
-        for _, sentence in doubts.commonest():
-            print(f"  {one_line(sentence)}", file=sys.stderr)
-    return int(tally["failed"] > 0)
+    printer.sum_up()
+    return int(printer.tally["failed"] > 0)
 
 
 def _run_jointly(args: argparse.Namespace, files: list[Input], batch: Batch) -> int:
@@ -159,55 +147,64 @@ class _NothingFitted(Exception):
 
 def _writer(args: argparse.Namespace, files: list[Input], batch: Batch) -> Writer:
     """Check that the output can be written and harms nothing, before any work is done."""
+    from pvcore.cli.outputs import inputs_of
+
     write = writer_for(args.output)
     if args.output.suffix.lower() == ".py" and batch.settings.model not in ("single", "auto"):
         raise InputError("pvlib has one diode: fit the single-diode model, or write a SPICE file (.cir).")
-    check_output(args.output, Fit, filter(None, map(path_of, files)), force=args.force)
+    inputs = [*inputs_of(args, files), file_of(args.algorithm or "")]
+    check_output(args.output, Fit, filter(None, inputs), force=args.force)
     return write
 
 
-def _counted(
-    results: Iterable[Fit | Failure],
-    batch: Batch,
-    files: int,
-    tally: Counter[str],
-    doubts: Doubts,
-    progress: Progress,
-) -> Iterator[Fit | Failure]:
-    for result in results:
-        tally[status_of(result)] += 1
-        doubts.add(result)
-        progress.count(batch.expected(files))
+class _Printer:
+    """Prints the results of a batch of so many ``files`` as they pass, and keeps a ``tally`` by status."""
+
+    def __init__(self, args: argparse.Namespace, batch: Batch, files: int) -> None:
+        self._args, self._expected = args, partial(batch.expected, files)
+        self._doubts, self._progress = Doubts(), Progress()
+        self.tally: Counter[str] = Counter()
+
+    def shown(self, results: Iterable[Fit | Failure]) -> Iterator[Fit | Failure]:
+        counted = map(self._count, results)
+        with closing(self._progress):
+            if self._args.json:
+                yield from written_as_json(counted, sys.stdout.write, self._proof_entry)
+            else:
+                yield from map(self._print, counted)
+
+    def sum_up(self) -> None:
+        if (total := self.tally.total()) > _MOST_IN_FULL:
+            say(f"{total:,} curves: {', '.join(f'{n:,} {status}' for status, n in self.tally.items())}.")
+            for _, sentence in self._doubts.commonest():
+                say(f"  {sentence}")
+
+    def _count(self, result: Fit | Failure) -> Fit | Failure:
+        self.tally[status_of(result)] += 1
+        self._doubts.add(result)
+        self._progress.count(self._expected())
         if isinstance(result, Failure):
             named = result.error.startswith(result.source) and not result.name
             where = "" if named else f"{title_of(result.source, result.name)}: "
-            progress.write(one_line(where + result.error), file=sys.stderr)
-        yield result
+            self._progress.write(one_line(where + result.error), file=sys.stderr)
+        return result
 
+    def _print(self, result: Fit | Failure) -> Fit | Failure:
+        if isinstance(result, Fit):
+            bound = self._bound(result)
+            if self._expected() <= _MOST_IN_FULL:
+                self._progress.write(in_full(result, bound))
+            elif self._args.output is None or self._args.prove:
+                self._progress.write(in_brief(result, bound))
+        return result
 
-def _printed(
-    results: Iterable[Fit | Failure], args: argparse.Namespace, batch: Batch, files: int, progress: Progress
-) -> Iterator[Fit | Failure]:
-    def proof(fit: Fit) -> dict[str, Any]:
-        bound = _proven(fit, progress) if args.prove else None
+    def _proof_entry(self, fit: Fit) -> dict[str, Any]:
+        bound = self._bound(fit)
         return {} if bound is None else {"lower_bound": float(bound), "proof": vars(bound)}
 
-    if args.json:
-        yield from written_as_json(results, sys.stdout.write, proof)
-        return
-    for result in results:
-        if isinstance(result, Fit):
-            bound = _proven(result, progress) if args.prove else None
-            if batch.expected(files) <= _MOST_IN_FULL:
-                progress.write(in_full(result, bound))
-            elif args.output is None or args.prove:
-                progress.write(in_brief(result, bound))
-        yield result
-
-
-def _proven(fit: Fit, progress: Progress) -> "LowerBound | None":
-    try:
-        return fit.lower_bound()
-    except InputError as error:  # as for a dark curve among lit ones, whose fit still stands
-        progress.write(one_line(f"{title_of(fit.source, fit.name)}: {error}"), file=sys.stderr)
-        return None
+    def _bound(self, fit: Fit) -> "LowerBound | None":
+        try:
+            return fit.lower_bound() if self._args.prove else None
+        except InputError as error:  # as for a dark curve among lit ones, whose fit still stands
+            self._progress.write(one_line(f"{title_of(fit.source, fit.name)}: {error}"), file=sys.stderr)
+            return None

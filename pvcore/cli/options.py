@@ -22,9 +22,12 @@ def input_file(text: str) -> str:
 
 
 def add_files(
-    parser: argparse.ArgumentParser, what: str = "a file, a folder, a wildcard, saved fits"
+    parser: argparse.ArgumentParser,
+    what: str = "a file, a folder, a wildcard, saved fits",
+    required: bool = True,
 ) -> None:
-    parser.add_argument("files", nargs="+", type=input_file, metavar="FILE", help=f"{what} or sample:NAME")
+    count = "+" if required else "*"
+    parser.add_argument("files", nargs=count, type=input_file, metavar="FILE", help=f"{what} or sample:NAME")
 
 
 def unfolded(files: Iterable[str]) -> list[str]:
@@ -70,13 +73,9 @@ def add_settings(parser: argparse.ArgumentParser, default_mode: str = "quick") -
         help="the error to minimise (default: current; log for a dark curve)",
     )
     add("--loss", choices=LOSSES, help="robust gives outliers little weight (default: squares)")
-    add(
-        "--bound",
-        dest="bounds",
-        type=_bound,
-        action="append",
-        metavar="NAME=LOW:HIGH",
-        help="bounds of a parameter, or of i0 or n for all diodes; equal ends fix it (default: from the curve)",
+    add_bounds(
+        group,
+        "bounds of a parameter, or of i0 or n for all diodes; equal ends fix it (default: from the curve)",
     )
     add("--evaluations", type=int, metavar="N", help="the budget (default in published mode: 50000)")
     add("--population", type=int, metavar="N", help="the initial population size")
@@ -90,6 +89,12 @@ def add_settings(parser: argparse.ArgumentParser, default_mode: str = "quick") -
     )
     add("--seed", type=int, metavar="N", help="the seed of the random numbers (default: 0)")
     return group
+
+
+def add_bounds(parser: argparse._ActionsContainer, purpose: str) -> None:
+    parser.add_argument(
+        "--bound", dest="bounds", type=_bound, action="append", metavar="NAME=LOW:HIGH", help=purpose
+    )
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

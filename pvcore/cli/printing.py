@@ -1,5 +1,6 @@
 """Results as text for a terminal."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
 def one_line(text: str) -> str:
     """Users' text without the control characters that a terminal would obey."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def say(message: str) -> None:
+    """Print a line on standard error."""
+    print(one_line(message), file=sys.stderr)
 
 
 def aligned(rows: Sequence[Mapping[str, str]]) -> list[str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import pvcore
+from pvcore.cli import main
 from pvcore.cli.compare import _algorithm
 from tests.cli.test_compare import call, interrupt_after
 
@@ -100,3 +101,19 @@ def test_imported_runs_join_and_their_file_is_never_the_output(capsys):
     )
     assert "Warning: GWO (imported) has 1 run below" in err
     assert call(capsys, *SHORT, "--import=runs.csv", "--output=runs.csv", "--force")[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "flag", "name"),
+    [
+        ("fit", "--algorithm", "mine.py"),
+        ("fit", "--labels", "labels.csv"),
+        ("compare", "--labels", "labels.csv"),
+    ],
+)
+def test_not_even_force_replaces_a_file_that_a_flag_reads(capsys, command, flag, name):
+    Path("labels.csv").write_text("device,area\nA1,3\n")
+    before = Path(name).read_text()
+    assert main([command, "sample:rtc_france", flag, name, "--output", name, "--force"]) == 2
+    assert "one of the input files" in capsys.readouterr().err
+    assert Path(name).read_text() == before
