@@ -13,6 +13,7 @@ from pvcore.dashboard.batch.opening import open_row
 from pvcore.dashboard.batch.table import CONDITIONS, STATUSES, BatchTable
 from pvcore.dashboard.batch.work import Id, Remedy
 from pvcore.dashboard.remedies import remedy_label
+from pvcore.dashboard.symbols import with_symbols
 from pvcore.dashboard.text import literal
 from pvcore.dashboard.visit import desk, kept, select_many
 from pvcore.drawing.units import Shown, leading
@@ -123,11 +124,10 @@ def _show_findings(table: BatchTable, rows: pd.DataFrame) -> None:
     """The table cuts a verdict off before its advice."""
     boxes, listed = [], set(rows.index)
     for found in table.findings.values():
-        places = [place for place, each in found.items() if place in listed and each.severity != "note"]
-        if places:
+        if places := [place for place, each in found.items() if place in listed and each.severity != "note"]:
             first, name = found[places[0]], table.rows["device"][places[0]]
             which = f"{counted(len(places), 'curve')}{', such as' if places[1:] else ','} {name}"
-            words = f"<b>{html.escape(which)}.</b> {html.escape(first.message)}"
-            boxes.append(f'<div class="pv-verdict pv-{first.severity}"><p>{words}</p></div>')
-    if boxes:
-        st.html(f'<div class="pv-findings">{"".join(boxes[:_MOST_FINDINGS])}</div>')
+            words = f"<b>{html.escape(which)}.</b> {with_symbols(first.message)}"
+            boxes.append((-len(places), f'<div class="pv-verdict pv-{first.severity}"><p>{words}</p></div>'))
+    if commonest := "".join(box for _, box in sorted(boxes)[:_MOST_FINDINGS]):
+        st.html(f'<div class="pv-findings">{commonest}</div>')

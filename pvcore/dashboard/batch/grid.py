@@ -12,7 +12,7 @@ from pvcore.export.tables import inert
 
 ROW_HEIGHT = 30
 _ROWS_IN_VIEW = 12
-_WIDEST = 300
+_WIDEST = 260
 _COLOURS = ["green", "orange", "red", "gray"]
 
 
@@ -57,9 +57,9 @@ def show_rows(
     )
 
 
-def _width(texts: pd.Series, title: str) -> int | None:
-    """In pixels, for a column with gaps: the grid sizes a column by a sample of its rows, and cuts rare texts."""
-    return None if texts.all() else min(20 + 7 * max(len(str(text)) for text in [title, *texts]), _WIDEST)
+def _width(texts: pd.Series, title: str) -> int:
+    """In pixels: the grid would size a column by a sample of its rows, and cut rare long texts."""
+    return min(22 + round(6.7 * max(len(str(text)) for text in [title, *texts])), _WIDEST)
 
 
 def _format(values: pd.Series, look: Shown) -> str:
