@@ -318,7 +318,8 @@ def _following(table: Table, names: Iterable[int], light: int) -> list[int]:
             if k != light and parse_label(table.columns[k]).kind == VOLTAGE:
                 volts, level = mostly_positive(table.values[:, k]), table.values[:, light]
                 lit = (volts > 0) & (level > 0.01 * np.nanmax(level))
-                lit[: np.nanargmax(level) * (np.nanargmax(level) < len(level) / 3)] = False
+                if (peak := np.nanargmax(level)) < len(level) / 3:
+                    lit[:peak] = False  # the rise of a flash
                 if lit.sum() > 2 and level[lit].max() > LEAST_RANGE * level[lit].min():
                     linear, logarithmic = np.corrcoef([volts[lit], level[lit], np.log(level[lit])])[0, 1:]
                     if logarithmic > max(linear, _FOLLOWS):

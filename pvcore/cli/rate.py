@@ -17,7 +17,6 @@ from pvcore.errors import InputError
 from pvcore.export import site_tables
 from pvcore.export.files import check_output, save
 from pvcore.export.own_files import is_empty_or_ours
-from pvcore.export.site_files import WRITERS
 from pvcore.module.laws import POINTS, TYPICAL
 from pvcore.module.rating import Limits
 
@@ -57,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
     add("--site", metavar="NAME", help="the site's name in the report (default: that of the folder or file)")
     add("--json", action="store_true", help="print the ratings as JSON")
-    add_output(parser, "the report or its table", WRITERS)
+    add_output(parser, "the report or its table", [".html", ".xlsx", ".csv"])
     add_datasheet(
         parser.add_argument_group("the module's datasheet at STC, in place of --module (also --cells)")
     )

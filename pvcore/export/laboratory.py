@@ -33,13 +33,11 @@ def answer(summary: Summary) -> str:
     name = leading(working)[0]
     look = shown_as(name, working)
     ranked = groups.dropna(subset=f"{name}_median").sort_values(f"{name}_median", ascending=False)
-    count = f"{len(working):,} of {counted(len(devices), 'device')} working."
-    if len(devices) == len(summary.results) and not any(
-        "device" in each.curve.labels for each in summary.results if each.curve
-    ):
-        count = (
-            f"{len(working):,} of {counted(len(devices), 'curve')} counted."  # they may all be of one device
-        )
+    labelled = any("device" in each.curve.labels for each in summary.results if each.curve)
+    if labelled or len(devices) != len(summary.results):
+        count = f"{len(working):,} of {counted(len(devices), 'device')} working."
+    else:  # the curves may all be of one device
+        count = f"{len(working):,} of {counted(len(devices), 'curve')} counted."
     if ranked.empty:
         return count
     figure = "efficiency" if name == "efficiency" else "power"

@@ -85,14 +85,13 @@ def basis(rated: RatedSite) -> dict[str, str]:
     module, limits, stc = rated.module, rated.limits, rated.module.stc
     counts = sorted({each.rating.modules for each in rated.entries if each.rating})
     days = sorted({f"{each.time:%Y-%m-%d}" for each in rated.entries if each.time})
+    name = f"{module.name}: " if module.name else ""
+    strings = [f"{counted(count, 'module')} ({count * stc['pmp']:.0f} W)" for count in counts]
     texts = {
         "Measured": " to ".join(dict.fromkeys(days[:1] + days[-1:])),
-        "Module": f"{module.name}: "
-        * bool(module.name)
-        + f"{stc['pmp']:.4g} W at STC (1000 W/m², 25 °C), with Isc {stc['isc']:.4g} A and Voc {stc['voc']:.4g} V. "
-        f"Pmp changes by {module.coefficients['gamma_pmp']:.2f} %/K.",
-        "Strings": listed([f"{counted(count, 'module')} ({count * stc['pmp']:.0f} W)" for count in counts])
-        * (counts != [1]),
+        "Module": f"{name}{stc['pmp']:.4g} W at STC (1000 W/m², 25 °C), with Isc {stc['isc']:.4g} A and "
+        f"Voc {stc['voc']:.4g} V. Pmp changes by {module.coefficients['gamma_pmp']:.2f} %/K.",
+        "Strings": "" if counts == [1] else listed(strings),
         "Tolerance": f"{limits.tolerance:g} %, with a measurement uncertainty of {limits.uncertainty:g} %. A curve "
         f"passes from {100 * limits.passing:g} % of the nameplate, and fails below {100 * limits.failing:g} %. It "
         f"needs a retest if it lies between the two, if the light was under {WEAK_LIGHT:g} W/m² or unsteady, or if "
@@ -102,4 +101,4 @@ def basis(rated: RatedSite) -> dict[str, str]:
         "STC is that share of the nameplate. The peers of a curve are the median of its group. The finding is a "
         "step in the curve, or else the largest loss: in current, in voltage, by series resistance or by a shunt.",
     }
-    return {name: text for name, text in texts.items() if text}
+    return {title: text for title, text in texts.items() if text}

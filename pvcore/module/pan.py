@@ -19,7 +19,6 @@ from pvcore.module.result import Module
 from pvcore.version import VERSION
 from pvcore.wording import listed
 
-OUR_MARK = "DataSource=pvcore"
 # The fields that are pvlib's keywords as they stand.
 _FIELDS = {
     "GRef": "irrad_ref",
@@ -70,7 +69,7 @@ def to_pan(module: Module) -> str:
         "    Manufacturer=Generic",
         f"    Model={''.join(filter(str.isprintable, name)) or 'Module'}",
         *[f"    Comment=Fitted with EgRef {own_gap:g} eV"] * (own_gap != technology.gap),
-        f"    {OUR_MARK} {VERSION}",
+        f"    DataSource=pvcore {VERSION}",  # by which a later save knows the file as ours
         "  End of PVObject pvCommercial",
         "",
         f"  Technol={technology.pan_name}",

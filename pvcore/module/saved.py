@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pvcore.curves.limits import MAX_FILE_BYTES
-from pvcore.diagnostics import Diagnostic
+from pvcore.diagnostics import Diagnostic, uncoded
 from pvcore.documents import open_document
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.module.cells import TECHNOLOGIES
@@ -90,6 +90,10 @@ def _from_entry(entry: Mapping[str, Any]) -> Module:
     datasheet = {name: _finite(value) for name, value in entry["datasheet"].items()}
     if datasheet and not POINTS.keys() <= datasheet.keys() <= {*POINTS, *TYPICAL, "low_light"}:
         raise InputError("its datasheet has other values than those of fit_datasheet")
+    if "diagnostics" in entry:
+        diagnostics = [*map(Diagnostic.from_dict, entry["diagnostics"])]
+    else:
+        diagnostics = uncoded(entry["warnings"], entry["notes"])
     return Module(
         model=entry["model"],
         parameters=parameters,
@@ -101,9 +105,7 @@ def _from_entry(entry: Mapping[str, Any]) -> Module:
         name=str(entry["name"]),
         finding=str(entry["finding"]),
         version=str(entry["version"]),
-        warnings=[*map(str, entry["warnings"])],
-        notes=[*map(str, entry["notes"])],
-        diagnostics=[*map(Diagnostic.from_dict, entry.get("diagnostics", ()))],
+        diagnostics=diagnostics,
     )
 
 

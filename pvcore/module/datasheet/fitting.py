@@ -178,7 +178,7 @@ class _Sheet:
                 f"The model assumes {in_percent_per_kelvin(assumed)}, so away from 25 C it is a guess: give the "
                 f"datasheet's temperature coefficient{'s' * (len(assumed) > 1)} in place of what was assumed."
             )
-            yield warning("coefficients_assumed", message, remedy=None, **assumed)
+            yield warning("coefficients_assumed", message, **assumed)
         if on_edge:
             lacking = "shunt" if p["R_sh_ref"] > _OPEN_SHUNT / 2 * values["voc"] / values["isc"] else "series"
             message = (

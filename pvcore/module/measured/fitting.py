@@ -80,11 +80,7 @@ def fit_module(
         message = f"One parameter sets both beta_voc and gamma_pmp, so {dropped} was not fixed."
         found.append(note("coefficient_not_fixed", message))
     if fixed:
-        found.append(
-            note(
-                "coefficients_fixed", f"Fixed as asked: {in_percent_per_kelvin(fixed)}.", remedy=None, **fixed
-            )
-        )
+        found.append(note("coefficients_fixed", f"Fixed as asked: {in_percent_per_kelvin(fixed)}.", **fixed))
     if rows.dented.all():
         message = "Every curve has a step or an S-shape, which no model here has: measure without shade."
         found.append(warning("all_curves_dented", message))
@@ -95,7 +91,7 @@ def fit_module(
             f"coefficients, so {in_percent_per_kelvin(assumed)} had to be assumed: give the datasheet's, or "
             "measure 20 K apart."
         )
-        found.append(warning("coefficients_assumed", message, remedy=None, **assumed))
+        found.append(warning("coefficients_assumed", message, **assumed))
     parameters, agreeing = fit_robustly(model, made_of, fixed | assumed, rows.where(used))
     used[used] = agreeing
 

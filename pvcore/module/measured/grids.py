@@ -18,7 +18,9 @@ _SYMBOL = re.compile(r"\b[IVUP]_?\w{2,3}\b(?: ?[(\[][^)\]]*[)\]])?")
 
 def columns_of_grids(sheet: Sheet) -> list[Column]:
     """The grids of a sheet as the columns of one table, or none. They may stand below or beside one another."""
-    lines = [sheet.cells(line) for line in range(len(sheet.lines) * (len(sheet.lines) <= _MOST_LINES))]
+    if len(sheet.lines) > _MOST_LINES:
+        return []
+    lines = [sheet.cells(line) for line in range(len(sheet.lines))]
     titles = {
         line: named
         for line, cells in enumerate(lines)

@@ -118,19 +118,16 @@ def _put_in_order(rivals: dict[str, list[tuple[Column, Meaning]]]) -> None:
             found.corrected and _spread(column.values) > 0 for column, found in rivals.get(quantity, [])
         )
 
+    def by_header(rival: tuple[Column, Meaning]) -> tuple[bool, int]:
+        return rival[1].corrected != corrected, rival[1].rank
+
     corrected = has_corrected("isc") and has_corrected("irradiance")
     for each in rivals.values():
-        each.sort(key=lambda rival: (rival[1].corrected != corrected, rival[1].rank))
-    if "isc" in rivals:
+        each.sort(key=by_header)
+    if "isc" in rivals and "irradiance" in rivals:
         # Where the headers do not decide, the light that the module saw is the one that its Isc follows.
         isc = rivals["isc"][0][0].values
-        rivals.get("irradiance", []).sort(
-            key=lambda r: (
-                r[1].corrected != corrected,
-                r[1].rank,
-                round(_spread(np.log(isc / r[0].values)), 2),
-            )
-        )
+        rivals["irradiance"].sort(key=lambda r: (by_header(r), round(_spread(np.log(isc / r[0].values)), 2)))
 
 
 def _spread(values: Array) -> float:

@@ -45,7 +45,7 @@ def misfit(model: str, rms: Mapping[str, float], p: Parameters, fixed: bool) -> 
             f"The model misses {worst.capitalize()} by {rms[worst]:.1f} % RMS. Check that the measurements are of "
             f"one stable module and that their conditions are right{other}."
         )
-        yield warning("misfit", message, remedy=None, **rms)
+        yield warning("misfit", message, **rms)
     elif not fixed and not _USUAL_BETA[0] < beta_voc < _USUAL_BETA[1]:
         message = (
             f"beta_voc comes out as {beta_voc:.2f} %/K, where -0.3 is usual: check that the temperatures are the "
@@ -63,11 +63,8 @@ def misfit(model: str, rms: Mapping[str, float], p: Parameters, fixed: bool) -> 
 def left_open(rows: Rows, temperature_settled: bool) -> Iterator[Diagnostic]:
     """Warnings for what these conditions cannot determine."""
     irradiance, temperature = rows.irradiance, rows.temperature
-    dimmest, brightest, these = (
-        irradiance.min(),
-        irradiance.max(),
-        f"The irradiances ({span(irradiance)} W/m2)",
-    )
+    dimmest, brightest = irradiance.min(), irradiance.max()
+    these = f"The irradiances ({span(irradiance)} W/m2)"
     if dimmest > 2.5 * LOW_LIGHT:
         message = (
             f"{these} cannot determine the behaviour in weak light, so the model leans on typical values there: "

@@ -84,9 +84,11 @@ def gather(source: Any, name: str, filename: str | None) -> Rows:
     usable = [[each.columns[name] for name in CONDITIONS] for each in matrices if not each.fault]
     count = len({condition for columns in usable for condition in zip(*columns, strict=True)})
     if matrices and (not curves or count > 2 * len(curves)):
-        rows, passed = _of_matrices(matrices, name), counted(len(curves), "curve") * bool(curves)
+        rows = _of_matrices(matrices, name)
+        passed = counted(len(curves), "curve") if curves else ""
     else:
-        rows, passed = _of_curves(curves, name), f"a matrix of {count} conditions" * (count > len(curves) + 1)
+        rows = _of_curves(curves, name)
+        passed = f"a matrix of {count} conditions" if count > len(curves) + 1 else ""
     if passed:
         message = f"The source also holds {passed}, which the fit does not take."
         rows = replace(rows, diagnostics=(*rows.diagnostics, note("source_skipped", message)))

@@ -184,7 +184,7 @@ def _stated(columns: list[Column], above: list[str], sheet: Sheet) -> tuple[list
             values = in_standard_unit(quantity, numbers, statement.unit)
             stated.append(Column(quantity, values))
             message = f"With no column for it, {quantity} = {values[0]:g} was taken from {statement.text!r}."
-            told.append(note("condition_stated", message, remedy=None, **{quantity: float(values[0])}))
+            told.append(note("condition_stated", message, **{quantity: float(values[0])}))
     return stated, told
 
 
