@@ -17,9 +17,8 @@ from pvcore.curves.reader.assembly.labels import labelled_names, settle_labels
 from pvcore.curves.reader.clues.sweep_likeness import is_swept, resemblance, varies
 from pvcore.curves.reader.columns.other_records import FIGURES, SUNS_VOC
 from pvcore.curves.reader.columns.roles import Roles, list_columns
-from pvcore.curves.reader.curve_tables import LONG_TABLE, find_tables, lay_out
+from pvcore.curves.reader.curve_tables import LONG_TABLE, CurveTable, find_tables, lay_out
 from pvcore.curves.reader.facts.conditions import CONDITIONS
-from pvcore.curves.reader.facts.surroundings import Context
 from pvcore.curves.reader.readings import Reading
 from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.reader.text.files import Source, reading_file, source_name
@@ -68,10 +67,10 @@ def read_curves(source: Source, *, filename: str | None = None, **corrections: A
     name = source_name(source, filename)
     relabel = Relabelling(given.labels, given.pattern)
     with reading_file(name):
-        curves, strays = _read(source, name, filename or name, given)
+        curves, outliers = _read(source, name, filename or name, given)
         if given.area:
             curves = [relabelled(curve, {"area": given.area}) for curve in curves]
-        return list(map(relabel, _trim(curves, given, strays)))
+        return list(map(relabel, _trim(curves, given, outliers)))
 
 
 def read_curve(source: Source, *, filename: str | None = None, **corrections: Any) -> Curve:
@@ -129,41 +128,35 @@ def _read(source: Source, name: str, path: str, given: Corrections) -> tuple[lis
     read = lay_out(sheets, tables, given)
     if not read:
         raise InputError(_why_no_curve([tables[given.table - 1]] if given.table else tables))
-    blocks = [table.block for table in tables]
-    skipped = [] if given.table else _skipped(blocks, [block for block, _, _ in read])
-    several_sheets = len({block.sheet.title for block, _, _ in read}) > 1
-    assemblies = [Assembly(*table, given, table[0].sheet.title * several_sheets) for table in read]
+    skipped = [] if given.table else _skipped(tables, read)
+    several_sheets = len({table.block.sheet.title for table in read}) > 1
+    assemblies = [Assembly(table, given, several_sheets) for table in read]
     total = sum(len(assembly.traces) for assembly in assemblies)
     drafts: list[Draft] = []
-    names = []
     for assembly in assemblies:
-        for draft in assembly.drafts(name, [*assembly.block.sheet.notes, *skipped], len(drafts), total):
-            parts = [assembly.context.name, assembly.sheet_name, draft.name]
-            drafts.append(draft)
-            names.append(", ".join(filter(None, parts)) or PurePath(name).stem or "curve")
+        drafts += assembly.drafts(name, skipped, len(drafts), total)
     clues = [draft.clues for draft in drafts]
     settle_labels(clues, os.fspath(path))
+    names = [draft.name or PurePath(name).stem or "curve" for draft in drafts]
     curves = []
     for (keywords, _, own), unique in zip(drafts, _numbered(labelled_names(clues, names)), strict=True):
         keywords["notes"] += filter(None, [own.note])
         curves.append(Curve(**keywords, name=unique, source=name, labels=own.labels))
     if not (given.voltage_column or given.current_column):
-        _check_sweeps(curves, *read[0][:2])
+        _check_sweeps(curves, read[0].block, read[0].roles)
     if given.curve is not None:
         curves = _pick(curves, _former_names(curves, names, read), given.curve)
-    return curves, max(trace.strays for assembly in assemblies for trace in assembly.traces)
+    return curves, max(trace.outliers for assembly in assemblies for trace in assembly.traces)
 
 
-def _former_names(
-    curves: list[Curve], names: list[str], read: list[tuple[Block, Roles, Context]]
-) -> list[tuple[str, Curve]]:
+def _former_names(curves: list[Curve], names: list[str], read: list[CurveTable]) -> list[tuple[str, Curve]]:
     """The names that columns and tables alone give, by which earlier releases picked a curve."""
     former = list(zip(_numbered(names), curves, strict=True))
     if len(read) == len(curves):  # the records of nested JSON were once the columns of one table
-        starts = accumulate((block.width for block, _, _ in read), initial=1)
+        starts = accumulate((table.block.width for table in read), initial=1)
         former += [
-            (f"column {at + roles.pairs[0][1]}", curve)
-            for at, (_, roles, _), curve in zip(starts, read, curves, strict=False)
+            (f"column {start + table.roles.pairs[0][1]}", curve)
+            for start, table, curve in zip(starts, read, curves, strict=False)
         ]
     return former
 
@@ -208,12 +201,13 @@ def _check_sweeps(curves: list[Curve], block: Block, roles: Roles) -> None:
     )
 
 
-def _skipped(blocks: list[Block], read: list[Block]) -> list[str]:
-    taken = set(map(id, read))
+def _skipped(tables: list[Reading], read: list[CurveTable]) -> list[str]:
+    """A note on the long tables that gave no curve."""
+    taken = {id(table.block) for table in read}
     skipped = [
-        f"{number} ({block.place})"
-        for number, block in enumerate(blocks, 1)
-        if id(block) not in taken and len(block.values) >= LONG_TABLE
+        f"{number} ({table.block.place})"
+        for number, table in enumerate(tables, 1)
+        if id(table.block) not in taken and len(table.block.values) >= LONG_TABLE
     ]
     return [f"No curve was taken from table {', '.join(skipped[:_NAMES_LISTED])}."] if skipped else []
 
@@ -242,12 +236,12 @@ def _pick(curves: list[Curve], former_names: list[tuple[str, Curve]], choice: in
     return picked
 
 
-def _trim(curves: list[Curve], given: Corrections, strays: int = 0) -> list[Curve]:
-    """Apply the user's exclusions and voltage range. To exclude ``strays`` that are gone already is no error."""
+def _trim(curves: list[Curve], given: Corrections, outliers: int = 0) -> list[Curve]:
+    """Apply the user's exclusions and voltage range. To exclude ``outliers`` that are gone already is no error."""
     if not (given.exclude or given.voltage_range):
         return curves
     largest = max(curve.voltage.size for curve in curves)
-    if given.exclude and given.exclude[-1] > largest + strays:
+    if given.exclude and given.exclude[-1] > largest + outliers:
         raise InputError(f"There is no point {given.exclude[-1]} to exclude: the curve has {largest}.")
     low, high = given.voltage_range or (-np.inf, np.inf)
     trimmed, emptied = [], []

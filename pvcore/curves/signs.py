@@ -26,10 +26,8 @@ _SHARE_NEAR_ZERO, _MOST_NEAR_ZERO = 10, 9  # One point in ten, and at most nine,
 # With a Voc within one step: the range of the reverse current and the fall, in units of the current at 0 V.
 _LIFTED, _STEEP_FALL = (0.8, 3), 5
 # In the dark:
-_ONE_SIDED, _LONGER = (
-    0.05,
-    1.2,
-)  # the ratio of the two sides below which one is missing, or above which longer,
+_ONE_SIDED = 0.05  # the ratio of the two sides below which one is missing,
+_LONGER = 1.2  # the ratio above which one is the longer,
 _CONDUCTS = 0.05  # the share of the largest current that tells the forward side,
 _BENDS = 6  # and how much a diode's current grows from a third of the voltage to all of it.
 

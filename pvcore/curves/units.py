@@ -8,7 +8,7 @@ VOLTAGE_UNITS = ("V", "mV")
 CURRENT_UNITS = ("A", "mA", "uA", "nA", "A/cm2", "mA/cm2", "A/m2")
 ONE_SUN = 1000.0  # W/m2
 
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
+PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _PREFIX_WORDS = {"kilo": "k", "milli": "m", "micro": "u", "nano": "n", "pico": "p"}
 _SQUARE_CENTIMETRES = {"": 1.0, "cm2": 1.0, "mm2": 1e-2, "m2": 1e4}
 _CYRILLIC = {"в": "V", "мв": "mV", "а": "A", "ма": "mA", "мка": "uA", "ма/см2": "mA/cm2", "а/см2": "A/cm2"}
@@ -62,4 +62,4 @@ def base_unit(unit: str) -> str:
 def factor(unit: str) -> float:
     """Base units per ``unit``."""
     numerator, _, area = unit.partition("/")
-    return _PREFIXES[numerator[:-1]] / _SQUARE_CENTIMETRES[area]
+    return PREFIXES[numerator[:-1]] / _SQUARE_CENTIMETRES[area]

@@ -1,5 +1,7 @@
 """A file's tables, and which of them hold curves."""
 
+from typing import NamedTuple
+
 from pvcore.curves.corrections import Corrections
 from pvcore.curves.reader.clues import sweep_likeness
 from pvcore.curves.reader.clues.column_names import parse_label
@@ -17,15 +19,25 @@ _SHARE_OF_LONGEST = 1 / 3  # Nor is one with this share of the rows of the longe
 _PARTING_TABLE = 20
 
 
+class CurveTable(NamedTuple):
+    """A table with curves, the roles of its columns, and what the text around it says."""
+
+    block: Block
+    roles: Roles
+    context: Context
+
+    @property
+    def is_derived(self) -> bool:
+        return "derived" in parse_label(f"{self.block.sheet.title} {self.context.title}").asides
+
+
 def find_tables(source: Source) -> tuple[list[Sheet], list[Reading]]:
     """The file's sheets, and every table with two or more columns of numbers, in file order."""
     read = [read_sheet(dialects) for dialects in load_sheets(source)]
     return [sheet for sheet, _ in read], [table for _, tables in read for table in tables]
 
 
-def lay_out(
-    sheets: list[Sheet], tables: list[Reading], given: Corrections
-) -> list[tuple[Block, Roles, Context]]:
+def lay_out(sheets: list[Sheet], tables: list[Reading], given: Corrections) -> list[CurveTable]:
     """The tables that curves are to be taken from."""
     # A long table that is passed over still parts the text of its neighbours.
     bounds = [
@@ -34,15 +46,11 @@ def lay_out(
         if roles.pairs or (given.table and len(table.block.values) > _PARTING_TABLE)
     ]
     described = zip(bounds, find_contexts(sheets, bounds), strict=True)
-    read = [(block, roles, context) for (block, roles), context in described if roles.pairs]
+    read = [CurveTable(block, roles, context) for (block, roles), context in described if roles.pairs]
     for block, roles, context in read:
         weigh_figures(block, roles, context.stated("voc"), context.stated("isc"))
     # A translation to standard conditions gives way to the measurement.
-    return [table for table in read if not _is_derived(table[0], table[2])] or read
-
-
-def _is_derived(block: Block, context: Context) -> bool:
-    return "derived" in parse_label(f"{block.sheet.title} {context.title}").asides
+    return [table for table in read if not table.is_derived] or read
 
 
 def _choose_roles(tables: list[Reading], corrections: Corrections) -> list[Roles]:

@@ -1,11 +1,9 @@
 """From the sweeps of a table to curves in volts and amperes, with their signs and conditions."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -19,10 +17,11 @@ from pvcore.curves.reader.assembly.labels import Clues, column_name, stated_word
 from pvcore.curves.reader.assembly.logged import LoggedConditions, light_warnings, stated_change
 from pvcore.curves.reader.assembly.offset import meter_offset
 from pvcore.curves.reader.clues.column_names import Label, light_hint, parse_label
-from pvcore.curves.reader.clues.label_names import is_named_dark
+from pvcore.curves.reader.clues.label_names import is_named_dark, tokens
 from pvcore.curves.reader.clues.turning_points import is_ordered
 from pvcore.curves.reader.columns.evidence import Pair
-from pvcore.curves.reader.columns.roles import Roles, role_notes
+from pvcore.curves.reader.columns.roles import role_notes
+from pvcore.curves.reader.curve_tables import CurveTable
 from pvcore.curves.reader.facts.conditions import (
     CONDITIONS,
     settle_conditions,
@@ -30,9 +29,7 @@ from pvcore.curves.reader.facts.conditions import (
     with_units_from_name,
 )
 from pvcore.curves.reader.facts.statements import Places, listed
-from pvcore.curves.reader.facts.surroundings import Context
 from pvcore.curves.reader.sweeps.raw_sweeps import Trace, find_traces
-from pvcore.curves.reader.tables.labelled_table import Block
 from pvcore.curves.signs import Signs, find_signs
 from pvcore.curves.units import base_unit, factor
 
@@ -47,32 +44,29 @@ _KNEE, _CLEAR_LIGHT = 0.5, 0.1
 
 
 class Draft(NamedTuple):
-    """A curve that still lacks its name and its labels, which depend on the others in its file."""
+    """The keywords of a `Curve` without its labels and final name, which depend on the others in its file."""
 
     keywords: dict[str, Any]
     name: str
     clues: Clues
 
 
-@dataclass
 class Assembly:
     """Everything that is known of one table. Each step adds its notes to the traces."""
 
-    block: Block
-    roles: Roles
-    context: Context
-    given: Corrections
-    sheet_name: str  # Empty unless several sheets hold curves.
-
-    @cached_property
-    def traces(self) -> list[Trace]:
-        return find_traces(self.block, self.roles)
+    def __init__(self, table: CurveTable, given: Corrections, several_sheets: bool) -> None:
+        self.block, self.roles, self.context = table
+        self.given = given
+        self.traces = find_traces(self.block, self.roles)
+        self._sheet_name = self.block.sheet.title if several_sheets else ""
+        self._logged = LoggedConditions(self.block, self.roles)
+        self._overrides = {name: value for name in CONDITIONS if (value := getattr(given, name)) is not None}
 
     def drafts(self, source: str, notes: list[str], before: int, total: int) -> Iterator[Draft]:
         """The table's curves, which follow ``before`` others among the ``total`` of their file."""
-        block, traces = self.block, self.traces
-        statements = with_units_from_name(self.context.statements, source)
-        self.context.statements = listed(statements) if total > 1 else statements
+        block, context, traces = self.block, self.context, self.traces
+        statements = with_units_from_name(context.statements, source)
+        context.statements = listed(statements) if total > 1 else statements
         places = self._places(before, total)
         clues, named_dark = self._clues(places), total == 1 and is_named_dark(source)
         signs = [
@@ -80,26 +74,32 @@ class Assembly:
             for trace, own, place in zip(traces, clues, places, strict=True)
         ]
         units = self._units(signs, self._conditions(0, places[0], signs[0].light)[0])
-        notes = [*notes, *block.notes, *role_notes(block, self.roles), *self._logged.notes]
+        notes = [
+            *block.sheet.notes,
+            *notes,
+            *block.notes,
+            *role_notes(block, self.roles),
+            *self._logged.notes,
+        ]
+        has_area = context.stated("area") or any(x.quantity == "area" for x in self._logged.columns.values())
         for position, (trace, sign, place) in enumerate(zip(traces, signs, places, strict=True)):
             voltage_unit, current_unit, unit_notes = units[trace.pair]
             voltage = _scaled(trace.voltage, sign.voltage, voltage_unit)
             current = _scaled(trace.current, sign.current, current_unit)
-            unit, said = base_unit(current_unit), [*notes, *unit_notes, *trace.notes]
-            checks_area = self._states_area and sign.light and unit == "A"
-            watts = float((voltage * current).max()) if checks_area else 0.0
+            unit = base_unit(current_unit)
+            watts = float((voltage * current).max()) if has_area and sign.light and unit == "A" else 0.0
             values, condition_notes = self._conditions(position, place, sign.light, watts, unit)
-            said += condition_notes
-            if sign != (1, trace.polarity, True):
+            said = [*notes, *unit_notes, *trace.notes, *condition_notes]
+            if sign != Signs(1, trace.polarity, light=True):  # a plain sweep has nothing to leave out
                 voltage, current = self._without_instrument(voltage, current, sign.light, unit, said)
-            change = self._logged.light_change(trace) or stated_change(self.context.statements, place)
+            change = self._logged.light_change(trace) or stated_change(context.statements, place)
             if change and sign.light:
                 values["diagnostics"] = light_warnings(change, values.get("irradiance"))
-            direction = "forward" if voltage.argmax() > voltage.argmin() else "reverse"
-            clues[position].order = direction * (bool(trace.polarity) or is_ordered(voltage))
-            name = ", ".join(filter(None, [self.context.title, trace.name, direction * trace.in_series]))
             values.update(voltage=voltage, current=current, current_unit=unit, notes=said, light=sign.light)
-            yield Draft(values, name, clues[position])
+            direction = "forward" if voltage.argmax() > voltage.argmin() else "reverse"
+            clues[position].order = direction if trace.polarity or is_ordered(voltage) else ""
+            parts = context.name, self._sheet_name, context.title, trace.name, direction * trace.is_split
+            yield Draft(values, ", ".join(filter(None, parts)), clues[position])
 
     def _places(self, before: int, total: int) -> list[Places]:
         """Where each curve stands in a list of the file's curves, of the table's, and of some that are named."""
@@ -107,11 +107,11 @@ class Assembly:
         places = [{total: before + k, count: k} for k in range(count)]
         for found in self.context.statements:
             if found.key.quantity == "name" and len(found.values) > 1:
-                named = {tuple(re.findall(r"[^\W_]+", trace.name)): k for k, trace in enumerate(self.traces)}
-                curves = [named.get(tuple(re.findall(r"[^\W_]+", name))) for name in found.values]
-                if len(set(curves) - {None}) == len(curves):
+                named = {tuple(tokens(trace.name)): k for k, trace in enumerate(self.traces)}
+                curves = [named[key] for name in found.values if (key := tuple(tokens(name))) in named]
+                if len(set(curves)) == len(found.values):
                     for place, curve in enumerate(curves):
-                        places[curve or 0][len(curves)] = place
+                        places[curve][len(curves)] = place
         return places
 
     def _clues(self, places: list[Places]) -> list[Clues]:
@@ -123,7 +123,7 @@ class Assembly:
             stated, voltage = stated_words(self.context.statements, own), trace.pair[0]
             shared = (id(block), voltage, int(trace.rows[0])) if users[voltage] > 1 else None
             is_listed = not beside and ("device" in stated or "name" in stated)
-            name, sheet = names[trace.pair], self.sheet_name
+            name, sheet = names[trace.pair], self._sheet_name
             clues.append(Clues(stated | beside, name, sheet, shared, trace.upside_down, is_listed))
         return clues
 
@@ -181,19 +181,6 @@ class Assembly:
         return light_hint(clues.said.get("name", "")) is False or any(
             any(found.values) and not any(found.own(places)) for found in lights
         )
-
-    @cached_property
-    def _logged(self) -> LoggedConditions:
-        return LoggedConditions(self.block, self.roles)
-
-    @cached_property
-    def _overrides(self) -> dict[str, float]:
-        return {name: value for name in CONDITIONS if (value := getattr(self.given, name)) is not None}
-
-    @cached_property
-    def _states_area(self) -> bool:
-        logged = {key.quantity for key in self._logged.columns.values()}
-        return "area" in logged or bool(self.context.stated("area"))
 
     def _conditions(
         self, position: int, places: Places, light: bool, watts: float = 0.0, unit: str = "A"

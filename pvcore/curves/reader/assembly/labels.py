@@ -22,18 +22,19 @@ from pvcore.curves.reader.clues.label_names import (
     parse_label_key,
     parse_name,
     parse_names,
+    tokens,
     without_extension,
 )
 from pvcore.curves.reader.columns.evidence import Pair
 from pvcore.curves.reader.facts.statements import Places, Statement
 from pvcore.curves.reader.sweeps.raw_sweeps import Trace
 from pvcore.curves.reader.tables.labelled_table import Block
+from pvcore.curves.units import PREFIXES
 
 _OPPOSITE = {"forward": "reverse", "reverse": "forward"}
 _NOT_STATED = re.compile(r"\W*|n/?a|nan|none|null|unknown|default|untitled", re.I)
 _RATING = re.compile(r"\d+(?:[.,]\d+)?")
 _PREFIX = re.compile(r"(?<![^\W\d_])([km])(?:Wp?|A|V)(?![^\W_])", re.I)
-_PREFIXES = {"k": 1e3, "m": 1e-3}
 _DESCRIPTION = re.compile(r"^\D{4,}$(?<![ _-][A-Z])|[a-z]{4} [a-z]{4}")  # Such as "perovskite".
 _FOLDERS = re.compile(r"^.*(?:\\|/(?=.*\.\w+$))")
 _WORDED = LABEL_KINDS | {"clock"}
@@ -119,7 +120,7 @@ def words_in_columns(block: Block, traces: list[Trace]) -> list[dict[str, str]]:
 def _in_base_unit(rating: str, key: str) -> str:
     """A rating in W, A or V, or "" if it is no number. Its unit may stand with it or with its key."""
     number, prefix = _RATING.match(rating), _PREFIX.search(f"{rating} {key}")
-    scale = _PREFIXES[prefix[1].lower()] if prefix else 1
+    scale = PREFIXES[prefix[1].lower()] if prefix else 1
     return f"{float(number[0].replace(',', '.')) * scale:g}" if number else ""
 
 
@@ -221,8 +222,8 @@ def _in_path(path: str) -> tuple[Name, list[str]]:
 
 def _within(wider: list[str], name: str) -> str:
     """The name as a path below the wider ones, apart from those that it repeats."""
-    parts = set(re.findall(r"[^\W_]+", name.casefold()))
-    new = [x for x in wider if not parts.issuperset(re.findall(r"[^\W_]+", x.casefold()))]
+    parts = set(tokens(name.casefold()))
+    new = [x for x in wider if not parts.issuperset(tokens(x.casefold()))]
     return "/".join(filter(None, [*new, name]))
 
 
@@ -280,8 +281,10 @@ def _stated_device(said: dict[str, str], varying: set[str]) -> str:
 def _other_sample(file: Name, stated: str) -> str:
     """The sample in a file's name, if it is not the ``stated`` one, which may be left over from an earlier sample."""
     (name,) = parse_names([file.group.rpartition("/")[2]])
-    named, typed = (re.sub(r"[\W_]", "", text).casefold() for text in (name.rest, stated.rpartition("/")[2]))
-    agrees = named in re.sub(r"[\W_]", "", stated).casefold() or typed in named
+    named = "".join(tokens(name.rest)).casefold()
+    # A stated sample may have its folders before it.
+    typed = ["".join(tokens(part)).casefold() for part in stated.split("/")]
+    agrees = named in "".join(typed) or typed[-1] in named
     return "" if agrees or named.isdecimal() else name.rest
 
 

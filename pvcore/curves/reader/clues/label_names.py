@@ -158,6 +158,11 @@ def is_named_dark(filename: str) -> bool:
     return words(without_extension(filename))[-1:] == ["dark"] and light_hint(filename) is False
 
 
+def tokens(name: str) -> list[str]:
+    """The runs of letters and digits, in which names agree however they are punctuated."""
+    return re.findall(r"[^\W_]+", name)
+
+
 def without_extension(filename: str) -> str:
     return re.sub(r"(?:\.(?:jv|[ld]iv\d))?(?:\.(?!(?:fwd?|rev|for|dark)$)[A-Za-z]\w{1,3})?$", "", filename)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pvcore.arrays import Array
-from pvcore.curves.reader.clues.stray_ends import sound_points
+from pvcore.curves.reader.clues.end_outliers import sound_points
 from pvcore.curves.reader.clues.turning_points import is_ordered, split_sweeps
 from pvcore.curves.signs import median
 
@@ -32,10 +32,8 @@ _SET_POINT_MISS = (0.1, 0.01)  # as a share, and in the column's unit
 NEARLY, CLOSELY, _LINEAR = 0.95, 0.99, 0.999
 _BOTH_SIGNS = 30  # A current has both signs if its two extremes are within this factor.
 _SLOPE_MISS, _SLOPES_MATCHED = 0.25, 0.7  # A slope is matched within this share, at this share of the points.
-_WIDER, _DROP_MISS = (
-    1.05,
-    0.1,
-)  # A supply's range over the device's, and the share that its resistor may miss.
+_WIDER = 1.05  # A supply's range of voltage over the device's,
+_DROP_MISS = 0.1  # and the share by which the drop across its resistor may miss.
 _COUNTS = 0.9  # The share of a counter's steps that are 1.
 _STEP_MISS, _STEPS_EVEN = 0.05, 0.85  # Even steps differ by less than this share, in this share of them.
 _FIGURE_MISS = 0.05  # decades between a stated Voc or Isc and the curve's
@@ -218,10 +216,8 @@ def likelihood(voltage: Array, current: Array) -> float:
     step the voltage evenly. But a load, which cannot drive the device, may as well step the current.
     """
     turned, upright = slope_at_zero(current, voltage), slope_at_zero(voltage, current)
-    flatness, stepped = (
-        np.log((turned + _FLATTEST) / (upright + _FLATTEST)),
-        is_even(voltage) - is_even(current),
-    )
+    flatness = np.log((turned + _FLATTEST) / (upright + _FLATTEST))
+    stepped = is_even(voltage) - is_even(current)
     if _is_load_curve(voltage, current):
         shape = float(np.clip(flatness, -_MOST_FOR_LOAD_FLATNESS, _MOST_FOR_LOAD_FLATNESS))
         return shape + _STEPPED_BY_LOAD * stepped + _usual(voltage, current) - _usual(current, voltage)

@@ -30,9 +30,8 @@ _CURRENTS_COMPARED = 3
 _LONGEST_PERIOD = 6  # The most columns that one of several curves side by side takes up.
 _LIKE_REACH = 3.0  # The voltages of such curves differ by less than this factor,
 _MOSTLY = 0.6  # for more than this share of them.
-_LIKE_SIZE = (
-    2.0  # Within this factor, a multiple of a current is another device's, and no copy in other units.
-)
+# Within this factor, a multiple of a current is another device's, and no copy in other units.
+_LIKE_SIZE = 2.0
 
 
 def guess_pairings(block: Block, columns: list[int]) -> list[Pairing]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pvcore.arrays import Array
 from pvcore.curves.limits import MAX_CURVES, QUOTED, check_count, check_points
 from pvcore.curves.reader.clues.column_names import curve_tag
-from pvcore.curves.reader.clues.stray_ends import sound_points
+from pvcore.curves.reader.clues.end_outliers import sound_points
 from pvcore.curves.reader.clues.turning_points import idle_rows, is_ordered, split_sweeps
 from pvcore.curves.reader.columns.evidence import Pair
 from pvcore.curves.reader.columns.roles import Roles
@@ -29,9 +29,9 @@ class Trace:
     Attributes:
         keys: The columns whose values tell it from other sweeps.
         upside_down: Its currents were stored against the order of the voltages.
-        in_series: It shares its columns and its name with others.
+        is_split: It was cut from a run of several sweeps, whose name it shares.
         polarity: The sign of Isc if the sweep is a plain one, which needs no repair; otherwise 0.
-        strays: How many readings at its ends were left out.
+        outliers: How many readings at its ends were left out.
     """
 
     pair: Pair
@@ -42,9 +42,9 @@ class Trace:
     keys: Sequence[int]
     upside_down: bool
     name: str = ""
-    in_series: bool = False
+    is_split: bool = False
     polarity: int = 0
-    strays: int = 0
+    outliers: int = 0
 
     def part(self, points: slice | NDArray[np.bool_]) -> "Trace":
         """A sweep of only these points, which has no name yet."""
@@ -93,7 +93,7 @@ def _split(whole: Trace, starts: Indices, names: list[str]) -> Iterator[Trace]:
             yield trace
 
 
-def _repaired(trace: Trace, in_series: bool) -> Trace:
+def _repaired(trace: Trace, is_split: bool) -> Trace:
     idle = idle_rows(trace.voltage, trace.current)
     if count := np.count_nonzero(idle):
         trace = trace.part(~idle)
@@ -102,12 +102,12 @@ def _repaired(trace: Trace, in_series: bool) -> Trace:
         trace.notes.append("The current bounces off zero as an absolute value does: its sign was restored.")
         trace.current = signed
     sound = trace.part(sound_points(trace.voltage, trace.current))
-    sound.in_series, sound.strays = in_series, trace.rows.size - sound.rows.size
-    if sound.strays:
+    sound.is_split, sound.outliers = is_split, trace.rows.size - sound.rows.size
+    if sound.outliers:
         sound.notes.append(
-            f"Readings far off the curve at an end of the sweep were left out: {sound.strays}."
+            f"Readings far off the curve at an end of the sweep were left out: {sound.outliers}."
         )
-    if in_series:
+    if is_split:
         sound.notes.append("The voltage turns or starts again within the column: it was split into sweeps.")
     elif not is_ordered(sound.voltage):
         sound.notes.append("The points are not in order of voltage: they were taken as one curve.")

@@ -28,10 +28,8 @@ _LINES_AT_ONCE = 1000
 _MOST_RUNS = 200_000
 _LONGEST_GAP = 50  # lines within one table
 _ROWS_COMPARED, _NEIGHBOURS = 200, 6  # The rows that show the course of a table, and that beside odd rows.
-_JUMP, _LEAST_JUMP = (
-    4.5,
-    0.1,
-)  # A jump is so many times the largest step, and this share of the largest value.
+_JUMP = 4.5  # A jump is so many times the largest step,
+_LEAST_JUMP = 0.1  # and this share of the largest value.
 _FEWEST_TRIMMED, _WIDEST_TRIMMED = 10, 20  # The rows and columns of a table whose odd rows are looked for.
 _OVERFLOW = 1e37  # Source meters report one as 9.9e37.
 _EMPTY_CELLS, _EMPTY_CELLS_A_NUMBER = 1_000_000, 30

@@ -7,9 +7,9 @@ import numpy as np
 
 from pvcore.curves.reader.clues.column_names import CURRENT, VOLTAGE, parse_label
 from pvcore.curves.reader.tables.labelled_table import Block
-from pvcore.curves.units import factor, plain
+from pvcore.curves.units import PREFIXES, factor, plain
 
-_PREFIXES = {"": 1.0, "u": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6}
+_PREFIXES = PREFIXES | {"K": 1e3, "M": 1e6}
 _LOAD = re.compile(
     r"(?:^|[\W_])([mkKM]?) ?(?:(?i:ohms?)|Ω)\W*$|(?i:^(?:load[ _]?)?resistance$|^r[ _]?l(?:oad)?$)"
 )

@@ -17,7 +17,7 @@ from pvcore.curves.reader.text.dialect import SHORTEST_LIST, is_pair_list, list_
 
 _FEWEST_POINTS = 5
 # Each row that is turned becomes a column, and columns are judged one by one.
-_MOST_ROWS_TURNED = {"named": 5000, "unnamed": 300}
+_MOST_NAMED_ROWS, _MOST_UNNAMED_ROWS = 5000, 300
 _MOST_FIGURES = 12
 
 # The row of the block that holds a curve, and the curve's series.
@@ -51,7 +51,8 @@ def arrangements(block: Block) -> Iterator[Block]:
     yield block
     if len(block.numeric_columns) == 1 and not any(block.labels) and len(block.values) >= 2 * _FEWEST_POINTS:
         stream = _two_series(block.values[:, block.numeric_columns[0]])
-        yield from filter(None, [_long_table(block, [(0, stream)], ["", ""])])
+        if table := _long_table(block, [(0, stream)], ["", ""]):
+            yield table
     if block.turned or len(block.numeric_columns) < _FEWEST_POINTS - 1:
         return
     if numbered := _from_numbered(block):
@@ -208,7 +209,7 @@ def _are_named(names: list[str]) -> bool:
 
 def _transposed(block: Block, rows: list[int], names: list[str], series: Array) -> Block | None:
     """Rows of voltages and of currents in any order, each with its name in front."""
-    if not 1 < len(rows) <= _MOST_ROWS_TURNED["named" if _are_named(names) else "unnamed"]:
+    if not 1 < len(rows) <= (_MOST_NAMED_ROWS if _are_named(names) else _MOST_UNNAMED_ROWS):
         return None
     lines = np.full(series.shape[1], block.lines[rows[0]])
     span = range(block.lines[rows[0]], block.lines[rows[-1]] + 1)
