@@ -114,6 +114,12 @@ class Device:
             or not any(sweep.has_diode for sweep in self.sweeps)
         )
 
+    @property
+    def is_repeated(self) -> bool:
+        """Whether several files hold lit sweeps in one direction: repeats, or devices that bear the same labels."""
+        lit = {(sweep.direction, sweep.curve.source) for sweep in self.sweeps if sweep.output}
+        return len(lit) > len({direction for direction, _ in lit})
+
     @cached_property
     def figures(self) -> dict[str, float]:
         return self.best.figures | {"hysteresis": self._hysteresis()}

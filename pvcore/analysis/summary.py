@@ -205,6 +205,10 @@ def _diagnostics(results: Sequence[Fit | Failure], devices: Sequence[Device]) ->
             "The temperature or the number of cells, which scale n and the loss to recombination, is assumed for {}",
             [each for each in fitted if None in (each.best.curve.temperature, each.best.curve.cells)],
         ),
+        "files_merged": (
+            "Files with the same labels count as repeats, so only the best of them is taken for {}",
+            [each for each in working if each.is_repeated],
+        ),
         "no_device_label": (
             "Without a device label, a file or a curve counts as one device, which makes {}",
             [each for each in working if "device" not in each.best.curve.labels],

@@ -199,3 +199,10 @@ def test_instruments_files_give_their_pixels_and_hysteresis(outside_data):
     assert devices("tfsc_summary")["hysteresis"].notna().tolist() == [True] * 6
     iris = devices("hzb_iris")
     assert list(iris["sweeps"]) == [4] * 6 and list(iris["device"][~iris["working"]]) == ["e"]
+
+
+@pytest.mark.parametrize(("direction", "count"), [("forward", 1), ("reverse", None)])
+def test_files_that_count_as_repeats_of_one_device_are_noted(direction, count):
+    tin = pixel("a", direction="forward", conditions={"source": "tin.csv"})
+    lead = pixel("a", direction=direction, conditions={"source": "lead.csv"})
+    assert counts(summary_of(tin, lead)).get("files_merged") == count
