@@ -125,6 +125,13 @@ def test_a_column_that_tells_substrates_of_several_kinds_apart_is_their_group(li
     assert labels_of(f"{key},Substrate,Pixel,V,I\n{text}", "group", "sample", "device") == keys
 
 
+@pytest.mark.parametrize("odd", ["Café 1", "café 1.", "cafe\u0301 1", "\uff43afé 1"])
+def test_a_name_that_is_typed_in_two_ways_is_one_curve(lit, rows, odd):
+    names = [odd] * 7 + ["café 1"] * 33
+    text = "Curve,V,I\n" + rows("{},{},{}", names, *lit()) + rows("café 2,{},{}", *lit(7))
+    assert [curve.voltage.size for curve in read_curves(text.encode())] == [40, 40]
+
+
 def test_a_column_that_numbers_the_points_is_no_sample(lit, rows):
     assert labels_of("sample,V,I\n" + rows("{},{},{}", range(40), *lit()), "group") == [(None,)]
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -92,12 +93,18 @@ def _codes(block: Block, column: int, rows: Indices) -> Indices:
     filled = np.isfinite(values)
     codes = _numbered(np.where(filled, values, np.inf))
     if texts := block.texts.get(column):
-        known = {text: code for code, text in enumerate(dict.fromkeys(["", *texts]))}
+        spellings: dict[str, int] = {}
+        known = {x: spellings.setdefault(_folded(x), len(spellings)) for x in dict.fromkeys(["", *texts])}
         worded = np.fromiter(map(known.__getitem__, texts), np.intp, len(texts))[rows]
         codes, filled = np.where(worded, worded + codes.max(), codes), filled | (worded > 0)
     elif filled.all():
         return codes
     return _numbered(codes[np.maximum.accumulate(np.where(filled, np.arange(rows.size), 0))])
+
+
+def _folded(name: str) -> str:
+    """The same for a name that is typed in several ways, as "dark" and "Dark." are. But pixel a is not pixel A."""
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".") if len(name) > 1 else name
 
 
 def _numbered(values: NDArray) -> Indices:
