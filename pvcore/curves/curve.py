@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pvcore.arrays import Array
 from pvcore.curves.limits import check_points
+from pvcore.curves.reader.clues.label_names import direction_in
 from pvcore.curves.signs import find_signs
 from pvcore.diagnostics import Diagnostic
 from pvcore.errors import InputError, check_name, whole_number
@@ -48,14 +49,15 @@ class Curve:
     labels : mapping, optional
         Strings by name. Four have a meaning: ``group`` (a sample or an inverter), ``device`` (a pixel or a
         string), ``direction`` (``"forward"``, from short circuit to open circuit, or ``"reverse"``) and
-        ``time`` (ISO 8601).
+        ``time`` (ISO 8601). A direction may be spelt as in a file, such as ``"Rev"``. ``None``, NaN and an empty
+        text give no label.
     diagnostics : iterable of Diagnostic
         What the reader found beyond its notes, such as a change of the light. A fit of the curve repeats them.
 
     Raises
     ------
     InputError
-        If the points are no finite numbers, or a condition is impossible.
+        If the points are no finite numbers, or a condition or the direction is impossible.
 
     Examples
     --------
@@ -121,7 +123,7 @@ class Curve:
             source=str(source),
             notes=notes,
             light=bool(light),
-            labels={str(key): str(value) for key, value in (labels or {}).items()},
+            labels={} if labels is None else _labels(labels),
             diagnostics=tuple(diagnostics),
         )
 
@@ -143,6 +145,30 @@ def checked_conditions(
         "area": _above("area", area, 0, "cm2"),
         "irradiance": 0.0 if _number(irradiance) == 0 else _above("irradiance", irradiance, 0, "W/m2"),
     }
+
+
+def checked_direction(text: str) -> str:
+    """``"forward"`` or ``"reverse"``, from any spelling that a file may have, such as ``"Rev"``."""
+    if direction := text if text in ("forward", "reverse") else direction_in(text, signs=True):
+        return direction
+    raise InputError(f"The direction must be forward or reverse, not {text!r}.")
+
+
+def _labels(given: Mapping[str, object]) -> dict[str, str]:
+    if not hasattr(given, "items"):  # a DataFrame's row is no Mapping
+        raise InputError(f"The labels must be texts by name, such as {{'device': 'a1'}}, not {given!r}.")
+    labels = {str(name): str(value) for name, value in given.items() if not _is_missing(value)}
+    if "direction" in labels:
+        labels["direction"] = checked_direction(labels["direction"])
+    return labels
+
+
+def _is_missing(value: object) -> bool:
+    """Whether it is an empty cell of a table: no text, None, or a NaN, NaT or NA."""
+    try:
+        return value is None or value == "" or bool(value != value)
+    except TypeError:  # pandas' NA is neither true nor false
+        return True
 
 
 def check_light(light: object) -> None:

@@ -7,10 +7,9 @@ from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
 
-from pvcore.curves.curve import Curve, checked_conditions
+from pvcore.curves.curve import Curve, checked_conditions, checked_direction
 from pvcore.curves.label_table import read_label_table
 from pvcore.curves.reader.clues.dates import iso_time
-from pvcore.curves.reader.clues.label_names import direction_in
 from pvcore.curves.reader.facts.conditions import CONDITIONS
 from pvcore.curves.reader.text.files import reading_file
 from pvcore.diagnostics import note
@@ -61,7 +60,7 @@ def relabelled(curve: Curve, changes: Mapping[str, Any]) -> Curve:
         labels["sample"] = given.get("sample") or f"{group} {labels.get('sample', '')}".strip()
     if not (fields or given):
         return curve
-    return replace(curve, labels={name: text for name, text in labels.items() if text}, **fields)
+    return replace(curve, labels=labels, **fields)
 
 
 class Relabelling:
@@ -129,9 +128,7 @@ def _checked(changes: Mapping[str, Any]) -> dict[str, Any]:
     conditions = checked_conditions(**{name: given.get(name) for name in CONDITIONS})
     checked: dict[str, Any] = {name: conditions.get(name, str(x).strip()) for name, x in given.items()}
     if direction := checked.get("direction"):
-        checked["direction"] = direction_in(direction, signs=True)
-        if not checked["direction"]:
-            raise InputError(f"The direction must be forward or reverse, not {direction!r}.")
+        checked["direction"] = checked_direction(direction)
     if time := checked.get("time"):
         checked["time"], doubt = iso_time(time)
         if doubt or not checked["time"]:

@@ -2,6 +2,7 @@ import pickle
 from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pvcore.curves import Curve, measured_figures
@@ -79,3 +80,16 @@ def test_figures_that_the_points_do_not_tell_are_none(lit, dark):
     assert [name for name, value in partial.items() if value is None] == ["isc", "voc", "ff"]
     assert set(measured_figures(Curve(*dark())).values()) == {None}
     assert set(measured_figures(Curve([1], [1])).values()) == {None}
+
+
+def test_labels_given_by_hand_mean_what_they_do_in_a_table():
+    empty = {"group": None, "sample": np.nan, "time": pd.NaT, "module": pd.NA, "lot": ""}
+    given = {"device": 3, "direction": "Rev"} | empty
+    for labels in (given, pd.Series(given)):
+        assert Curve([0, 1], [1, 0], labels=labels).labels == {"device": "3", "direction": "reverse"}
+
+
+@pytest.mark.parametrize("labels", [["a"], "a", {"direction": "sideways"}])
+def test_labels_that_mean_nothing_are_refused(labels):
+    with pytest.raises(InputError):
+        Curve([0, 1], [1, 0], labels=labels)
