@@ -13,11 +13,11 @@ _NOISE = 5.0  # standard deviations that a dent must be deep
 _RIPPLE = 1.5  # and times the largest rise of the current, which no shade can cause
 _WITHOUT_A_POINT = 0.7  # of the least depth
 _STEEP = 1.0  # slope, in units of the curve's height and width
-# Shares of the current that are lost at the start, middle and end of each ramp that is tried, and on the steep side.
-_RAMPS, _STEEP_SIDE = np.outer([1, 1.5, 2.2], np.geomspace(0.0244, 0.3, 22)), (0.7, 0.9)
-_STRAIGHT = 1.2  # the slope of the second half of a ramp over that of its first; a diode has about 1.5
-_PLATEAU = 0.25  # of the sweep
-_SMOOTH = 25.0  # the current lost at a ramp's start, over the roughness of the points
+_PLATEAU = 0.3  # of the sweep
+_OFF_THE_PLATEAU = 0.015, 1.2  # shares of the current that are lost where a ramp is looked for
+_RAMP_ENDS = np.geomspace(0.03, 0.6, 40)  # and at the corners that are tried
+_LEAST_RAMP = 0.05  # of the height and of the width; the scatter of sound cells makes less
+_CLEARLY = 3.0
 
 
 def across(slope: Array) -> Array:
@@ -48,23 +48,30 @@ def deepest_dent(v: Array, i: Array, raw: Array, least: float) -> tuple[int, int
 
 
 def end_of_ramp(v: Array, i: Array) -> float | None:
-    """Where a straight ramp between two knees ends. One shaded cell's shunt makes such a step, with no dent.
+    """Where a straight ramp between two knees ends. A weak or shaded cell makes such a step, with no dent.
 
-    A diode's slope grows with the current that it takes. Once rs holds the slope steady, it cannot double again.
+    Above its own photocurrent, that cell adds its shunt in series. So the voltage is fitted as a diode's with that
+    corner, and as a smooth curve with as many terms, which follows a second diode or a thin film's soft knee.
     """
-    depths, _, hull = _depths(v, i)
-    lost = np.where(np.arange(len(i)) > i.argmax(), i.max() - np.interp(v, v[hull], i[hull]), 0)
-    if lost[-1] < _STEEP_SIDE[1]:
-        return None
-    edges = np.interp(_RAMPS, lost, v)
-    early, late = np.diff(_RAMPS, axis=0) / np.diff(edges, axis=0)
+    on_plateau = v < v[0] + _PLATEAU
+    lost = 1 - i / np.median(i[on_plateau][: (on_plateau.sum() + 1) // 2])
     plateau = np.interp(v[0] + _PLATEAU, v, lost) / _PLATEAU
-    steep = np.diff(_STEEP_SIDE) / np.diff(np.interp(_STEEP_SIDE, lost, v))
-    points = np.searchsorted(v, edges[2]) - np.searchsorted(v, edges[0])
-    # The hull of a rough curve has straight edges too.
-    clear = (points >= 4) & (_RAMPS[0] > _SMOOTH * depths.max())
-    ramps = clear & (late < _STRAIGHT * early) & (early > 3 * plateau) & (steep > 2 * late)
-    return float(edges[2, ramps][-1]) if ramps.sum() >= 2 else None
+    off = (_OFF_THE_PLATEAU[0] < lost) & (lost < _OFF_THE_PLATEAU[1])
+    v, lost = v[off], lost[off]
+    if len(v) < 8:
+        return None
+    x, weights = np.log(lost), lost / (lost + 0.25)  # about the slope, which makes errors in the current
+    basis = np.linalg.qr((np.array([x**0, x, lost, x**2, x**3]) * weights).T).Q
+    columns = np.vstack([v, np.minimum(lost, _RAMP_ENDS[:, None])]) * weights
+    rest, *corners = columns - columns @ basis[:, :3] @ basis[:, :3].T
+    resistances = corners @ rest / np.vecdot(corners, corners)
+    squares = np.where(resistances > 0, rest @ rest - resistances * (corners @ rest), np.inf)
+    best = squares.argmin()
+    height, width = _RAMP_ENDS[best], _RAMP_ENDS[best] * resistances[best]
+    clear = _CLEARLY * squares[best] < rest @ rest - np.sum((rest @ basis) ** 2)
+    steeper = height / width > _CLEARLY * plateau  # or else the ramp is the plateau
+    found = clear and steeper and min(height, width) > _LEAST_RAMP
+    return float(v[np.abs(lost - height).argmin()]) if found else None
 
 
 def has_knee(v: Array, i: Array) -> bool:

@@ -124,7 +124,7 @@ class _JointSearch(Search):
 
 def _separate_names(separate: Iterable[str], model: str) -> list[str]:
     """Those that each curve has for itself, in the model's order. ``i0`` and ``n`` stand for all diodes."""
-    specs, asked = MODELS[model].specs, [separate] if isinstance(separate, str) else list(separate)
+    specs, asked = MODELS[model].specs, [separate] if isinstance(separate, str) else list(separate or ())
     known = [*(spec.name for spec in specs), I0.name, N.name]
     for name in asked:
         check_name("parameter to keep separate", name, known)

@@ -184,8 +184,10 @@ def _on_growth(growth: Sequence[float], names: Sequence[str], run: "JointRun") -
             f"The {len(names)} curves were fitted jointly, and share all parameters but {listed(separate)}."
         )
         return note("joint_fit", message, growth=growth[worst])
-    cures = ["looser bounds"] * bool(run.settings.bounds) + ["a separate rs"] * ("rs" not in separate)
-    cures += ["two diodes"] * (larger == "double")
+    cures = ["more evaluations"] * bool(run.settings.evaluations) + ["looser bounds"] * bool(
+        run.settings.bounds
+    )
+    cures += ["a separate rs"] * ("rs" not in separate) + ["two diodes"] * (larger == "double")
     tries = f"try {' or '.join(cures)}, or else " * bool(cures)
     message = (
         f"One circuit does not describe these curves: the error of {names[worst]} is {growth[worst]:.1f} times that "

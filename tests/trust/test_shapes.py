@@ -120,6 +120,31 @@ def test_a_weak_cells_low_ramp_on_few_points_is_a_step():
     assert 30 < said(pvcore.fit(pvcore.read_curve(path)), "suspect")["step"]["voltage"] < 39
 
 
+def cell_by_cell(rng, points, loss=0.0, recombination=0.0):
+    """A module of which one cell has a ``loss`` of current, and whose second diode takes a share of Isc at Voc."""
+    cells, iph, a = rng.choice([36, 60, 72]), rng.uniform(4, 10), rng.uniform(0.026, 0.035)
+    light, shunt = rng.normal(1, 0.003, (cells, 1)), np.full((cells, 1), rng.uniform(40, 400) / iph)
+    light[0], shunt[0] = 1 - loss, rng.uniform(15, 100) / iph
+    vd = np.linspace(-15, 0.7, 20_000)
+    diodes = np.exp((vd - 0.62) / a) + recombination * np.exp((vd - 0.62) / (3 * a))
+    current = np.linspace(1.05, -0.05, 1000) * iph
+    across = [
+        np.interp(-current, -each, vd) - current * 0.04 / iph for each in iph * (light - diodes) - vd / shunt
+    ]
+    total = sum(np.maximum(substring.sum(axis=0), -0.5) for substring in np.array_split(across, 3))
+    voltage = np.linspace(0, np.interp(0, -current, total), points)
+    return pvcore.Curve(voltage, np.interp(voltage, total, current) + rng.normal(0, 0.001 * iph, points))
+
+
+@pytest.mark.parametrize("points", [30, 100])
+def test_a_weak_cell_is_a_step_and_a_second_diodes_soft_knee_is_none(points):
+    rng = np.random.default_rng(0)
+    weak = [cell_by_cell(rng, points, loss=rng.uniform(0.1, 0.2)) for _ in range(20)]
+    soft = [cell_by_cell(rng, points, recombination=rng.uniform(0, 1)) for _ in range(20)]
+    assert sum(fit.shape == "step" for fit in pvcore.fit_many(weak)) >= 18
+    assert not any(fit.suspect for fit in pvcore.fit_many(soft))
+
+
 @pytest.mark.parametrize("points", [5, 11, 20, 50, 101])
 @pytest.mark.parametrize(
     ("voc", "isc", "slope"), [(1, 1, 1), (40, 8, 0.2), (0.6, 0.035, 0.05), (10, 2, 0.1), (1, 0, 1)]
