@@ -11,7 +11,6 @@ from typing import TypeAlias, TypeVar
 from pvcore.curves import Curve
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure
-from pvcore.fitting.saved import looks_saved
 
 JOURNAL_SUFFIX = ".partial"
 
@@ -22,17 +21,6 @@ class File:
 
     name: str
     content: Path | bytes
-
-    def is_saved_fit(self) -> bool:
-        if isinstance(self.content, bytes):
-            return looks_saved(self.content[:200])
-        try:
-            if not self.content.is_file():  # a look at a pipe would use up its start
-                return False
-            with self.content.open("rb") as file:
-                return looks_saved(file.read(200))
-        except OSError:
-            return False  # the reader says why
 
 
 Source: TypeAlias = str | os.PathLike[str] | Curve | File | Failure

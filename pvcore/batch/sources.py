@@ -13,8 +13,8 @@ from pvcore.curves.relabelling import Relabelling
 from pvcore.engine.settings import Settings
 from pvcore.errors import InputError
 from pvcore.fitting.result import Failure, Fit
-from pvcore.fitting.saved import load_fits
-from pvcore.module.recognition import holds_module
+from pvcore.fitting.saved import load_fits, looks_saved
+from pvcore.module.recognition import first_bytes, holds_module
 
 Item: TypeAlias = tuple[Curve, Settings] | Failure
 
@@ -72,7 +72,7 @@ class Batch:
         if self._relabel.is_table(path_of(source)):
             return []
         try:
-            if source.is_saved_fit():
+            if looks_saved(first_bytes(source.content)):
                 return [self._repetition(saved, source) for saved in load_fits(source.content)]
             if holds_module(source.content, source.name):
                 raise InputError(f"{source.name} holds a module's model and no curve: open it as a module.")
