@@ -17,6 +17,7 @@ from pvcore.wording import listed
 
 RMSE = "rmse"
 MOST_CLAIMS = 200
+_LONGEST_TABLE = 600 * MOST_CLAIMS  # characters; the csv module fails on a cell that is much longer
 I0S, IDEALITIES = [i0.name for i0, _ in DIODES], [n.name for _, n in DIODES]
 _DIODES = ("1", "2", "3")
 # What the papers call each parameter, in lower case and without subscripts.
@@ -31,9 +32,10 @@ _NAMES = {
 _PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6, "μ": -6, "n": -9, "p": -12}
 _LATEX = {r"\mu": "μ", r"\Omega": "Ω", r"\times": "×", r"\alpha": "α", r"\eta": "η", "−": "-", "–": "-"}
 _EMPTY = ("", "-", "--", "—", "na", "n/a", "nan", "none")
+# Such as "n = 1.48". It starts only where a word does, or a long word would be tried from each of its letters.
 _PAIR = re.compile(
-    r"([^\s,;=:]+) *[=: ] *([\d.][^\s;]*?|inf)(?: *(\w?(?:A|Ω|ohm)))?(?=[,;]?\s|[,;][^\W\d]|$)"
-)  # n = 1.48
+    r"(?<![^\s,;=:])([^\s,;=:]+) *[=: ] *([\d.][^\s;]*?|inf)(?: *(\w?(?:A|Ω|ohm)))?(?=[,;]?\s|[,;][^\W\d]|$)"
+)
 _NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?|inf", re.IGNORECASE)
 
 
@@ -98,6 +100,10 @@ def claim_of(figures: Iterable[tuple[Any, Any]], name: str = "") -> Claim:
 
 def read_claims(table: str) -> list[Claim]:
     """The claims of a pasted table, which has its headings in a row or in the first column."""
+    if len(table) > _LONGEST_TABLE:
+        raise InputError(
+            f"The text has {len(table):,} characters: give only the table, with up to {MOST_CLAIMS} claims."
+        )
     rows = _cells(table)
     down = [list(column) for column in zip(*_squared(rows), strict=True)]
     # With the RMSE alone both ways have one heading, and its own line is the one without figures.
@@ -124,16 +130,10 @@ def read_claims(table: str) -> list[Claim]:
 def _cells(table: str) -> list[list[str]]:
     """Rows of cells, from typed pairs, a spreadsheet, a CSV file, Markdown, LaTeX or the text of a PDF."""
     lines = [line for line in _plain(table).splitlines() if re.search(r"\w", line)]
-    pairs = _PAIR.findall(", ".join(lines))
-    if (
-        pairs
-        and len(pairs) == _count_headings([name for name, _, _ in pairs])
-        and not _PAIR.sub("", ", ".join(lines)).strip(",; \t")
-    ):
-        return [
-            [f"{name}({unit})" if unit else name for name, _, unit in pairs],
-            [value for _, value, _ in pairs],
-        ]
+    pairs, rest = _PAIR.findall(", ".join(lines)), _PAIR.sub("", ", ".join(lines))
+    headings = [f"{name}({unit})" if unit else name for name, _, unit in pairs]
+    if pairs and len(pairs) == _count_headings(headings) and not rest.strip(",; \t"):
+        return [headings, [value for _, value, _ in pairs]]
     for mark in "\t|&;,":
         unframed = (line.strip(" ").removeprefix("|").removesuffix("|") for line in lines)
         rows = [[cell.strip() for cell in row] for row in csv.reader(unframed, delimiter=mark) if row[1:]]

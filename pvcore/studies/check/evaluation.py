@@ -22,6 +22,7 @@ Digits: TypeAlias = Callable[[str], tuple[float, float]]
 _CONSTANTS = 2e-6  # how far k / q has moved since 1998, whose values most papers use
 _POLISH_BUDGET = 400
 _WIDE = 2
+_FITS = 0.2  # of the largest current: an RMSE that parameters in the wrong units do not reach
 
 
 class Reading(NamedTuple):
@@ -81,6 +82,9 @@ def likeliest_reading(problem: Problem, claim: Claim) -> Reading:
         )
         for habits in itertools.product(*choices)
     ]
+    as_printed = Reading(claim.units)
+    if rmse_of(problem, as_printed.values(printed)) < _FITS * problem.objective.scale:
+        readings.insert(0, as_printed)  # a poor fit, as of a shaded module, can have an I0 that large
     return min(readings, key=lambda reading: rmse_of(problem, reading.values(printed)))
 
 

@@ -47,6 +47,15 @@ def test_a_fit_in_full_precision_is_confirmed_in_its_own_objective(rtc, model, o
     assert (found.outcome, found.objective, found.model, codes(found)) == ("confirmed", objective, model, [])
 
 
+@pytest.mark.parametrize("sample", ["synthetic_shaded", "synthetic_s_shaped"])
+def test_a_poor_fit_with_a_large_i0_is_not_read_in_microamperes(sample):
+    curve = pvcore.read_curve(pvcore.sample_path(sample))
+    fit = pvcore.fit(curve, objective="residual")
+    assert fit.parameters["i01"] > 0.01 * curve.current.max()
+    found = check(curve, fit.parameters, fit.rmse["residual"])
+    assert (found.outcome, codes(found)) == ("confirmed", [])
+
+
 def test_ten_digits_made_with_the_physical_constants_of_1998_are_confirmed(rtc):
     fit = pvcore.fit(rtc, objective="residual")
     n = fit.parameters["n1"] * (1.380649e-23 / 1.602176634e-19) / (1.3806503e-23 / 1.60217646e-19)
@@ -195,6 +204,8 @@ def test_a_dataframe_is_a_table_and_its_row_a_set_of_parameters(rtc):
         ({"parameters": ROUNDED | {"rsh": 0}}, "rsh is 0"),
         ({"parameters": [1, 2]}, "by name"),
         ({"parameters": "1 2 3"}, "no headings"),
+        ({"parameters": "a" * 100_000}, "no headings"),
+        ({"parameters": "RMSE,x\n" + "a" * 200_000}, "give only the table"),
         ({"parameters": "Method RMSE\nA 1e-3\nB 1e-3x"}, "B: RMSE is '1e-3x'"),
         ({"rmse": "1e999"}, "infinite"),
         ({"rmse": 1e-3, "model": "shaded"}, "shaded"),
