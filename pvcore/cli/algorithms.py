@@ -19,7 +19,7 @@ from pvcore.wording import listed
 _BASE = "pvcore.Optimizer"
 FROM_FILE = f"FILE.py:CLASS for a subclass of {_BASE} of your own"
 _IN_FILE = re.compile(r"(?i)(.+\.py)(?::(.*))?")
-_OVERRIDDEN = ("start", "ask", "tell", "adapting")
+_OVERRIDDEN = ("__init__", "ask", "tell", "adapting")
 
 
 def file_of(text: str) -> Path | None:

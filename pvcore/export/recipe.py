@@ -65,8 +65,10 @@ def command(origin: Origin, settings: Settings, *, windows: bool = os.name == "n
             words.append(f"{flag}={':'.join(map(_exact, value))}")
         elif name == "exclude":
             words.append(f"{flag}={','.join(map(str, value))}")
-        elif isinstance(value, bool):
+        elif name == "light":
             words.append(flag if value else "--dark")
+        elif isinstance(value, bool):
+            words += [flag] if value else []
         else:
             words.append(f"{flag}={_exact(value) if isinstance(value, float) else value}")
     return " ".join(_quoted(word, windows) for word in words)

@@ -54,3 +54,9 @@ def test_an_ordinary_name_gets_the_quotes_that_every_shell_understands(name):
 )
 def test_signs_that_cmd_exe_would_act_on_stay_text(name, quoted):
     assert recipe.command(recipe.Origin(name), Settings(), windows=True).startswith(f"pvcore fit {quoted} --")
+
+
+def test_only_light_that_is_off_makes_a_curve_dark():
+    origin = recipe.Origin("a.csv", {"keep_clipped": False, "keep_offset": True})
+    assert recipe.command(origin, Settings()).startswith("pvcore fit a.csv --keep-offset --model=")
+    assert "--dark" in recipe.command(recipe.Origin("a.csv", {"light": False}), Settings())

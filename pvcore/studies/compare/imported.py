@@ -27,6 +27,7 @@ _COLUMNS = {
     "rmse": ("rmse", "value", "cost", "error", "fitness"),
 }
 _HEADER = "problem,algorithm,run,rmse"
+_SCALED = re.compile(r"(?<![a-zA-Z])[mµμun]A\b|(10|[eE])\W*[-−]\d")  # as in RMSE (mA) or RMSE x10^-4
 _HIGHEST = 1e300  # above this, as with MATLAB's realmax for a failed run, the mean would overflow
 _FEWEST_DIGITS = 3  # 0.002 is taken for 0.00200, since most programs drop trailing zeros
 
@@ -146,6 +147,8 @@ def _places(source: str, header: list[str]) -> dict[str, int]:
             if found:
                 places[column] = found[0]
                 break
+    if "rmse" in places and _SCALED.search(heading := header[places["rmse"]]):
+        raise InputError(f"{source} has the column {heading!r}: write the values in full, in A or A/cm2.")
     return places
 
 

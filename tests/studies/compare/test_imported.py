@@ -62,6 +62,8 @@ def test_the_usual_layouts_are_read(content):
         (HEADER + table([0.001, "NaN"], "SDM"), "line 3: the RMSE"),
         (HEADER + table(["1e305"], "SDM"), "line 2: the RMSE"),
         ("problem,algorithm,run,rmse_current,rmse_residual\nSDM,GWO,1,8e-4,1e-3", "call only the one"),
+        ("problem,algorithm,run,RMSE (mA)\nSDM,GWO,1,0.98602", "in full"),
+        ("problem,algorithm,run,RMSE (x10^-4)\nSDM,GWO,1,9.8602", "in full"),
         (HEADER + table([0.001], "SDM") * 2, "line 3 repeats run 1"),
         (HEADER + table([0.001], "PWP201"), "no problem of this comparison"),
         (HEADER + table([0.001]), "may be 'RTC France, single diode' or"),
