@@ -15,7 +15,7 @@ _WITHOUT_A_POINT = 0.7  # of the least depth
 _STEEP = 1.0  # slope, in units of the curve's height and width
 _PLATEAU = 0.3  # of the sweep
 _OFF_THE_PLATEAU = 0.015, 1.2  # shares of the current that are lost where a ramp is looked for
-_RAMP_ENDS = np.geomspace(0.03, 0.6, 40)  # and at the corners that are tried
+_RAMP_ENDS = np.geomspace(0.03, 0.85, 48)  # and at the corners that are tried
 _LEAST_RAMP = 0.05  # of the height and of the width; the scatter of sound cells makes less
 _CLEARLY = 3.0
 
@@ -56,6 +56,7 @@ def end_of_ramp(v: Array, i: Array) -> float | None:
     on_plateau = v < v[0] + _PLATEAU
     lost = 1 - i / np.median(i[on_plateau][: (on_plateau.sum() + 1) // 2])
     plateau = np.interp(v[0] + _PLATEAU, v, lost) / _PLATEAU
+    lost = lost - max(plateau, 0) * (v - v[0] - _PLATEAU / 4)  # less the shunts' current
     off = (_OFF_THE_PLATEAU[0] < lost) & (lost < _OFF_THE_PLATEAU[1])
     v, lost = v[off], lost[off]
     if len(v) < 8:
