@@ -60,7 +60,7 @@ def write_bound(value: float, unit: str) -> str:
     return f"{exact.scaleb(-power).normalize():f} {prefix}{pretty(unit)}".strip()
 
 
-def typed_bounds(key: str, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
+def _typed(key: str, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
     """What stands in the boxes of each parameter that has anything in them."""
     texts = {name: tuple(value_of(f"{key}.{name}.{end}", "").strip() for end in _ENDS) for name in names}
     return {name: ends for name, ends in texts.items() if any(ends)}
@@ -72,7 +72,7 @@ def typed_ends(key: str) -> dict[str, tuple[float | None, ...]]:
         box.removeprefix(f"{key}.").rpartition(".")[0] for box in desk().values if box.startswith(f"{key}.")
     ]
     found = {}
-    for name, texts in typed_bounds(key, names).items():
+    for name, texts in _typed(key, names).items():
         with suppress(InputError):
             found[name] = tuple(read_bound(text, unit_of(name)) if text else None for text in texts)
     return found
@@ -91,7 +91,7 @@ def edit_bounds(key: str, model: str, curve: Curve | None, levels: int | None = 
     """The visitor's own bounds, unchecked: an end may be text that is no number, or missing."""
     automatic = _automatic(curve, model, levels)
     possible = list(automatic or parameter_names(model))
-    own = typed_bounds(key, possible)
+    own = _typed(key, possible)
     table = st.container(key=f"bounds-{key.split('.')[0]}", gap="xxsmall")
     title = table.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center")
     title.markdown(":small[Bounds]", help=_HELP, width="content")
@@ -105,9 +105,10 @@ def edit_bounds(key: str, model: str, curve: Curve | None, levels: int | None = 
         row.html(f'<span class="pv-symbol" title="{hint}">{html_symbol(name, model)}</span>', width=38)
         fallbacks = automatic.get(name, (None, None))
         for end, fallback in zip(_ENDS, fallbacks, strict=True):
+            unknown = f"{end}: {'needed' if name in own else 'auto'}"  # without a curve, ends come in pairs
             row.text_input(
                 f"{plain_symbol(name, model)} {end}",
-                placeholder=f"{end}: auto" if fallback is None else _rough(fallback, unit),
+                placeholder=unknown if fallback is None else _rough(fallback, unit),
                 label_visibility="collapsed",
                 autocomplete="off",
                 **kept(f"{key}.{name}.{end}", ""),

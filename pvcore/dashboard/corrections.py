@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -69,9 +69,15 @@ def correct_columns(file: Loaded) -> dict[str, Any]:
     choose("keep_offset", "Meter's offset", {True: "Keep"})
     if len(tables) > 1 and given.keys() & {"voltage_column", "current_column"}:
         given["table"] = number
+    desk().values[f"{file.key}.columns"] = dict(given)
     with preview:
         _show_table(file.tables(given)[number - 1], list(columns.values()))
     return given
+
+
+def corrected_curves(file: Loaded, changes: Mapping[str, Any] | None = None) -> list[Curve]:
+    """The curves of ``file`` as `correct_columns` last left them on any page, with these further ``changes``."""
+    return file.curves({**desk().values.get(f"{file.key}.columns", {}), **(changes or {})})
 
 
 def _show_table(table: Table, headers: list[str]) -> None:

@@ -29,9 +29,8 @@ def show_losses(fit: Fit) -> None:
     for place, (ends, row) in enumerate(zip(spans, summary.loss_rows(fit, typeset=True), strict=True)):
         label, percent = row.values()
         left, right = (100 * (end - start) / (top - start) for end in sorted(ends))
-        kinds = ("pv-level" if ends[0] == start else "pv-loss") + " pv-guessed" * (
-            place < 2 and bool(fit.assumed)
-        )
+        is_guessed = place < 2 and bool(fit.assumed)
+        kinds = ("pv-level" if ends[0] == start else "pv-loss") + " pv-guessed" * is_guessed
         bar = f'<i class="{kinds}" style="margin-left: {left:.1f}%; width: {right - left:.1f}%"></i>'
         rows.append(
             f"<span>{html.escape(label)}</span><b>{percent.replace('-', '−')} %</b><span>{bar}</span>"

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pvcore.curves import Curve
-from pvcore.drawing.curves import current_title, shown
+from pvcore.drawing.curves import VOLTAGE, current_title, shown
 from pvcore.drawing.theme import BLUE, FITTED, GREEN, MEASURED, ORANGE, PINK, SKY, VERMILION, figure, label
 from pvcore.module.laws import STC_IRRADIANCE, STC_TEMPERATURE
 from pvcore.module.result import Module
@@ -25,7 +25,7 @@ def families(module: Module, by_temperature: bool) -> go.Figure:
     else:
         title = "Curves at 25 °C"
         members = [(f"{g} W/m²", g, STC_TEMPERATURE, colour) for g, colour in _IRRADIANCES.items()]
-    plot = figure(title, "Voltage (V)", "Power (W)", height=470)
+    plot = figure(title, VOLTAGE, "Power (W)", height=470)
     for name, irradiance, temperature, colour in members:
         curve = module.curve(irradiance, temperature)
         peak = module.predict(irradiance, temperature)
@@ -103,7 +103,7 @@ def errors(module: Module, name: str) -> go.Figure:
 
 def against(title: str, measured: Curve, name: str, other: Curve) -> go.Figure:
     """The points of a ``measured`` curve, and a line for the ``other``, under its ``name``."""
-    plot = figure(title, "Voltage (V)", current_title(measured), height=340)
+    plot = figure(title, VOLTAGE, current_title(measured), height=340)
     kept = shown(len(measured.voltage), _MOST_POINTS)
     marker = {"color": MEASURED, "size": 4}
     plot.add_scatter(

@@ -110,6 +110,16 @@ def test_a_dropped_file_joins_the_earlier_ones_and_takes_no_bounds_of_theirs():
 
 
 @pytest.mark.slow
+def test_runs_stay_current_when_their_file_is_read_again_and_keep_its_name():
+    app = start(page(SHORT, files={"ohmic.csv": RTC.replace(b"RTC France", b"ohmic")}))
+    (file,) = desk_of(app).files
+    for temperature in range(20, 30):  # as on the Fit page
+        file.curves({"temperature": temperature})
+    assert not run(app).warning
+    assert "ohmic" in words(app.markdown) and "Ωic" not in words(app.markdown)
+
+
+@pytest.mark.slow
 def test_uploaded_code_is_never_run_and_leaves_no_sample_in_its_place(tmp_path):
     code = f"open({str(tmp_path / 'ran')!r}, 'w')\n".encode()
     app = drop(page(SHORT | {"compare.models": []}), "mine.py", code)

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -357,6 +358,40 @@ def test_a_curve_of_another_file_can_be_a_partner_unless_its_temperature_differs
     assert latest_fit(app).parameters["rs"] == pytest.approx(MODULE["rs"], rel=0.05)
     desk_of(app).values[f"fit.{first}.1.with"] = [f"{hot}:1"]
     assert "pv-failed" in stage(run(app))["verdict"]
+
+
+@pytest.mark.slow
+def test_a_partner_is_read_with_the_files_latest_corrections_and_counts_once():
+    app = visit(sample="synthetic_light_and_dark", curve="2", mode="quick")
+    values = desk_of(app).values
+    file = values["fit.file"]
+    values.update({f"fit.{file}.curve": 1, f"{file}.current_unit": "mA"})
+    values[f"fit.{file}.1.with"] = [f"{file}:{number}" for number in (1, 2, 2)]
+    (outcome,) = desk_of(press(run(app), "Fit")).results["fit.history"].outcomes.values()
+    expected = pvcore.read_curves(pvcore.sample_path("synthetic_light_and_dark"), current_unit="mA")
+    assert [fit.curve.current.max() for fit in outcome.joint] == [each.current.max() for each in expected]
+
+
+@pytest.mark.slow
+def test_a_link_that_holds_only_a_trackers_tag_leaves_the_set_up():
+    app = type_in(visit(), "Seed", "5")
+    app.query_params = {"utm_source": "mail"}
+    assert address_of(reload(app, "Fit"))["seed"] == "5"
+
+
+@pytest.mark.slow
+def test_a_click_does_not_read_a_corrected_file_again(monkeypatch):
+    app = type_in(
+        pages.drop(visit(), "cell.csv", pvcore.sample_path("rtc_france").read_bytes()), "To (V)", "0.58"
+    )
+    values = desk_of(app).values
+    values[f"{values['fit.file']}.voltage_unit"] = "V"
+    run(app)
+    reader = Mock()
+    for name in ("read_curves", "read_tables"):
+        monkeypatch.setattr(f"pvcore.dashboard.workspace.files.{name}", reader)
+    run(app)
+    reader.assert_not_called()
 
 
 @pytest.mark.slow

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.curves import Curve
-from pvcore.dashboard.corrections import correct_columns, correct_points, edit_conditions
+from pvcore.dashboard.corrections import correct_columns, correct_points, corrected_curves, edit_conditions
 from pvcore.dashboard.text import show_error
 from pvcore.dashboard.uploads import drop_files
 from pvcore.dashboard.visit import desk, select, select_many
@@ -70,14 +69,17 @@ def curves_of(chosen: Sequence[str], key: str, place: DeltaGenerator) -> dict[st
         with place.expander("Check or correct how the files were read", icon=":material/table_view:"):
             names = titles(measured.values())
             shown = measured[select("File", names, f"{key}.file") if len(names) > 1 else next(iter(names))]
-            values[f"compare.{shown.key}.corrections"], faults[shown] = _corrected(shown)
+            try:
+                _correct(shown)
+            except InputError as error:
+                faults[shown] = error
 
     curves: dict[str, Curve] = {}
     for file in files:
         try:
             if fault := faults.get(file):
                 raise fault
-            for curve in file.curves(values.get(f"compare.{file.key}.corrections", {})):
+            for curve in corrected_curves(file, values.get(f"compare.{file.key}.changes")):
                 curves[f"{len(curves) + 1}. {' '.join(title_of(curve.source, curve.name).split())}"] = curve
         except InputError as error:
             with messages:
@@ -85,19 +87,10 @@ def curves_of(chosen: Sequence[str], key: str, place: DeltaGenerator) -> dict[st
     return curves
 
 
-def _corrected(file: Loaded) -> tuple[dict[str, Any], InputError | None]:
-    """The corrections as far as they could be given, and what stood in the way of the rest."""
-    given: dict[str, Any] = {}
+def _correct(file: Loaded) -> None:
     key = f"compare.{file.key}"
-    try:
-        given |= correct_columns(file)
-        first, *others = file.curves(given)
-        if others:
-            st.caption(
-                f"These hold for all {1 + len(others):,} curves of the file. The plot shows the first."
-            )
-        given |= edit_conditions(key, None if others else first)
-        given |= correct_points(first, key)
-    except InputError as error:
-        return given, error
-    return given, None
+    first, *others = file.curves(correct_columns(file))
+    if others:
+        st.caption(f"These hold for all {1 + len(others):,} curves of the file. The plot shows the first.")
+    desk().values[f"{key}.changes"] = changes = edit_conditions(key, None if others else first)
+    changes.update(correct_points(first, key))  # the conditions hold even if this finds a fault

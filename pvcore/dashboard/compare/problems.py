@@ -1,12 +1,13 @@
 """Choose what to compare on: sample or uploaded curves with their models, or test functions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import product
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pvcore.batch.journal import fingerprint
 from pvcore.curves import Curve, read_curves
 from pvcore.dashboard.compare.files import MOST_CHOSEN, choose_files, curves_of
 from pvcore.dashboard.visit import kept, select_many, switch
@@ -25,10 +26,14 @@ _SUITE_TITLES = {"classic": "Classic", "classic-shifted": "Classic, shifted"}
 
 @dataclass(frozen=True)
 class Curves:
-    """``chosen`` has the keys of the samples and files that the ``curves`` come from."""
+    """``chosen`` has the keys of the samples and files that the ``curves`` come from.
+
+    A file that is read again gives new objects, so the curves are compared by their ``fingerprints``.
+    """
 
     chosen: tuple[str, ...]
-    curves: tuple[Curve, ...]
+    curves: tuple[Curve, ...] = field(compare=False)
+    fingerprints: tuple[str, ...]
     models: tuple[str, ...]
     paper_setup: bool
 
@@ -84,7 +89,8 @@ def _choose_curves(place: DeltaGenerator) -> Curves:
         "which makes their figures comparable.",
         **kept("compare.paper_setup", True),
     )
-    return Curves(tuple(chosen), curves, tuple(model for model in MODELS if model in models), paper_setup)
+    in_order = tuple(model for model in MODELS if model in models)
+    return Curves(tuple(chosen), curves, tuple(map(fingerprint, curves)), in_order, paper_setup)
 
 
 @cache

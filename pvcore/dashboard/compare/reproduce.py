@@ -1,10 +1,11 @@
 """A paper's table on the page: chosen, run again, and shown as its rows finish."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 import streamlit as st
 
+from pvcore.batch.journal import fingerprint
 from pvcore.curves import Curve
 from pvcore.dashboard.algorithms import variant_title
 from pvcore.dashboard.compare.files import choose_files, curves_of
@@ -44,7 +45,8 @@ _samples = cache(find_curves)
 class Request:
     rows: list[Published]
     runs: int
-    uploads: list[Curve]
+    uploads: list[Curve] = field(compare=False)  # a file that is read again gives new objects
+    fingerprints: list[str]
 
 
 def reproduce(task: Task) -> None:
@@ -95,7 +97,7 @@ def _choose_request() -> Request:
             for title, curve in uploads.items():
                 if not cases_among([curve]):
                     place.warning(literal(f"{title} holds none of the papers' curves: check its units."))
-    return Request(rows, runs, list(uploads.values()))
+    return Request(rows, runs, list(uploads.values()), list(map(fingerprint, uploads.values())))
 
 
 def _plan_of(request: Request) -> Plan:

@@ -102,7 +102,6 @@ def _choose_measured(file: Loaded, places: Places) -> Chosen:
     with panel:
         corrections = correct_columns(file)
     curves = file.curves(corrections)
-    desk().values[key_of(file.key, "columns")] = dict(corrections)
     number = _pick(file, curves, places)
     curve, key = curves[number - 1], key_of(file.key, number)
     changes = _conditions(key, curve, places)
@@ -111,7 +110,7 @@ def _choose_measured(file: Loaded, places: Places) -> Chosen:
     corrections |= changes | ({"curve": number} if len(curves) > 1 else {})
     if changes:
         curve = file.curves(corrections)[0]
-    desk().values[f"{key}.corrections"] = corrections  # for when it is another curve's partner
+    desk().values[f"{key}.changes"] = changes  # for when it is another curve's partner
     with places.curves:
         partners, separate = choose_partners(file, number, len(curves), changes)
     origin = Origin(file.sample or file.name, corrections, bool(file.sample))

@@ -29,11 +29,8 @@ def lay_out() -> Places:
         return parent.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key)
 
     screen = st.container(key="fit-screen", gap="xsmall")
-    messages, sources, bar = (
-        screen.container(key="fit-messages"),
-        row(screen, "fit-sources"),
-        row(screen, "fit-bar"),
-    )
+    messages = screen.container(key="fit-messages")
+    sources, bar = row(screen, "fit-sources"), row(screen, "fit-bar")
     return Places(
         conditions=st.sidebar.container(),
         setup=st.sidebar.container(gap="xsmall"),

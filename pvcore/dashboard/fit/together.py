@@ -7,9 +7,10 @@ import streamlit as st
 
 from pvcore.curves import Curve
 from pvcore.curves.relabelling import relabelled
+from pvcore.dashboard.corrections import corrected_curves
 from pvcore.dashboard.fit.sources import key_of
 from pvcore.dashboard.symbols import plain_symbol
-from pvcore.dashboard.visit import desk, kept
+from pvcore.dashboard.visit import desk, kept, select_many
 from pvcore.dashboard.workspace.files import Loaded
 from pvcore.diode.specs import I0, RS, RSH, N
 from pvcore.errors import InputError
@@ -39,13 +40,13 @@ def choose_partners(
             for place, curve in enumerate(_curves_of(each), 1)
             if (each.key, place) != (file.key, number)
         }
-        values[f"{key}.with"] = [each for each in values.get(f"{key}.with", []) if each in names]
         with menu.container(width=380):
             _edit(key, names)
     shared = {name: value for name, value in typed.items() if name in _OF_THE_DEVICE}
     partners = []
-    for source, place in (each.split(":") for each in values.get(f"{key}.with", [])):
-        if other := file if source == file.key else desk().files.get(source):
+    for source, place in (each.split(":") for each in dict.fromkeys(values.get(f"{key}.with", []))):
+        other = file if source == file.key else desk().files.get(source)
+        if other and (other, int(place)) != (file, number):  # a link can name any curve
             partners.append(relabelled(_corrected(other, int(place)), shared))
     return partners, list(values.get(f"{key}.separate", [])) if partners else []
 
@@ -58,27 +59,20 @@ def _edit(key: str, names: dict[str, str]) -> None:
         format_func=plain_symbol,
         **kept(f"{key}.separate", []),
     )
-    st.multiselect(
-        "Other curves of this device",
-        list(names),
-        format_func=names.__getitem__,
-        max_selections=_MOST_PARTNERS,
-        placeholder="Such as its dark curve",
-        **kept(f"{key}.with"),
-    )
+    look: dict[str, Any] = {"max_selections": _MOST_PARTNERS, "placeholder": "Such as its dark curve"}
+    select_many("Other curves of this device", names, f"{key}.with", **look)
     st.caption("Choose curves of one temperature, and press Fit. With a dark curve, try Double diode.")
 
 
 def _curves_of(file: Loaded) -> list[Curve]:
     with suppress(InputError):  # it may be a file for another page
-        return file.curves(desk().values.get(key_of(file.key, "columns"), {}))
+        return corrected_curves(file)
     return []
 
 
 def _corrected(file: Loaded, number: int) -> Curve:
-    """With the corrections that it had when it was last on the page."""
-    if corrections := desk().values.get(key_of(file.key, number, "corrections")):
-        return file.curves(corrections)[0]
+    """With the conditions and the points that it had when it was last on the page."""
     if not 0 < number <= len(curves := _curves_of(file)):
         raise InputError(f"{file.name} has no curve {number}: choose another under Fit together.")
-    return curves[number - 1]
+    changes = desk().values.get(key_of(file.key, number, "changes"))
+    return corrected_curves(file, changes | {"curve": number})[0] if changes else curves[number - 1]

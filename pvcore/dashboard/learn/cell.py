@@ -9,8 +9,9 @@ import numpy as np
 
 from pvcore.curves import Curve, read_curve
 from pvcore.dashboard.learn.settings import Slider, decades, steps
-from pvcore.diode import current, thermal_voltage
-from pvcore.drawing.curves import VOLTAGE
+from pvcore.dashboard.symbols import subscript_of
+from pvcore.diode import current, spec_of, thermal_voltage, unit_of
+from pvcore.drawing.curves import VOLTAGE, pretty
 from pvcore.locations import sample_path
 from pvcore.plots.echarts import axis
 
@@ -21,25 +22,26 @@ VOLTAGE_AXIS, CURRENT_AXIS = (
 )
 MYSTERY_TEMPERATURE, MYSTERY_NOISE = 25.0, 1e-3  # C and A
 
-_SATURATION, _IDEALITY = (decades(1e-11, 1e-4), "{:.2e}"), (steps(0.8, 3, 0.005), "{:.3f}")
-# By parameter: its meaning, symbol and unit, its slider's stops and how they are written.
-_SLIDERS = {
-    "iph": ("Photocurrent", "$I_{ph}$ (A)", steps(0, 1, 0.002), "{:.3f}"),
-    **{f"i0{d}": ("Saturation", f"$I_{{0{d}}}$ (A)", *_SATURATION) for d in "123"},
-    **{f"n{d}": ("Ideality", f"$n_{d}$", *_IDEALITY) for d in "123"},
-    "rs": ("Series", "$R_s$ (Ω)", steps(0, 0.4, 0.002), "{:.3f}"),
-    "rsh": ("Shunt", "$R_{sh}$ (Ω)", decades(1, 1000), "{:g}"),
+# By a parameter's family: its slider's stops, and how they are written.
+_STOPS = {
+    "iph": (steps(0, 1, 0.002), "{:.3f}"),
+    "i0": (decades(1e-11, 1e-4), "{:.2e}"),
+    "n": (steps(0.8, 3, 0.005), "{:.3f}"),
+    "rs": (steps(0, 0.4, 0.002), "{:.3f}"),
+    "rsh": (decades(1, 1000), "{:g}"),
 }
 
 
 def slider_for(name: str, start: float) -> Slider:
-    meaning, symbol, stops, form = _SLIDERS[name]
-    return Slider(f"{meaning} {symbol}", start, stops, form)
+    spec = spec_of(name)
+    word = spec.meaning.split()[0].capitalize()  # two sliders share a row
+    return Slider(f"{word} {symbol_of(name)}", start, *_STOPS[spec.family or name])
 
 
 def symbol_of(name: str) -> str:
     """A parameter's symbol and unit, in Markdown."""
-    return _SLIDERS[name][1]
+    unit = pretty(unit_of(name))
+    return f"${spec_of(name).letter}_{{{subscript_of(name)}}}$" + f" ({unit})" * bool(unit)
 
 
 @cache

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pvcore.drawing.theme import BLUE, GREEN, ORANGE, PINK
+from pvcore.wording import counted
 
 _TOP, _MIDDLE, _BOTTOM = 44, 98, 152
 _PITCH = 105
@@ -42,7 +43,7 @@ def draw_circuit(light: float, diodes: Sequence[float], shunt: float) -> str:
     ]
     width = end + 24
     return (
-        f'<svg role="img" aria-label="Circuit with {len(diodes)} diode{"s" * (len(diodes) > 1)}" '
+        f'<svg role="img" aria-label="Circuit with {counted(len(diodes), "diode")}" '
         f'viewBox="0 0 {width} 186" style="width: 100%; max-height: 165px" fill="none" stroke="currentColor" '
         f'stroke-width="2" stroke-linejoin="round">{"".join(parts)}</svg>'
     )

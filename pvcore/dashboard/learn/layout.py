@@ -30,9 +30,8 @@ def choose_lesson(lessons: Mapping[str, Lesson]) -> Lesson:
 def lay_out(lesson: str) -> tuple[DeltaGenerator, DeltaGenerator]:
     """The place of the controls, and that of the lesson itself. On a phone the controls stay at the foot."""
     row = st.container(key=f"learn-screen-{lesson}", horizontal=True, gap="medium")
-    return row.container(key="learn-controls", border=True, gap="xsmall"), row.container(
-        key="learn-stage", gap="xsmall"
-    )
+    controls = row.container(key="learn-controls", border=True, gap="xsmall")
+    return controls, row.container(key="learn-stage", gap="xsmall")
 
 
 def show_curves(

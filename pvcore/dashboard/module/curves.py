@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.curves import Curve
 from pvcore.curves.relabelling import relabelled
-from pvcore.dashboard.corrections import edit_conditions
+from pvcore.dashboard.corrections import corrected_curves, edit_conditions
 from pvcore.dashboard.downloads import as_stem
 from pvcore.dashboard.frame import chart, panels, script_of, show_texts
 from pvcore.dashboard.module.fields import edit_values, key_of
@@ -42,7 +42,7 @@ def check_a_curve(chosen: Chosen) -> None:
         )
         return
     with explained_in():
-        curves = file.curves({})
+        curves = corrected_curves(file)
         with left:
             names = {number: curve.name for number, curve in enumerate(curves)}
             number = select("Curve", names, f"module.{file.key}.curve") if len(curves) > 1 else 0
