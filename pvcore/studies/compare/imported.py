@@ -27,7 +27,7 @@ _COLUMNS = {
     "rmse": ("rmse", "value", "cost", "error", "fitness"),
 }
 _HEADER = "problem,algorithm,run,rmse"
-_SCALED = re.compile(r"(?<![a-zA-Z])[mµμun]A\b|(10|[eE])\W*[-−]\d")  # as in RMSE (mA) or RMSE x10^-4
+_SCALED = re.compile(r"(?<![a-zA-Z])[mµμun]A\b|(10|\b1?[eE])\W*[-−]\d")  # as in RMSE (mA) or RMSE x10^-4
 _HIGHEST = 1e300  # above this, as with MATLAB's realmax for a failed run, the mean would overflow
 _FEWEST_DIGITS = 3  # 0.002 is taken for 0.00200, since most programs drop trailing zeros
 
