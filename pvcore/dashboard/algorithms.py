@@ -42,9 +42,7 @@ def _edit(option: Option, key: str) -> OptionValue:
     label, default = option.name.replace("_", " "), option.default
     if isinstance(default, bool):
         return st.toggle(label, help=option.help, **kept(key, default))
-    if isinstance(default, str) and option.choices:
-        return st.selectbox(label, option.choices, help=option.help, **kept(key, default))
     if isinstance(default, str):
-        return st.text_input(label, help=option.help, **kept(key, default))
+        return st.selectbox(label, option.choices, help=option.help, **kept(key, default))
     whole = isinstance(default, int)
     return number_box(label, key, default, whole=whole, low=option.low, high=option.high, help=option.help)

@@ -1,21 +1,16 @@
-"""The words on the buttons that apply a diagnostic's remedy, and undo it."""
+"""The words on the buttons that apply a diagnostic's remedy."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from pvcore.dashboard.symbols import model_title
-from pvcore.wording import counted
 
 
 def remedy_label(remedy: Mapping[str, Any]) -> str:
     """What a click does, such as "Fit only up to 0.7 V"."""
     words = " and ".join(_words(name, value) for name, value in remedy.items())
     return words[:1].upper() + words[1:]
-
-
-def undo_label(remedy: Mapping[str, Any]) -> str:
-    return f"Undo “{remedy_label(remedy)}”"
 
 
 def _words(name: str, value: Any) -> str:
@@ -29,14 +24,12 @@ def _words(name: str, value: Any) -> str:
                 if end is not None and math.isfinite(end)
             ]
             return f"fit only {' '.join(ends)}"
-        case "exclude", _:
-            return f"leave out {counted(len(value), 'point')}"
         case "loss", "robust":
             return "use the robust loss"
         case "bounds", _:
             return "release that bound" if value else "release the bounds"
-        case "mode" | "objective", _:
-            return f"use the {value} {name}"
+        case "mode", _:
+            return f"use the {value} mode"
         case "evaluations", None:
             return "its own budget"
         case _, None:

@@ -18,10 +18,7 @@ _LISTED = 12
 
 
 def drop_files(
-    key: str,
-    label: str = "Drop files here",
-    folder: bool = False,
-    on_add: Callable[[Loaded], None] | None = None,
+    key: str, label: str, folder: bool = False, on_add: Callable[[Loaded], None] | None = None
 ) -> None:
     """A place to drop files, or a whole ``folder``, which are added to ``desk().files``.
 

@@ -25,7 +25,7 @@ def families(module: Module, by_temperature: bool) -> go.Figure:
     else:
         title = "Curves at 25 °C"
         members = [(f"{g} W/m²", g, STC_TEMPERATURE, colour) for g, colour in _IRRADIANCES.items()]
-    plot = figure(title, VOLTAGE, "Power (W)", height=470)
+    plot = figure(title, VOLTAGE, "Power (W)", height=405)  # with the legend, a laptop's first screen
     for name, irradiance, temperature, colour in members:
         curve = module.curve(irradiance, temperature)
         peak = module.predict(irradiance, temperature)

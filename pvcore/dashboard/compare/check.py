@@ -3,13 +3,13 @@
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pvcore.batch.journal import fingerprint
-from pvcore.curves import Curve, read_curve
+from pvcore.curves import Curve
 from pvcore.dashboard.compare.files import curves_of
 from pvcore.dashboard.compare.session import Task
 from pvcore.dashboard.compare.tables import show_table
@@ -18,13 +18,12 @@ from pvcore.dashboard.text import show_error
 from pvcore.dashboard.uploads import drop_files
 from pvcore.dashboard.verdicts import listed, verdict_box
 from pvcore.dashboard.visit import desk, follow, kept, select, switch
-from pvcore.dashboard.workspace.files import titles
+from pvcore.dashboard.workspace.files import sample, titles
 from pvcore.diode import DIODE_MODELS, Bounds
 from pvcore.errors import InputError
 from pvcore.export.checks import as_json, objectives_table, outcomes_table
 from pvcore.export.markup import Table, as_document
 from pvcore.fitting.literature import recognise
-from pvcore.locations import sample_path
 from pvcore.studies.check.checking import Check, Checker
 from pvcore.studies.check.claims import read_claims
 from pvcore.wording import counted
@@ -35,6 +34,7 @@ Algorithm  Iph(A)  Isd(µA)  Rs(Ω)   Rsh(Ω)   n       RMSE
 MLSHADE    0.7608  0.3230   0.0364  53.7158  1.4812  9.8602e-04
 IJAYA      0.7608  0.3224   0.0364  53.4499  1.1481  9.8613e-04
 CSA        0.7608  0.3230   0.0364  53.7186  1.4812  9.8602e-04"""
+_SAMPLES = ("rtc_france", "photowatt_pwp201")
 _STATUS = {"mismatch": "warning", "impossible": "suspect"}
 
 
@@ -90,7 +90,7 @@ def _choose_setup() -> tuple[Curve | None, str, Bounds]:
 
 def _choose_curve(place: DeltaGenerator) -> Curve | None:
     """The corrections to a file, and what is wrong with it, go in ``place``."""
-    samples = _samples()
+    samples = {curve.name: curve for name in _SAMPLES for curve in sample(name).curves({})}
     names = {name: name for name in samples} | titles(desk().files)
     chosen = select("The points that the paper fitted", names, "check.curve")
     drop_files("check.curve", "Drop a file with the curve here")
@@ -98,12 +98,6 @@ def _choose_curve(place: DeltaGenerator) -> Curve | None:
     if len(curves) > 1:
         return curves[select("Curve of that file", list(curves), "check.one")]
     return next(iter(curves.values()), None)
-
-
-@cache
-def _samples() -> dict[str, Curve]:
-    curves = (read_curve(sample_path(name)) for name in ("rtc_france", "photowatt_pwp201"))
-    return {curve.name: curve for curve in curves}
 
 
 def _show(checks: list[Check], task: Task) -> None:

@@ -23,11 +23,11 @@ from pvcore.dashboard.visit import desk, forget, set_values
 from pvcore.dashboard.workspace.files import Loaded, sample
 from pvcore.de.catalogue import configure
 from pvcore.diode import check_bounds, expand_bounds, unit_of
-from pvcore.engine.settings import LOSSES, MODES, OBJECTIVES, Settings, model_choices
+from pvcore.engine.settings import Settings, model_choices
 from pvcore.errors import InputError, check_name, whole_number
 from pvcore.locations import SAMPLES
 
-_COUNTS = {"seed": 0, "evaluations": 1, "population": 1, "levels": 1}  # with the least of each
+_COUNTS = ("seed", "evaluations", "population", "levels")
 _OPTION = "option."
 _POINTS = ("from", "to", "exclude")
 _FIRST = ("sample", "file", "curve", "model", "variant", "algorithm")  # the other values depend on these
@@ -71,13 +71,6 @@ class _Link:
         self.of_curve: dict[str, Any] = {}
 
     def take(self, name: str, text: str) -> None:
-        name = "algorithm" if name == "variant" else name
-        choices = {
-            "model": model_choices(),
-            "algorithm": OPTIMISERS,
-            "mode": MODES,
-            "objective": ("auto", *OBJECTIVES),
-        }
         if name == "sample":
             check_name(name, text, SAMPLES)
             self.file, self.key, self.is_named = sample(text), sample(text).key, True
@@ -100,14 +93,13 @@ class _Link:
             for each in text.split(","):
                 check_name("parameter to keep separate", each, SEPARABLE)
             self.of_curve[name] = text.split(",")
-        elif name in choices:
-            check_name("variant" if name == "algorithm" else name, text.lower(), choices[name])
+        elif name in ("variant", "algorithm"):
+            check_name("variant", text.lower(), OPTIMISERS)
+            self._set("algorithm", text.lower())
+        elif name in ("model", "mode", "objective", "loss"):
             self._set(name, None if (name, text.lower()) == ("objective", "auto") else text.lower())
         elif name in _COUNTS:
-            self._set(name, whole_number(name, _number(text), _COUNTS[name]))
-        elif name == "loss":
-            check_name(name, text, LOSSES)
-            set_settings(SET_UP, loss=text)
+            self._set(name, _number(text))
         elif name.startswith(_OPTION):
             options = {**self.settings.options, name.removeprefix(_OPTION): text}
             configure(self.settings.algorithm, options)
@@ -115,7 +107,7 @@ class _Link:
             set_options(self.settings.algorithm_name, SET_UP, options)
         elif model := self._model_with(name):
             self.bounds |= _ends(name, text, model)
-        elif not name.startswith(("utm_", "embed")):
+        else:
             raise InputError(
                 "There is no such setting: give sample, curve, model, variant, mode, objective, seed or a bound."
             )
@@ -130,8 +122,8 @@ class _Link:
         return getattr(replace(curve, **change), name) if name in CONDITIONS else change[name]
 
     def _set(self, name: str, value: Any) -> None:
-        self.settings = replace(self.settings, **{name: value})
-        set_settings(SET_UP, **{name: value})
+        self.settings = replace(self.settings, **{name: value})  # which checks it
+        set_settings(SET_UP, **{name: getattr(self.settings, name)})
 
     def _model_with(self, name: str) -> str | None:
         """A model that has this parameter: the link's own if it does, since a link keeps the bounds of others too."""

@@ -17,7 +17,7 @@ from pvcore.dashboard.fit.stage.film import points_of, result_of
 from pvcore.dashboard.frame import show_texts
 from pvcore.dashboard.losses import show_losses
 from pvcore.dashboard.module.curves import show_at_stc
-from pvcore.dashboard.remedies import remedy_label, undo_label
+from pvcore.dashboard.remedies import remedy_label
 from pvcore.dashboard.result import figure_table, fit_tables, parameter_table, show_notes, show_warnings
 from pvcore.dashboard.setup import bounded_model
 from pvcore.dashboard.verdicts import status_among, verdict_box
@@ -34,7 +34,7 @@ def show_stage(state: State) -> None:
     remedies = cures.remedies_for(outcome) if outcome else []
     buttons = [("remedy", place, remedy_label(remedy)) for place, remedy in enumerate(remedies)]
     if applied := cures.undoable(state.request):
-        buttons.append(("undo", 0, undo_label(applied)))
+        buttons.append(("undo", 0, f"Undo “{remedy_label(applied)}”"))
 
     def apply(place: str) -> None:
         if state.chosen and outcome and int(place) < len(remedies):

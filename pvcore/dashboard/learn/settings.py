@@ -117,6 +117,6 @@ def steps(low: float, high: float, step: float) -> list[float]:
     return [round(low + k * step, 6) for k in range(round((high - low) / step) + 1)]
 
 
-def decades(low: float, high: float, per_decade: int = 30) -> list[float]:
-    """Evenly spaced logarithms, to three digits."""
-    return [float(f"{10**power:.3g}") for power in steps(math.log10(low), math.log10(high), 1 / per_decade)]
+def decades(low: float, high: float) -> list[float]:
+    """Thirty evenly spaced logarithms a decade, to three digits."""
+    return [float(f"{10**power:.3g}") for power in steps(math.log10(low), math.log10(high), 1 / 30)]

@@ -63,8 +63,8 @@ def _choose_file(offer_sample: bool) -> Loaded | None:
 
 
 def show_at_stc(fit: Fit, key: str) -> None:
-    """The figures of a fit's curve at STC, and how it compares with the module of the Module page."""
-    if not fit.curve.light or not fit.curve.irradiance or fit.curve.temperature is None:
+    """The figures of a lit curve at STC, and how it compares with the module of the Module page."""
+    if not fit.curve.irradiance or fit.curve.temperature is None:
         st.caption("For the figures at STC, give the irradiance and the temperature of a curve under light.")
         return
     known, module = {}, visitors_module()

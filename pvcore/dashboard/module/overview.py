@@ -18,7 +18,6 @@ from pvcore.module.laws import FIGURES, POINTS
 from pvcore.module.result import Module
 from pvcore.plots import modules
 
-_HEIGHT = 405  # both plots and their legend fit a laptop's first screen
 _FORMATS = {
     "JSON": (".json", "Everything; opens again here and in Python"),
     "PAN": (".PAN", "For PVsyst; not tried in PVsyst itself"),
@@ -42,7 +41,7 @@ def show_module(module: Module) -> None:
     with left:
         families = {False: "By irradiance", True: "By temperature"}
         by_temperature = switch("Curves by", families, "module.family", label_visibility="collapsed")
-        chart(modules.families(module, by_temperature).update_layout(height=_HEIGHT), "module-curves")
+        chart(modules.families(module, by_temperature), "module-curves")
     with right:
         show_texts(module_tables.stc_rows(module), "", with_symbols)
         _show_prediction(module)

@@ -3,14 +3,13 @@
 import copy
 import math
 import secrets
-import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from pvcore.dashboard.workspace.files import Files
-from pvcore.dashboard.workspace.jobs import Item, Job
+from pvcore.dashboard.workspace.jobs import Item, Job, Work
 
 
 @dataclass(eq=False)
@@ -42,17 +41,13 @@ class Desk:
     session: str = ""
     used: float = field(default_factory=time.monotonic)
 
-    def start(
-        self, work: Callable[[threading.Event], Iterable[Item]], earlier: Iterable[Item] = ()
-    ) -> Job[Item]:
+    def start(self, work: Work[Item]) -> Job[Item]:
         """Start a `Job`, which goes on until it ends, is stopped, or the workspace is gone."""
-        job = Job(work, earlier)
+        job = Job(work)
         self.jobs = [*(each for each in self.jobs if each.running), job]
         return job
 
-    def job_for(
-        self, key: str, request: object, work: Callable[[threading.Event], Iterable[Item]], patience: float
-    ) -> Job[Item]:
+    def job_for(self, key: str, request: object, work: Work[Item], patience: float) -> Job[Item]:
         """The job in ``results[key]`` if it serves the ``request``, or else a new one in its place.
 
         A new one is waited for, up to ``patience`` seconds.

@@ -3,23 +3,22 @@
 import logging
 import threading
 from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 from pvcore.errors import InputError
 
 Item = TypeVar("Item")
+Work: TypeAlias = Callable[[threading.Event], Iterable[Item]]
 
 
 class Job(Generic[Item]):
-    """Collects what ``work(stop)`` yields in ``items``, after any ``earlier`` ones. Start it with `Desk.start`.
+    """Collects what ``work(stop)`` yields in ``items``. Start it with `Desk.start`.
 
     The work must never touch Streamlit, and must end soon after ``stop`` is set. ``error`` says why it failed.
     """
 
-    def __init__(
-        self, work: Callable[[threading.Event], Iterable[Item]], earlier: Iterable[Item] = ()
-    ) -> None:
-        self.items = list(earlier)
+    def __init__(self, work: Work[Item]) -> None:
+        self.items: list[Item] = []
         self.error: str | None = None
         self.stop = threading.Event()
         self._worker = threading.Thread(target=self._work, args=(work,), daemon=True)
@@ -32,7 +31,7 @@ class Job(Generic[Item]):
     def wait(self, seconds: float) -> None:
         self._worker.join(seconds)
 
-    def _work(self, work: Callable[[threading.Event], Iterable[Item]]) -> None:
+    def _work(self, work: Work[Item]) -> None:
         try:
             for item in work(self.stop):
                 self.items.append(item)
