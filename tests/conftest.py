@@ -43,6 +43,6 @@ def rtc():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Of a test with many cases, the quick run has the first and the last. The rest count as slow."""
-    for _, cases in groupby(items, lambda item: (item.parent, item.originalname)):
+    for _, cases in groupby(items, lambda item: (item.parent, getattr(item, "originalname", item.name))):
         for case in [each for each in cases if not each.get_closest_marker("slow")][1:-1]:
             case.add_marker(pytest.mark.slow)

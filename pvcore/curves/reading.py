@@ -102,7 +102,7 @@ def read_curve(source: Source, *, filename: str | None = None, **corrections: An
     if len(curves) > 1:
         raise InputError(
             f"{curves[0].source or 'The text'} holds {len(curves)} curves: {_listing(curves)}. "
-            "Pick one with curve=, or use read_curves."
+            "Pick one with curve= (--curve in a command), or use read_curves."
         )
     return curves[0]
 

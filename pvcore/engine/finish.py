@@ -36,6 +36,9 @@ def finish(
 
     With ``give_up``, a curve that would need the exact race gets an RMSE of NaN instead.
     """
+    all_points, robust = stack.objective, settings.loss == "robust"
+    if robust:  # one wild point can pull least squares so far off that no reweighting finds the way back
+        stack = stack.without_outliers()
     objective, limits = stack.objective, stack.coordinate_limits
     long, several = objective.voltage.shape[-1] > _LONG_CURVE, len(start.a) > 1
     if several:
@@ -57,8 +60,8 @@ def finish(
         steps = np.minimum(budget - best.evaluations, _STEPS_ON_LONG_CURVES if long else _LAST_STEPS)
         last = polish_each(objective, best.circuit, limits, unfinished * steps)
         best = last._replace(evaluations=best.evaluations + unfinished * last.evaluations)
-    if settings.loss == "robust":
-        last = polish_each(objective, best.circuit, limits, budget - best.evaluations, robust=True)
+    if robust:
+        last = polish_each(all_points, best.circuit, limits, budget - best.evaluations, robust=True)
         best = last._replace(evaluations=best.evaluations + last.evaluations)
     return best._replace(rmse=np.where(hard & give_up, np.nan, best.rmse))
 

@@ -6,7 +6,7 @@ the last axes only, and let a loop leave alone the curves that it has finished.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array
+from pvcore.curves.outliers import outliers_in
 from pvcore.diode import Circuit, Model
 from pvcore.diode.jacobian import coordinate_limits
 from pvcore.diode.models.diodes import limits_of_each
@@ -60,6 +61,19 @@ class Stack:
         if self.objective.voltage.shape[1] <= count:
             return self.objective
         return side_by_side([thinned(problem.objective, count) for problem in self.problems], count)
+
+    def without_outliers(self) -> "Stack":
+        """The same stack, less the points of lit curves that stand out without any model."""
+        current, mask = np.atleast_2d(self.objective.current), self.objective.mask
+        outliers = outliers_in(current, np.ones_like(current) if mask is None else mask)
+        if not (self.light and outliers.any()):
+            return self
+        kept = [
+            each.objective.on(np.flatnonzero(~row[: len(each.order)]))
+            for each, row in zip(self.problems, outliers, strict=True)
+        ]
+        problems = [replace(each, objective=points) for each, points in zip(self.problems, kept, strict=True)]
+        return Stack(problems, kept[0] if mask is None else side_by_side(kept, current.shape[1]))
 
     @property
     def light(self) -> bool:

@@ -112,6 +112,8 @@ def save(results: object, path: str | os.PathLike[str], *, force: bool = False) 
     """
     from pvcore.export.atomic_write import atomic_write
 
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A {type(path).__name__} is no file's name: call save(results, 'name.csv').")
     destination = Path(path)
     write = writer_for(destination, type(results))
     if not _module_for(type(results)):

@@ -52,7 +52,7 @@ def assess(
     said = list(advice.on_given_bounds(problem, parameters, given))
     held_back = bool(said) or any(low == high for low, high in given.values())
     cure = partial(_cure, problem, settings, held_back, other)  # few fits need it
-    if far_off := remarks.far_off(evidence, cure):
+    if far_off := remarks.far_off(evidence, cure, settings):
         return Assessment([far_off, *said], other)
 
     said += remarks.on_points(evidence, cure, settings)

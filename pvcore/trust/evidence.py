@@ -21,9 +21,9 @@ _LEAST_OUTLIER = 1e-3  # of the signal
 class Misfit(NamedTuple):
     """Sizes of the errors, as shares of ``of``.
 
-    ``rms`` is of all, and ``outliers`` of those alone. Of the rest, ``scatter`` is measured across the curve,
-    ``pattern`` is the part that neighbours share, and ``span`` is from the lowest to the highest. ``reverse``
-    is the share of the squares that lies in reverse bias.
+    ``rms`` is of all, and ``outliers`` of those alone; after the robust loss they count in neither. Of the rest,
+    ``scatter`` is measured across the curve, ``pattern`` is the part that neighbours share, and ``span`` is from
+    the lowest to the highest. ``reverse`` is the share of the squares that lies in reverse bias.
     """
 
     of: str
@@ -101,7 +101,8 @@ def gather(
     measured = (
         figures_of_points(voltage, current, mask, outliers) if light else np.full((len(mask), 6), np.nan)
     )
-    of, shares = relative_errors(points, fitted.current, light)
+    of, shares = relative_errors(points, fitted.current, light, outliers)
+    sizes = _sizes(shares * (mask * ~outliers if robust else mask), closeness, outliers, points)
     forward = np.maximum(voltage, 0)
     widest = np.diff(forward).argmax(axis=1)[:, None] + np.arange(2)
     places = [row.nonzero()[0].tolist() for row in outliers]
@@ -114,7 +115,7 @@ def gather(
         *(map(getitem, rows, kept) for rows in (voltage, current, fitted.current)),
         map(named, fitted.figures.tolist()),
         map(named, measured.tolist()),
-        (Misfit(of, *sizes) for sizes in _sizes(shares * mask, closeness, outliers, points).tolist()),
+        (Misfit(of, *row) for row in sizes.tolist()),
         np.take_along_axis(forward, widest, axis=1).tolist(),
         places,
         (row[at].tolist() if at else [] for row, at in zip(voltage, places, strict=True)),
@@ -124,16 +125,21 @@ def gather(
     return [Evidence(light, *values) for values in each]
 
 
-def relative_errors(points: Objective, fitted: Array, light: bool) -> tuple[str, Array]:
+def relative_errors(
+    points: Objective, fitted: Array, light: bool, outliers: NDArray[np.bool_] | bool = False
+) -> tuple[str, Array]:
     """What the errors of the ``fitted`` current [A] are compared with, and the errors as shares of that."""
     current = points.current
     if points.name == "log" and not light:
         return "the current", points.errors_of(fitted)
-    top, largest = current.max(axis=-1, keepdims=True), np.abs(current).max(axis=-1, keepdims=True)
+    largest = np.abs(current).max(axis=-1, keepdims=True)
     if not light:
         return "the largest current", (fitted - current) / largest
+    # A reading out of range is no Isc, and neither are its copies in the padding.
+    own = current if points.mask is None else current * points.mask
+    top = np.where(outliers, 0, own).max(axis=-1, keepdims=True)
     # Far beyond Voc a large miss is a small share of the current there.
-    return "Isc", (fitted - current) / np.maximum(np.abs(current), np.where(top > 0, top, largest))
+    return "Isc", (fitted - current) / np.maximum(-current, np.where(top > 0, top, largest))
 
 
 def _kinds_of_noise(points: Objective, fitted: Linearised) -> Array:

@@ -56,10 +56,11 @@ def outlier_sizes(
     if not known.any():
         return sizes * found
     # On a slope the points alone also blame an outlier's neighbours, which the errors tell apart.
-    beside = sliding_window_view(
-        np.pad(found, [(0, 0), (LONGEST_RUN,) * 2]), 2 * LONGEST_RUN + 1, axis=1
-    ).any(axis=-1)
-    return sizes * (found | (known & ~beside & (np.abs(sizes) > np.maximum(_FAR_IF_KNOWN * usual, least))))
+    largest = np.pad(np.abs(sizes) * found, [(0, 0), (LONGEST_RUN,) * 2])
+    beside = sliding_window_view(largest, 2 * LONGEST_RUN + 1, axis=1).max(axis=-1)
+    return sizes * (
+        found | (known & (np.abs(sizes) > np.maximum(np.maximum(_FAR_IF_KNOWN * usual, least), beside / 2)))
+    )
 
 
 def _mirrored(places: NDArray[np.intp], last: NDArray[np.intp]) -> NDArray[np.intp]:

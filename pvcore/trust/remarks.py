@@ -4,6 +4,7 @@ Each is judged by its size. What would change a decision is a warning, and the r
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,11 +54,13 @@ def subject(names: list[str]) -> str:
     return f"{listed(names)} {'is' if len(names) == 1 else 'are'}"
 
 
-def far_off(evidence: Evidence, cure: Callable[[], Cure]) -> Diagnostic | None:
+def far_off(evidence: Evidence, cure: Callable[[], Cure], settings: Settings) -> Diagnostic | None:
     """The misfit, if it is so large that the fit is suspect. ``cure`` may name another model."""
     misfit = evidence.misfit
     if max(misfit.scatter, misfit.pattern) <= _limits(misfit).far_off and _pmp_miss(evidence) <= _PMP_FAR_OFF:
         return None
+    if evidence.outliers and (outliers := _outliers(evidence, settings)).severity == "warning":
+        return replace(outliers, severity="suspect")  # they have pulled the fit off the other points
     return _misfit(evidence, cure(), "suspect")
 
 

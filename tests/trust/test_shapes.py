@@ -120,6 +120,25 @@ def test_a_weak_cells_low_ramp_on_few_points_is_a_step():
     assert 30 < said(pvcore.fit(pvcore.read_curve(path)), "suspect")["step"]["voltage"] < 39
 
 
+@pytest.mark.parametrize("points", [25, 100])
+@pytest.mark.parametrize(
+    ("places", "shares"),
+    [([-1], [10]), ([0], [3]), ([0, 1], [0, 0]), ([0, 1, 2], [0.2, 0.5, 0.8])],
+    ids=["overflow", "inrush", "late start", "settling"],
+)
+def test_bad_readings_at_an_end_are_named_and_the_remedy_gives_the_true_power(points, places, shares):
+    sound = module_curve(points, noise=0.002)
+    current, pmp = sound.current.copy(), pvcore.fit(sound).figures["pmp"]
+    current[places] = np.multiply(shares, MODULE["iph"])
+    curve = pvcore.Curve(sound.voltage, -current)
+    fit = pvcore.fit(curve)
+    assert curve.light and fit.diagnostics[0].code == "outliers"
+    assert fit.suspect or fit.figures["pmp"] == pytest.approx(pmp, rel=0.05)
+    remedy = fit.diagnostics[0].remedy
+    for cured in (pvcore.fit(curve, **remedy), *pvcore.fit_many([sound, curve], **remedy)):
+        assert not cured.suspect and cured.figures["pmp"] == pytest.approx(pmp, rel=0.002)
+
+
 def cell_by_cell(rng, points, loss=0.0, recombination=0.0):
     """A module of which one cell has a ``loss`` of current, and whose second diode takes a share of Isc at Voc."""
     cells, iph, a = rng.choice([36, 60, 72]), rng.uniform(4, 10), rng.uniform(0.026, 0.035)
