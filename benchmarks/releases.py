@@ -19,7 +19,7 @@ from benchmarks.rows import Row, cpu_time, duration
 RELEASE = "1791bbf"  # the last one that stacked only single diodes
 NOT_RUN = "not run: it needs git and the project's history"
 _SAMPLE = 240  # curves, since the release takes half an hour for all
-_TURNS, _STARTS = 5, 15
+_TURNS, _STARTS = 9, 15
 _BATCH = """
 import json, sys, time
 from pvcore import fit_many

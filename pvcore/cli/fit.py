@@ -34,7 +34,7 @@ from pvcore.cli.progress import Progress
 from pvcore.de import ALGORITHMS
 from pvcore.errors import InputError
 from pvcore.export.files import WRITERS, Writer, check_output, writer_for
-from pvcore.export.summary import title_of
+from pvcore.export.summary import failure_line, title_of
 from pvcore.fitting.fields import status_of
 from pvcore.fitting.result import Failure, Fit
 from pvcore.fitting.saved import written_as_json
@@ -184,9 +184,7 @@ class _Printer:
         self._doubts.add(result)
         self._progress.count(self._expected())
         if isinstance(result, Failure):
-            named = result.error.startswith(result.source) and not result.name
-            where = "" if named else f"{title_of(result.source, result.name)}: "
-            self._progress.write(one_line(where + result.error), file=sys.stderr)
+            self._progress.write(one_line(failure_line(result)), file=sys.stderr)
         return result
 
     def _print(self, result: Fit | Failure) -> Fit | Failure:

@@ -11,7 +11,7 @@ from pvcore.arrays import Array
 from pvcore.curves.limits import check_points
 from pvcore.curves.reader.clues.label_names import direction_in
 from pvcore.curves.signs import find_signs
-from pvcore.diagnostics import Diagnostic
+from pvcore.diagnostics import Diagnostic, note
 from pvcore.errors import InputError, check_name, whole_number
 
 ABSOLUTE_ZERO = -273.15
@@ -132,6 +132,12 @@ class Curve:
             f"<Curve {self.name or self.source!r}: {self.voltage.size} points, "
             f"{'light' if self.light else 'dark'}, {self.voltage.min():g} to {self.voltage.max():g} V>"
         )
+
+
+def findings_on(curve: Curve) -> list[Diagnostic]:
+    """Its notes and diagnostics, each once: a translated curve has its sentences in both, as in earlier releases."""
+    coded = {each.message for each in curve.diagnostics}
+    return [*(note("reading", text) for text in curve.notes if text not in coded), *curve.diagnostics]
 
 
 def checked_conditions(

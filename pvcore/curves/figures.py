@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from pvcore.arrays import Array
+from pvcore.arrays import Array, clip
 from pvcore.curves.curve import Curve
 from pvcore.curves.outliers import outliers_in
 
@@ -98,10 +98,10 @@ def _merged(v: Array, i: Array, mask: Array) -> tuple[Array, Array, Places]:
 
 def _short_circuit(v: Array, i: Array, last: Places) -> Array:
     """A line through the points near 0 V: at least those on either side, or the first two."""
-    after = np.clip(_count(v <= 0), 1, last)
+    after = clip(_count(v <= 0), 1, last)
     reach = np.maximum(_NEAR_AXIS, 2 * v[:, :1])
     first = np.minimum(_count(v < -_NEAR_AXIS / 2), after - 1)
-    end = np.clip(_count(v <= reach) - 1, after, last)
+    end = clip(_count(v <= reach) - 1, after, last)
     return _polynomial(v, i, first, end, 1)[:, :1]
 
 
@@ -119,7 +119,7 @@ def _open_circuit(v: Array, i: Array, best: Places, last: Places) -> Array:
     voc = _polynomial(i, v, np.maximum(first, end - _WINDOW[-1]), end, 2)[:, :1]
     # Between two points far apart, a parabola may stray outside them.
     slack = 2 * _RESOLUTION
-    return np.clip(voc, _at(v, end - 1) - slack, np.where(_at(i, end) <= 0, _at(v, end) + slack, np.inf))
+    return clip(voc, _at(v, end - 1) - slack, np.where(_at(i, end) <= 0, _at(v, end) + slack, np.inf))
 
 
 def _maximum_power(v: Array, i: Array, best: Places, last: Places) -> tuple[Array, Array]:
@@ -127,8 +127,8 @@ def _maximum_power(v: Array, i: Array, best: Places, last: Places) -> tuple[Arra
     places, half = np.arange(v.shape[1]), len(_WINDOW) // 2
     low = v * i < _NEAR_PEAK * _at(v * i, best)
     before = np.where(low & (places < best), places, -1).max(axis=1, keepdims=True)
-    first = np.clip(before + 1, np.maximum(best - half, 0), np.maximum(best - 1, 0))
-    end = np.minimum(np.clip(_first(low & (places > best), last + 1) - 1, best + 1, best + half), last)
+    first = clip(before + 1, np.maximum(best - half, 0), np.maximum(best - 1, 0))
+    end = np.minimum(clip(_first(low & (places > best), last + 1) - 1, best + 1, best + half), last)
     # The current that is lost grows about exponentially, which a polynomial follows badly between few points.
     top = np.where((places >= first) & (places <= end), i, -np.inf).max(axis=1, keepdims=True)
     # A higher ceiling makes the logarithm straighter, as suits a curve with a soft knee.
@@ -145,9 +145,9 @@ def _maximum_power(v: Array, i: Array, best: Places, last: Places) -> tuple[Arra
     vmp, span = _at(v, first), _at(v, end) - _at(v, first)
     grid = vmp + span * _PEAK_GRID
     power = grid * current_at(grid)
-    top = np.clip(power.argmax(axis=1, keepdims=True), 1, len(_PEAK_GRID) - 2)
+    top = clip(power.argmax(axis=1, keepdims=True), 1, len(_PEAK_GRID) - 2)
     left, middle, right = (_at(power, top + shift) for shift in (-1, 0, 1))
-    vertex = np.clip((right - left) / (4 * middle - 2 * left - 2 * right), -1, 1)
+    vertex = clip((right - left) / (4 * middle - 2 * left - 2 * right), -1, 1)
     vmp = _at(grid, top) + vertex * span * _PEAK_GRID[1]
     vmp = np.where(_peak_shows(v, i, best, last), vmp, np.nan)
     return vmp, current_at(vmp)
@@ -155,7 +155,7 @@ def _maximum_power(v: Array, i: Array, best: Places, last: Places) -> tuple[Arra
 
 def _peak_shows(v: Array, i: Array, best: Places, last: Places) -> NDArray[np.bool_]:
     """Whether the ``best`` point has neighbours on both sides, and no wide gap into which the power still climbs."""
-    around = np.clip(best + np.arange(-1, 2), 0, last)
+    around = clip(best + np.arange(-1, 2), 0, last)
     gaps = np.diff(_at(v, around))
     # The climb from the one side carries on into the gap on the other.
     hidden = (gaps > _PEAK_GAP) & (np.abs(np.diff(_at(v * i, around))) / gaps > _CLIMB)[:, ::-1]

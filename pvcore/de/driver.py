@@ -188,7 +188,7 @@ def _ask(optimizer: Optimizer) -> Array:
     trials, box = np.asarray(optimizer.ask()), optimizer.box
     if trials.ndim != 2 or trials.shape[1] != box.dimension or not len(trials) or trials.dtype.kind in "US":
         raise InputError(
-            f"{optimizer.label}.ask() returned {trials.dtype} of shape {trials.shape}: "
+            f"{optimizer.label}.ask() returned shape {trials.shape} of {trials.dtype}: "
             f"return one or more points as an array of shape (n, {box.dimension})."
         )
     return box.clip(trials)

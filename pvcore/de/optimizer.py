@@ -13,6 +13,7 @@ from pvcore.de.operators import Indices, Mask
 from pvcore.de.options import OptionValue
 
 Adapting: TypeAlias = dict[str, float | NDArray]
+POPULATION_SIZE = "population size"  # the one count among those, which are otherwise about 0 to 1
 
 
 class Optimizer(ABC):

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pvcore.arrays import Array, Rows, rows_where
+from pvcore.arrays import Array, Rows, clip, rows_where
 from pvcore.engine.quadratic import solve_bounded
 
 Errors: TypeAlias = Callable[[Array, Rows], Array]
@@ -49,7 +49,7 @@ def least_squares(
     """
     count = len(start)
     low, high = (limit + np.zeros_like(start) for limit in limits)
-    z = np.minimum(np.maximum(start, low), high)
+    z = clip(start, low, high)
     errors = errors_at(z, slice(None))
     squares = np.vecdot(errors, errors)
     damping, moved = np.full(count, _FIRST_DAMPING), np.ones(count, dtype=bool)
@@ -61,7 +61,7 @@ def least_squares(
         return solve_bounded(gram, descent, low[rows] - here, high[rows] - here, damping[rows, None, None])
 
     def visit(step: Array, rows: Rows) -> tuple[Array, Array, Array]:
-        there = np.minimum(np.maximum(z[rows] + step, low[rows]), high[rows])
+        there = clip(z[rows] + step, low[rows], high[rows])
         found = errors_at(there, rows)
         evaluations[rows] += 1
         return there, found, np.vecdot(found, found)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pvcore.arrays import Array
+from pvcore.arrays import Array, clip
 
 _RIDGE = 1e-14  # two columns that are alike make a singular system
 _FIRM_RIDGE = 1e-9
@@ -44,17 +44,17 @@ def solve_bounded(
         if not len(rows := unsolved.nonzero()[0]):
             break
         matrix, old, (side, least, most) = gram.take(rows, 0), x.take(rows, 0), sides.take(rows, 1)
-        edge = np.minimum(np.maximum(old, least), most)
+        edge = clip(old, least, most)
         held = edge != old
         found = _solve(np.where(held[..., None], identity, matrix), np.where(held, edge, side))
         slope = (matrix @ found[..., None])[..., 0] - side
-        inside = np.minimum(np.maximum(found, least), most)
+        inside = clip(found, least, most)
         wrong = np.where(held, (slope * np.sign(old - edge) > 0) & (least < most), inside != found)
         unsolved[rows] = wrong.any(axis=1)
         if pivot >= _BLOCK_PIVOTS:
             wrong &= wrong.cumsum(axis=1) == 1  # one at a time cannot cycle
         x[rows] = np.where(held, np.where(wrong, edge, old), np.where(wrong, found, inside))
-    return np.minimum(np.maximum(x.reshape(shape) / scale, low), high)
+    return clip(x.reshape(shape) / scale, low, high)
 
 
 def _solve(matrix: Array, side: Array) -> Array:

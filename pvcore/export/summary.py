@@ -11,7 +11,7 @@ from pvcore.export.quantities import quantity, symbol, with_interval
 from pvcore.fitting.fields import shown_figures
 from pvcore.fitting.joint import JointFit
 from pvcore.fitting.literature import best_known_rmse
-from pvcore.fitting.result import Fit
+from pvcore.fitting.result import Failure, Fit
 from pvcore.wording import counted
 
 _INTERVAL = "95 % interval"
@@ -20,6 +20,12 @@ _LOSSES = {"series": "series resistance", "shunt": "the shunt", "recombination":
 
 def title_of(source: str, name: str) -> str:
     return f"{name} ({source})" if name and source and name not in source else source or name or "Curve"
+
+
+def failure_line(failure: Failure) -> str:
+    """Its file and curve, each said once, and its error."""
+    title = title_of(failure.source, failure.name)
+    return failure.error if failure.error.startswith(title) else f"{title}: {failure.error}"
 
 
 def number(value: float, digits: int = 6) -> str:

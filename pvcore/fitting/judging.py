@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pvcore.curves import Curve
-from pvcore.diagnostics import Diagnostic, by_weight, note, warning
+from pvcore.curves.curve import findings_on
+from pvcore.diagnostics import Diagnostic, by_weight, warning
 from pvcore.diode import Diodes, ParameterSpec, to_parameters
 from pvcore.diode.figures import LOSS_NAMES
 from pvcore.engine.diode_polish import polish_one
@@ -91,7 +91,7 @@ def _attributes(
     assessed, shape, finding = assess(problem, settings, parameters, intervals, judged)
     pinned = bool(settings.bounds) and pins_ideality(problem, settings, parameters)
     assumed = problem.assumptions(pinned)
-    said = [*joint, *_of_reading(problem.curve), *(assessed + assumed if pinned else assumed + assessed)]
+    said = [*joint, *findings_on(problem.curve), *(assessed + assumed if pinned else assumed + assessed)]
     diagnostics = of_search + by_weight(said)
     return {
         "curve": problem.curve,
@@ -120,12 +120,6 @@ def _attributes(
         "models": {},
         "version": VERSION,
     }
-
-
-def _of_reading(curve: Curve) -> list[Diagnostic]:
-    """A translated curve has its sentences both with codes and, as it always had, in its notes."""
-    coded = {each.message for each in curve.diagnostics}
-    return [*(note("reading", text) for text in curve.notes if text not in coded), *curve.diagnostics]
 
 
 def _on_the_search(solution: Solution, evidence: Evidence) -> tuple[list[Diagnostic], Evidence]:

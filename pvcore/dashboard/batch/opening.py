@@ -11,7 +11,7 @@ from pvcore.dashboard.result import show_fit
 from pvcore.dashboard.text import show_error
 from pvcore.dashboard.visit import desk
 from pvcore.drawing.curves import measured
-from pvcore.export.summary import title_of
+from pvcore.export.summary import failure_line
 from pvcore.fitting.result import Failure, Fit
 
 CLICK_HINT = "Click a curve or a point for its fit. A plot's toolbar saves it as SVG for a paper."
@@ -52,7 +52,6 @@ def _show_result(result: Fit | Failure) -> None:
             _close()
             open_on_fit_page(result)
         return
-    named = result.error.startswith(result.source) and not result.name
-    show_error(result.error if named else f"{title_of(result.source, result.name)}: {result.error}")
+    show_error(failure_line(result))
     if result.curve:
         chart(measured(result.curve), "row-points")

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from pvcore.curves import Curve
+from pvcore.curves.curve import findings_on
 from pvcore.curves.relabelling import relabelled
 from pvcore.dashboard.corrections import CONDITIONS, correct_columns, correct_points, edit_conditions
 from pvcore.dashboard.fit.outcome import Request, request_of
@@ -72,7 +73,7 @@ def choose_curve(file: Loaded, places: Places) -> Chosen | InputError:
             )
         return error
     light = "dark" if not curve.light else curve.irradiance and f"{curve.irradiance:g} W/m²"
-    count = len(curve.notes) + len(curve.diagnostics)
+    count = len(findings_on(curve))
     notes = f"{counted(count, 'note')} on the file, below" * bool(count)
     places.facts.caption(
         " · ".join(fact for fact in (f"{len(curve.voltage):,} points", light, notes) if fact)

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pvcore.curves import measured_figures
+from pvcore.curves.curve import findings_on
 from pvcore.dashboard.algorithms import variant_title
 from pvcore.dashboard.details import show_details
 from pvcore.dashboard.fit import cures
@@ -22,6 +23,7 @@ from pvcore.dashboard.result import figure_table, fit_tables, parameter_table, s
 from pvcore.dashboard.setup import bounded_model
 from pvcore.dashboard.verdicts import status_among, verdict_box
 from pvcore.dashboard.visit import desk, select
+from pvcore.diagnostics import by_weight
 from pvcore.diode import parameter_names
 from pvcore.drawing.curves import pretty
 from pvcore.export import summary
@@ -124,7 +126,7 @@ def show_below(state: State, places: Places) -> None:
     if not outcome:
         with places.remarks:
             if curve := state.chosen and state.chosen.curve:
-                show_notes([*(each.message for each in curve.diagnostics), *curve.notes])
+                show_notes([each.message for each in by_weight(findings_on(curve))])
         return
     fit, joint = outcome.fit, outcome.joint
     with places.remarks:

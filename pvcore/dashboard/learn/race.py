@@ -14,6 +14,7 @@ from pvcore.dashboard.learn.layout import lay_out
 from pvcore.dashboard.learn.settings import Choice, Lesson, Settings, Slider, Whole
 from pvcore.dashboard.text import literal
 from pvcore.de import ALGORITHMS, Snapshot
+from pvcore.de.optimizer import POPULATION_SIZE
 from pvcore.drawing.theme import BLUE, GREEN, GREY, ORANGE, PINK, VERMILION
 from pvcore.plots import echarts
 
@@ -128,7 +129,7 @@ def _adaptation(run: Sequence[Snapshot], shown: int) -> echarts.Spec:
     spent = [snapshot.evaluations for snapshot in run[1:shown]]
     series, top = [], 1.0
     for name, colour in zip(run[-1].adapting, cycle(_COLOURS)):
-        is_size = name == "population size"
+        is_size = name == POPULATION_SIZE
         values = [snapshot.adapting[name] / (POPULATION if is_size else 1) for snapshot in run[1:]]
         top = max(top, *values)
         label = f"population / {POPULATION}" if is_size else name

@@ -4,7 +4,7 @@ from pvcore.arrays import Array
 from pvcore.de.adaptation import cauchy_scale_factors, normal_rates
 from pvcore.de.baselines.shade import SHADE
 from pvcore.de.operators import binomial_crossover, current_to_pbest, elite_size, random_indices
-from pvcore.de.optimizer import Adapting
+from pvcore.de.optimizer import POPULATION_SIZE, Adapting
 from pvcore.de.options import option
 
 
@@ -40,4 +40,4 @@ class LSHADE(SHADE):
         self.history.learn(f, cr, weights)
 
     def adapting(self) -> Adapting:
-        return super().adapting() | {"population size": self.size}
+        return super().adapting() | {POPULATION_SIZE: self.size}

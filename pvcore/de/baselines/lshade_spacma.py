@@ -15,7 +15,7 @@ from pvcore.de.operators import (
     elite_size,
     random_indices,
 )
-from pvcore.de.optimizer import Adapting, Optimizer
+from pvcore.de.optimizer import POPULATION_SIZE, Adapting, Optimizer
 from pvcore.de.options import option
 
 
@@ -93,6 +93,6 @@ class LSHADESPACMA(Optimizer):
         return {
             "mean F": self.f,
             "mean CR": self.cr,
-            "population size": self.size,
+            POPULATION_SIZE: self.size,
             "CMA-ES share": self.sampled,
         }

@@ -7,7 +7,7 @@ import numpy as np
 from pvcore.arrays import Array
 from pvcore.de.adaptation import arithmetic_mean, cauchy_scale_factors, lehmer_mean, normal_rates
 from pvcore.de.operators import Indices, crossover_mask, elite_size, others_among_best, random_indices
-from pvcore.de.optimizer import Adapting, Optimizer
+from pvcore.de.optimizer import POPULATION_SIZE, Adapting, Optimizer
 from pvcore.de.options import option
 
 
@@ -98,4 +98,4 @@ class IJADETSO(Optimizer):
             self.mean_cr += self.c * (arithmetic_mean(self.cr[teaches]) - self.mean_cr)
 
     def adapting(self) -> Adapting:
-        return {"mean F": self.f, "mean CR": self.cr, "population size": self.size, "TSO share": self.swims}
+        return {"mean F": self.f, "mean CR": self.cr, POPULATION_SIZE: self.size, "TSO share": self.swims}

@@ -1,6 +1,6 @@
 """LADEwSE: ADEwSE with a shrinking population."""
 
-from pvcore.de.optimizer import Adapting
+from pvcore.de.optimizer import POPULATION_SIZE, Adapting
 from pvcore.de.options import option
 from pvcore.de.variants.adewse import ADEwSE
 
@@ -20,4 +20,4 @@ class LADEwSE(ADEwSE):
         return self.shrunk_size(self.final_population)
 
     def adapting(self) -> Adapting:
-        return super().adapting() | {"population size": self.size}
+        return super().adapting() | {POPULATION_SIZE: self.size}

@@ -10,7 +10,7 @@ from pvcore.de.archive import Archive
 from pvcore.de.baselines.lshade_spacma import ClassHistory
 from pvcore.de.cma import START_HELP, STARTS, Gaussian
 from pvcore.de.operators import binomial_crossover, current_to_pbest, elite_size, pbest_pull, random_indices
-from pvcore.de.optimizer import Adapting, Optimizer
+from pvcore.de.optimizer import POPULATION_SIZE, Adapting, Optimizer
 from pvcore.de.options import option
 
 
@@ -127,7 +127,7 @@ class MLSHADE(Optimizer):
         return {
             "mean F": self.f,
             "mean CR": self.cr,
-            "population size": self.size,
+            POPULATION_SIZE: self.size,
             "CMA-ES share": self.sampled,
             "inferior-search share": self.escaping,
             "Gaussian-walk share": self.walking,
