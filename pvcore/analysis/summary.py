@@ -49,7 +49,7 @@ class Summary(Diagnosed):
     groups: "pd.DataFrame"
     diagnostics: list[Diagnostic]
     results: list[Fit | Failure] = field(repr=False)
-    best_places: list[int] = field(repr=False)  # of each device's best sweep among the results
+    _best: list[int] = field(repr=False)
 
     def plot(self) -> "go.Figure":
         """A Plotly figure of each working device's best curve, beside box plots of the figures by group.
@@ -116,14 +116,19 @@ def summarize(results: Fit | Iterable[Fit | Failure]) -> Summary:
     )
 
 
+def best_places(summary: Summary) -> list[int]:
+    """The place among the results of each device's best sweep."""
+    return summary._best
+
+
 def plotted_devices(summary: Summary) -> "pd.DataFrame":
     """The working devices with their best ``curve``, each under that curve's place among the results."""
     import pandas as pd
 
-    curves = [summary.results[place].curve for place in summary.best_places]
+    curves = [summary.results[place].curve for place in summary._best]
     group = pd.Categorical(summary.devices["group"], summary.groups["group"])
     names = (summary.devices["sample"] + " " + summary.devices["device"]).str.strip()
-    devices = summary.devices.assign(curve=curves, group=group, device=names).set_axis(summary.best_places)
+    devices = summary.devices.assign(curve=curves, group=group, device=names).set_axis(summary._best)
     return devices[devices["working"]]
 
 

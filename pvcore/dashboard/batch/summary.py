@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pvcore.analysis.summary import Summary
+from pvcore.analysis.summary import Summary, best_places
 from pvcore.dashboard import frame
 from pvcore.dashboard.batch.curves import show_curves
 from pvcore.dashboard.batch.grid import show_rows
@@ -87,4 +87,4 @@ def _show_devices(table: BatchTable, summary: Summary) -> None:
     texts = {"group": "Group", "sample": "Sample", "device": "Device", "fault": "Dead"}
     shown = {name: title for name, title in texts.items() if devices[name].any()}
     st.subheader("Devices", anchor=False)
-    show_rows(devices.set_axis(summary.best_places), shown | looks, "devices", partial(open_row, table))
+    show_rows(devices.set_axis(best_places(summary)), shown | looks, "devices", partial(open_row, table))
