@@ -1,4 +1,5 @@
 import os
+import signal
 from itertools import groupby
 from pathlib import Path
 from uuid import uuid4
@@ -10,6 +11,8 @@ import pvcore
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# A shell starts a background job with Ctrl-C ignored, and some tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 ROOT = Path(__file__).resolve().parents[1]
 
