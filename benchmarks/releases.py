@@ -51,13 +51,15 @@ def one_diode(inputs: Inputs) -> Iterator[Row]:
     runners = (partial(_batch, PROJECT), partial(_batch, release), fixed)
     ours, theirs, both = zip(*([run(inputs.field) for run in runners] for _ in range(_TURNS)), strict=True)
     now, then, two = (median(turn.seconds for turn in turns) for turns in (ours, theirs, both))
+    # A shared machine's speed jumps from turn to turn, so each turn gives its own ratio.
+    share = median(a.seconds / b.seconds for a, b in zip(ours, theirs, strict=True))
     yield Row(
         f"`fit_many` on the file of {len(ours[0].rmses):,} field curves, with its reading",
         f"{duration(now)} a curve",
         f"{RELEASE}: {duration(then)}",
-        f"{now / then:.2f} times its time",
+        f"{share:.2f} times its time",
         "at most 1.1, the same RMSEs",
-        now <= 1.1 * then and np.allclose(ours[0].rmses, theirs[0].rmses, rtol=1e-9, atol=0),
+        share <= 1.1 and np.allclose(ours[0].rmses, theirs[0].rmses, rtol=1e-9, atol=0),
     )
     ratio = f"{two / now:.1f} times its time"
     yield Row(

@@ -4,7 +4,7 @@ As in ASTM E1036, each comes from a polynomial through the points around it. Arr
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,12 +39,12 @@ def measured_figures(curve: Curve) -> Figures:
         return dict.fromkeys(_NAMES)
     order = np.lexsort((curve.current, curve.voltage))[None]
     voltage, current, mask = curve.voltage[order], curve.current[order], np.ones(order.shape)
-    return named(figures_of_points(voltage, current, mask, outliers_in(current, mask))[0])
+    return named(figures_of_points(voltage, current, mask, outliers_in(current, mask))[0].tolist())
 
 
-def named(figures: Iterable[float]) -> Figures:
+def named(figures: list[float]) -> Figures:
     """Six figures under their names, with ``None`` for NaN."""
-    return {name: None if math.isnan(x) else float(x) for name, x in zip(_NAMES, figures, strict=True)}
+    return {name: None if math.isnan(x) else x for name, x in zip(_NAMES, figures, strict=True)}
 
 
 @np.errstate(all="ignore")

@@ -36,7 +36,8 @@ def alike(things: Mapping[int, Thing], kind_of: Callable[[Thing], Hashable]) -> 
 def shape_of(problem: Problem) -> Hashable:
     """Equal for the problems that can share a stack."""
     width = width_for(len(problem.objective.voltage))
-    return problem.model, problem.objective.name, problem.curve.light, width, problem.free.tobytes()
+    free = tuple([low < high for low, high in problem.bounds.values()])
+    return problem.model, problem.objective.name, problem.curve.light, width, free
 
 
 @dataclass(frozen=True)

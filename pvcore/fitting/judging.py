@@ -112,7 +112,7 @@ def _attributes(
         "figures": evidence.figures,
         "measured": judged.measured,
         "losses": None if any(each.severity == "suspect" for each in said) else losses,
-        "outliers": sorted(problem.order[judged.outliers].tolist()),
+        "outliers": sorted(map(problem.order.item, judged.outliers)),
         "shape": shape,
         "stopped": solution.stopped,
         "evaluations": solution.evaluations,

@@ -158,14 +158,12 @@ def unlikely_ideality(
     problem: Problem, parameters: Mapping[str, float], intervals: Bounds, evidence: Evidence
 ) -> Iterator[Diagnostic]:
     """Judged by the diodes' joint slope where they carry most: a weak second diode may have any n."""
-    vd = evidence.figures["voc"] or float(evidence.voltage[-1] + evidence.current[-1] * parameters["rs"])
     diodes = [(parameters[i0], parameters[n]) for i0, n in diodes_in(parameters) if parameters[i0]]
-    open_n = (
-        len(diodes_in(parameters)) == 1
-        and "n1" in intervals
-        and _is_wide(spec_of("n1"), parameters["n1"], *intervals["n1"])
-    )
-    if open_n or not diodes or not vd > 0:
+    if all(_USUAL_N[0] <= n <= _USUAL_N[1] for _, n in diodes):
+        return
+    vd = evidence.figures["voc"] or float(evidence.voltage[-1] + evidence.current[-1] * parameters["rs"])
+    ends = intervals.get("n1") if len(diodes_in(parameters)) == 1 else None
+    if not vd > 0 or (ends and _is_wide(spec_of("n1"), parameters["n1"], *ends)):
         return
     logs = [math.log(i0) + vd / (n * problem.vt) for i0, n in diodes]
     shares = [math.exp(log - max(logs)) for log in logs]

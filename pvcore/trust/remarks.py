@@ -128,7 +128,7 @@ def _missing_parts(evidence: Evidence) -> Iterator[Diagnostic]:
     isc, voc, vmp = (evidence.figures[name] for name in ("isc", "voc", "vmp"))
     if not (isc and voc and vmp):
         return
-    first, last = evidence.voltage[[0, -1]].tolist()
+    first, last = evidence.voltage.item(0), evidence.voltage.item(-1)
     to_isc, to_voc = first / voc, float(evidence.current.min()) / isc if last < voc else 0
     beyond = {"Isc": to_isc > _NAMED_GAP, "Pmp": not first <= vmp <= last, "Voc": to_voc > _NAMED_GAP}
     if names := [name for name, is_beyond in beyond.items() if is_beyond]:
