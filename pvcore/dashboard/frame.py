@@ -8,8 +8,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime import forward_msg_queue
 
+from pvcore.dashboard.streamlit_fixes import fix_streamlit
 from pvcore.dashboard.symbols import with_symbols
 from pvcore.dashboard.uploads import show_files, take_uploads
 from pvcore.dashboard.visit import join, note_work, say_if_lost
@@ -38,7 +38,7 @@ def navigation() -> st.Page:
 
 def open_page(title: str) -> None:
     """Call first on every page: a new server may run one without ``app.py``."""
-    keep_answers()
+    fix_streamlit()
     if "has_navigation" not in st.session_state:
         navigation()  # from now on, the server runs app.py
         st.rerun()
@@ -51,16 +51,6 @@ def open_page(title: str) -> None:
         take_uploads()
     note_work()
     show_files()
-
-
-def keep_answers() -> None:
-    """Streamlit empties its outbox as a run begins, and an upload or download whose answer was there is lost.
-
-    No public setting changes that, which is one reason for the upper limit on Streamlit's version.
-    """
-    if spared := getattr(forward_msg_queue, "_LIFECYCLE_MSG_TYPES", None):
-        answers = {"file_urls_response", "backend_operation_response"}
-        vars(forward_msg_queue)["_LIFECYCLE_MSG_TYPES"] = {*spared, *answers}
 
 
 def panels(key: str, widths: int | list[float] = 2) -> list[DeltaGenerator]:

@@ -13,6 +13,10 @@ PAINTED = (
 )
 # An expander unfolds for half a second, and again for each part of it that is loaded late.
 STILL = """() => !document.querySelector("[data-testid=stSkeleton], details[style*=overflow]")"""
+KEEP_SOCKETS = """
+window.sockets = [];
+window.WebSocket = class extends WebSocket { constructor(...given) { super(...given); sockets.push(this); } };
+"""
 
 
 class Traffic:
@@ -22,7 +26,7 @@ class Traffic:
     """
 
     def __init__(self, page):
-        self.hosts, self.owes, self._begun = set(), True, False
+        self.hosts, self.owes, self._begun, self._page = set(), True, False, ""
         page.context.on("request", lambda request: self._ask(request.url))
         page.on("websocket", self._listen)
 
@@ -35,12 +39,16 @@ class Traffic:
         socket.on("framereceived", self._received)
 
     def _sent(self, frame):
-        if BackMsg.FromString(frame).HasField("rerun_script"):
+        message = BackMsg.FromString(frame)
+        # The server drops a fragment's request from a page that it has left.
+        is_stale = message.rerun_script.fragment_id and message.rerun_script.page_script_hash != self._page
+        if message.HasField("rerun_script") and not is_stale:
             self.owes, self._begun = True, False
 
     def _received(self, frame):
         message = ForwardMsg.FromString(frame)
         self._begun |= message.HasField("new_session")
+        self._page = message.navigation.page_script_hash or self._page
         if (
             message.HasField("script_finished")
             and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN

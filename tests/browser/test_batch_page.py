@@ -7,14 +7,20 @@ import openpyxl
 from playwright.sync_api import expect
 
 import pvcore
-from tests.browser.actions import PAINTED, STILL, choose, click_at, download, fill, reload, settle, upload
+from tests.browser.actions import (
+    KEEP_SOCKETS,
+    PAINTED,
+    STILL,
+    choose,
+    click_at,
+    download,
+    fill,
+    reload,
+    settle,
+    upload,
+)
 from tests.devices import module_curve, night_curve, write_csv
 from tests.servers import wait_until
-
-KEEP_SOCKETS = """
-window.sockets = [];
-window.WebSocket = class extends WebSocket { constructor(...given) { super(...given); sockets.push(this); } };
-"""
 
 
 def open_batch(visit, **options):

@@ -6,10 +6,12 @@ from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
 
 import pvcore
-from tests.browser.actions import choose, download, fill, new_tab, reload, settle
+from tests.browser.actions import KEEP_SOCKETS, PAINTED, choose, download, fill, new_tab, reload, settle
 from tests.devices import MODULE, module_curve, write_csv
+from tests.servers import wait_until
 
 INSTRUMENT_FILE = Path(__file__).parents[1] / "fixtures" / "faults" / "keithley_buffer_with_flag_cells.csv"
 STILL = {"reduced_motion": "reduce"}  # the result shows without the search being played first
@@ -137,6 +139,27 @@ def test_a_long_search_goes_on_through_a_reload_and_stop_keeps_its_best(visit):
     stopped = downloaded_fit(page)
     assert stopped["stopped"]
     assert 0 < stopped["evaluations"] < 1e9
+
+
+def test_a_poll_that_crosses_a_change_of_page_leaves_the_new_page_standing(visit):
+    page, frames = visit("/?mode=published&evaluations=1000000000"), []
+    press(page, "Fit")
+    expect(page.locator(".pv-said")).to_contain_text("generation")
+    page.add_init_script(KEEP_SOCKETS)
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: frames.append(frame)))
+    page.reload()
+    expect(page.locator(".pv-said")).to_contain_text("generation")
+
+    def polls():
+        page.evaluate(PAINTED)  # which lets the frames in
+        return [frame for frame in frames if BackMsg.FromString(frame).rerun_script.fragment_id]
+
+    wait_until(polls)
+    click = "(link, poll) => { link.click(); setTimeout(() => sockets.at(-1).send(new Uint8Array(poll))); }"
+    page.get_by_role("link", name="Batch").evaluate(click, list(polls()[-1]))
+    expect(page.locator(".boxlayer .box")).to_have_count(8)
+    page.get_by_role("button", name="Files").first.click()
+    page.get_by_role("button", name="Start over").click()  # which ends the search
 
 
 def test_twenty_hasty_rounds_never_show_an_exception_or_another_files_result(visit, tmp_path):
@@ -272,12 +295,11 @@ def test_corrections_and_points_left_out_reach_the_fit(visit, tmp_path):
 def test_the_report_draws_its_plots_offline_and_keeps_names_as_text(browser, rtc, tmp_path):
     name = "<b>a</b></script><script>document.title='run'</script> $x$"
     pvcore.save(pvcore.fit(replace(rtc, name=name, notes=[name])), tmp_path / "report.html")
-    with browser.new_context(offline=True) as context:
-        page, requests = context.new_page(), []
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((tmp_path / "report.html").as_uri())
-        expect(page.locator(".js-plotly-plot .main-svg .cartesianlayer")).to_have_count(8)
-        expect(page.locator("h2")).to_contain_text(name)
-        expect(page.get_by_text(f"pvcore {pvcore.__version__}")).to_be_visible()
-        assert page.title() == "pvcore report"
-        assert not [url for url in requests if url.startswith("http")]
+    page, requests = browser.new_context(offline=True).new_page(), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator(".js-plotly-plot .main-svg .cartesianlayer")).to_have_count(8)
+    expect(page.locator("h2")).to_contain_text(name)
+    expect(page.get_by_text(f"pvcore {pvcore.__version__}")).to_be_visible()
+    assert page.title() == "pvcore report"
+    assert not [url for url in requests if url.startswith("http")]
