@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvcore.arrays import Array
+from pvcore.curves.outliers import LONGEST_RUN
 
 # What a meter reads at no current, as a share of the sweep's largest current.
 _USUAL_OFFSET = 2e-4
@@ -24,7 +25,7 @@ _TELLING_FALL, _SLIGHT_FALL = 0.2, 0.06  # and a fall that tells the side, on th
 _CLEAN, _ABOVE_NOISE = 8, 2.5  # That current, in units of the roughness or of the last digit.
 _AT_ZERO = 0.02  # A voltage within this share of the range, or of a step, is 0 V.
 _FEWEST_POINTS, _MANY_POINTS = 8, 100
-_BAD_RUN, _TURNING_BACK = 3, 0.2  # So many readings at an end are bad if off by this share of the current.
+_TURNING_BACK = 0.2  # A reading at an end is bad if it is off by this share of the current.
 _SHARE_NEAR_ZERO, _MOST_NEAR_ZERO = 10, 9  # One point in ten, and at most nine, give the current at 0 V.
 # With a Voc within one step: the range of the reverse current and the fall, in units of the current at 0 V.
 _LIFTED, _STEEP_FALL = (0.8, 3), 5
@@ -75,13 +76,13 @@ def find_signs(voltage: Array, current: Array, light: bool | None = None) -> Sig
 
 def _without_bad_ends(order: NDArray[np.intp], current: Array) -> NDArray[np.intp]:
     """The ``order`` without the few readings at either end that turn back against the clear trend of the rest."""
-    if current.size < _FEWEST_POINTS + 2 * _BAD_RUN:
+    if current.size < _FEWEST_POINTS + 2 * LONGEST_RUN:
         return order
-    first, last = current[[_BAD_RUN, -1 - _BAD_RUN]].tolist()
+    first, last = current[[LONGEST_RUN, -1 - LONGEST_RUN]].tolist()
     way, far = math.copysign(1, last - first), _TURNING_BACK * max(abs(first), abs(last))
-    bad = [k for k in range(_BAD_RUN) if way * (current[k] - first) > far]
-    bad += [k for k in range(-_BAD_RUN, 0) if way * (last - current[k]) > far]
-    if bad and abs(last - first) > _CLEAN * _roughness(current[_BAD_RUN:-_BAD_RUN]):
+    bad = [k for k in range(LONGEST_RUN) if way * (current[k] - first) > far]
+    bad += [k for k in range(-LONGEST_RUN, 0) if way * (last - current[k]) > far]
+    if bad and abs(last - first) > _CLEAN * _roughness(current[LONGEST_RUN:-LONGEST_RUN]):
         return np.delete(order, bad)
     return order
 

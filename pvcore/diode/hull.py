@@ -65,8 +65,9 @@ def end_of_ramp(v: Array, i: Array) -> float | None:
     basis = np.linalg.qr((np.array([x**0, x, lost, x**2, x**3]) * weights).T).Q
     columns = np.vstack([v, np.minimum(lost, _RAMP_ENDS[:, None])]) * weights
     rest, *corners = columns - columns @ basis[:, :3] @ basis[:, :3].T
-    resistances = corners @ rest / np.vecdot(corners, corners)
-    squares = np.where(resistances > 0, rest @ rest - resistances * (corners @ rest), np.inf)
+    overlaps = corners @ rest
+    resistances = overlaps / np.vecdot(corners, corners)
+    squares = np.where(resistances > 0, rest @ rest - resistances * overlaps, np.inf)
     best = squares.argmin()
     height, width = _RAMP_ENDS[best], _RAMP_ENDS[best] * resistances[best]
     clear = _CLEARLY * squares[best] < rest @ rest - np.sum((rest @ basis) ** 2)

@@ -184,9 +184,8 @@ def _on_growth(growth: Sequence[float], names: Sequence[str], run: "JointRun") -
             f"The {len(names)} curves were fitted jointly, and share all parameters but {listed(separate)}."
         )
         return note("joint_fit", message, growth=growth[worst])
-    cures = ["more evaluations"] * bool(run.settings.evaluations) + ["looser bounds"] * bool(
-        run.settings.bounds
-    )
+    cures = ["more evaluations"] * bool(run.settings.evaluations)
+    cures += ["looser bounds"] * bool(run.settings.bounds)
     cures += ["a separate rs"] * ("rs" not in separate) + ["two diodes"] * (larger == "double")
     tries = f"try {' or '.join(cures)}, or else " * bool(cures)
     message = (

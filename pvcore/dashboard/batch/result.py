@@ -27,9 +27,8 @@ def open_bar() -> tuple[str, DeltaGenerator]:
     st.html(Path(__file__).with_name("style.css"))
     bar, buttons = heading("Batch")
     with bar:
-        return switch(
-            "View", [*_VIEWS, SITE_VIEW], "batch.view", label_visibility="collapsed", wrap=True
-        ), buttons
+        view = switch("View", [*_VIEWS, SITE_VIEW], "batch.view", label_visibility="collapsed", wrap=True)
+    return view, buttons
 
 
 def show_batch(table: BatchTable, view: str, buttons: DeltaGenerator) -> None:

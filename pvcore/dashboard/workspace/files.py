@@ -35,10 +35,8 @@ class Loaded:
 
     def remembered(self, kind: str, read: Callable[..., Reading], **keywords: Any) -> Reading:
         """``read(**keywords)``, which is called only if that is not among the latest readings of its ``kind``."""
-        readings, request = (
-            dict(self._readings.get(kind, {})),
-            repr(keywords),
-        )  # another tab may be reading too
+        readings = dict(self._readings.get(kind, {}))  # a copy, since another tab may be reading too
+        request = repr(keywords)
         readings[request] = reading = readings.pop(request) if request in readings else read(**keywords)
         self._readings[kind] = dict(list(readings.items())[-_READINGS_KEPT:])
         return reading
